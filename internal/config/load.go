@@ -1,0 +1,107 @@
+package config
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io/fs"
+	"maps"
+	"os"
+	"strings"
+
+	"skywatch/internal/text"
+)
+
+// Error is a fault in the settings or in a file that they name.
+type Error struct{ Err error }
+
+func (e *Error) Error() string { return e.Err.Error() }
+func (e *Error) Unwrap() error { return e.Err }
+
+// Errorf makes an Error.
+func Errorf(format string, args ...any) error { return &Error{fmt.Errorf(format, args...)} }
+
+// Sources are the places that settings come from, strongest first.
+type Sources struct {
+	Flags   map[string]string // by setting name
+	Environ []string          // NAME=value
+	EnvFile string            // empty for none
+	// EnvFileOptional makes a missing file no error.
+	EnvFileOptional bool
+}
+
+// Load reads and checks the settings. It reports every wrong value at once.
+func Load(sources Sources) (*Settings, error) {
+	file, err := readEnvFile(sources)
+	if err != nil {
+		return nil, Errorf("settings file %s: %w", sources.EnvFile, err)
+	}
+	values := layer(file, parseEnviron(sources.Environ), sources.Flags)
+
+	s := &Settings{RateLimit: defaultRate, AWS: map[string]Secret{}}
+	var problems []error
+	for _, def := range s.definitions() {
+		value := cmp.Or(values[def.Name], def.Default)
+		if value == "" {
+			continue
+		}
+		if err := def.set(value); err != nil {
+			problems = append(problems, def.reject(value, err))
+		}
+	}
+	for name, value := range values {
+		if strings.HasPrefix(name, "AWS_") {
+			s.AWS[name] = Secret(value)
+		}
+	}
+	if len(problems) == 0 {
+		problems = s.conflicts()
+	}
+	if len(problems) > 0 {
+		return nil, &Error{errors.Join(problems...)}
+	}
+	return s, nil
+}
+
+func readEnvFile(sources Sources) (map[string]string, error) {
+	if sources.EnvFile == "" {
+		return map[string]string{}, nil
+	}
+	data, err := os.ReadFile(sources.EnvFile)
+	if err != nil && (!sources.EnvFileOptional || !errors.Is(err, fs.ErrNotExist)) {
+		return nil, err
+	}
+	return parseEnvFile(data)
+}
+
+// layer lays each source over the one before. An empty value sets nothing.
+func layer(sources ...map[string]string) map[string]string {
+	values := map[string]string{}
+	for _, source := range sources {
+		source = maps.Clone(source)
+		maps.DeleteFunc(source, func(_, value string) bool { return value == "" })
+		// The two ways to name labelers are one choice, so --labeler replaces a WSS_URL from the file.
+		if source["WSS_URL"] != "" || source["LABELER"] != "" {
+			delete(values, "WSS_URL")
+			delete(values, "LABELER")
+		}
+		maps.Copy(values, source)
+	}
+	return values
+}
+
+func (d Definition) reject(value string, err error) error {
+	// A URL with an @ or a query may carry a password or a token.
+	if d.Secret || d.Placeholder == "URL" && strings.ContainsAny(value, "@?") {
+		return fmt.Errorf("%s: %w", d.Name, err)
+	}
+	return fmt.Errorf("%s=%s: %w", d.Name, text.Excerpt(value), err)
+}
+
+func (s *Settings) conflicts() []error {
+	var problems []error
+	if s.HydrateBlobs && s.BlobStorageType == "s3" && s.S3Bucket == "" {
+		problems = append(problems, errors.New("BLOB_STORAGE_TYPE=s3 needs S3_BUCKET"))
+	}
+	return problems
+}

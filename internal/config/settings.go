@@ -1,0 +1,126 @@
+// Package config turns flags, the environment and a .env file into checked settings.
+package config
+
+import (
+	"log/slog"
+	"time"
+
+	"github.com/bluesky-social/indigo/atproto/syntax"
+)
+
+// Settings are the values of docs/settings.md, parsed.
+type Settings struct {
+	StreamURLs       []string
+	Labelers         []syntax.AtIdentifier
+	CaptureLabels    []string // sorted; empty means all
+	VerifySignatures bool
+
+	DBPath      string
+	LockWait    time.Duration
+	MaxLabels   int
+	MaxDuration time.Duration
+	LogLevel    slog.Level
+
+	RateLimit         Rate
+	AppViewURL        string
+	PLCURL            string
+	AllowPrivateHosts bool
+
+	HydrateBlobs     bool
+	NeverFetchLabels []string
+	BlobStorageType  string
+	BlobStoragePath  string
+	S3Bucket         string
+	S3Region         string
+	S3Endpoint       string
+
+	// AWS holds the AWS_ variables, cleaned, for the SDK, which reads only the environment.
+	AWS map[string]Secret
+	// Notes are remarks on the settings that stop nothing.
+	Notes []string
+}
+
+// Rate is a token bucket's size and speed. A PerSecond of zero is unlimited.
+type Rate struct {
+	PerSecond float64
+	Burst     int
+}
+
+// Secret is a string that does not print.
+type Secret string
+
+func (Secret) String() string { return "[secret]" }
+
+// MarshalText keeps a secret out of JSON and logs.
+func (s Secret) MarshalText() ([]byte, error) { return []byte(s.String()), nil }
+
+// Topic groups settings in help texts.
+type Topic string
+
+// The topics.
+const (
+	General Topic = "General"
+	Labels  Topic = "Labels"
+	Network Topic = "Network"
+	Blobs   Topic = "Blobs"
+)
+
+// Definition describes one setting.
+type Definition struct {
+	Name    string
+	Default string
+	Topic   Topic
+	Help    string
+	Value
+}
+
+// Value parses a setting into its field.
+type Value struct {
+	Placeholder string // empty for a switch
+	Secret      bool   // never a flag, never quoted in an error
+	set         func(string) error
+}
+
+// Definitions lists every setting.
+func Definitions() []Definition { return new(Settings).definitions() }
+
+func (s *Settings) definitions() []Definition {
+	return []Definition{
+		{"DB_PATH", "./data/skywatch.duckdb", General, "The DuckDB file.", into(&s.DBPath, "FILE", parseDBPath)},
+		{"LOCK_WAIT", "30s", General, "How long to wait for a database that someone else holds.", into(&s.LockWait, "TIME", durationFrom(0))},
+		{"LOG_LEVEL", "info", General, "debug, info, warn, error or silent.", into(&s.LogLevel, "LEVEL", parseLevel)},
+
+		{"WSS_URL", "", Labels, "Label stream URLs or hosts, comma-separated.", into(&s.StreamURLs, "URL", listOf(ParseLabelStream))},
+		{"LABELER", "", Labels, "Labelers' handles or DIDs, comma-separated.", into(&s.Labelers, "NAME", listOf(parseAccount))},
+		{"CAPTURE_LABELS", "", Labels, "Label values to keep, comma-separated; all by default.", into(&s.CaptureLabels, "LIST", parseLabelValues)},
+		{"MAX_LABELS", "100000", Labels, "Most labels to take in one run.", into(&s.MaxLabels, "N", intIn(1, 10_000_000))},
+		{"VERIFY_SIGNATURES", "true", Labels, "Check each label against its labeler's key.", into(&s.VerifySignatures, "", ParseBool)},
+
+		{"MAX_DURATION", "4m", Network, "Time budget of a whole run.", into(&s.MaxDuration, "TIME", durationFrom(100*time.Millisecond))},
+		{"RATE_LIMIT", "", Network, "Requests a second per host; 0 is unlimited. By default 8.5, after a burst of 300.", into(&s.RateLimit, "N", parseRate)},
+		{"APPVIEW_URL", "https://public.api.bsky.app", Network, "The AppView that serves posts and profiles.", into(&s.AppViewURL, "URL", parseService)},
+		{"PLC_URL", "https://plc.directory", Network, "The directory of did:plc identities.", into(&s.PLCURL, "URL", parseService)},
+		{"ALLOW_PRIVATE_HOSTS", "false", Network, "Let hosts named by DID documents and redirects be private or plain HTTP.", into(&s.AllowPrivateHosts, "", ParseBool)},
+
+		{"HYDRATE_BLOBS", "false", Blobs, "Store images and videos. Otherwise images are hashed in memory and never written.", into(&s.HydrateBlobs, "", ParseBool)},
+		{"NEVER_FETCH_LABELS", "", Blobs, "Never download blobs of subjects with these labels.", into(&s.NeverFetchLabels, "LIST", parseLabelValues)},
+		{"BLOB_STORAGE_TYPE", "local", Blobs, "local or s3.", into(&s.BlobStorageType, "TYPE", oneOf("local", "s3"))},
+		{"BLOB_STORAGE_PATH", "./data/blobs", Blobs, "The folder of local storage.", into(&s.BlobStoragePath, "DIR", parsePath)},
+		{"S3_BUCKET", "", Blobs, "The bucket of s3 storage.", into(&s.S3Bucket, "NAME", parseBucket)},
+		{"S3_REGION", "us-east-1", Blobs, "The bucket's region.", into(&s.S3Region, "NAME", parseWord)},
+		{"S3_ENDPOINT", "", Blobs, "An S3-compatible service; AWS by default.", into(&s.S3Endpoint, "URL", parseService)},
+	}
+}
+
+func into[T any](field *T, placeholder string, parse func(string) (T, error)) Value {
+	return Value{Placeholder: placeholder, set: func(raw string) (err error) {
+		*field, err = parse(raw)
+		return err
+	}}
+}
+
+// Patience is how long a server may stay silent. It shrinks with the time budget, so that a short run still tells a
+// stalled server from a spent budget.
+func (s *Settings) Patience() time.Duration {
+	return min(max(s.MaxDuration/12, time.Second), 15*time.Second)
+}

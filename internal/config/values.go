@@ -1,0 +1,153 @@
+package config
+
+import (
+	"errors"
+	"fmt"
+	"log/slog"
+	"math"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+	"unicode"
+
+	"github.com/bluesky-social/indigo/atproto/syntax"
+)
+
+// defaultRate spends at most 2,850 of the 3,000 requests that a PDS allows in five minutes.
+var defaultRate = Rate{PerSecond: 8.5, Burst: 300}
+
+// ParseBool accepts the usual ways to write yes and no.
+func ParseBool(s string) (bool, error) {
+	switch strings.ToLower(s) {
+	case "true", "yes", "y", "on", "1":
+		return true, nil
+	case "false", "no", "n", "off", "0":
+		return false, nil
+	}
+	return false, errors.New("use true or false")
+}
+
+func intIn(low, high int) func(string) (int, error) {
+	return func(s string) (int, error) {
+		n, err := strconv.Atoi(strings.ReplaceAll(s, "_", ""))
+		if err != nil || n < low || n > high {
+			return 0, fmt.Errorf("use a whole number from %d to %d, in digits only", low, high)
+		}
+		return n, nil
+	}
+}
+
+func durationFrom(least time.Duration) func(string) (time.Duration, error) {
+	return func(s string) (time.Duration, error) {
+		d, err := time.ParseDuration(strings.ToLower(strings.ReplaceAll(s, " ", "")))
+		if err != nil || d < least {
+			return 0, fmt.Errorf("use a time of at least %s with its unit, such as 30s or 4m", least)
+		}
+		return d, nil
+	}
+}
+
+func parseRate(s string) (Rate, error) {
+	perSecond, err := strconv.ParseFloat(s, 64)
+	if err != nil || math.IsNaN(perSecond) || perSecond < 0 || perSecond > 1e6 {
+		return Rate{}, errors.New("use requests a second, such as 5 or 0.5, or 0 for no limit")
+	}
+	return Rate{PerSecond: perSecond, Burst: int(math.Ceil(perSecond))}, nil
+}
+
+func parseLevel(s string) (slog.Level, error) {
+	switch strings.ToLower(s) {
+	case "trace", "debug":
+		return slog.LevelDebug, nil
+	case "info":
+		return slog.LevelInfo, nil
+	case "warn", "warning":
+		return slog.LevelWarn, nil
+	case "error", "fatal":
+		return slog.LevelError, nil
+	case "silent":
+		return slog.LevelError + 1, nil
+	}
+	return 0, errors.New("use debug, info, warn, error or silent")
+}
+
+func oneOf(choices ...string) func(string) (string, error) {
+	return func(s string) (string, error) {
+		if s = strings.ToLower(s); !slices.Contains(choices, s) {
+			return "", errors.New("use " + strings.Join(choices, " or "))
+		}
+		return s, nil
+	}
+}
+
+// listOf parses entries separated by commas or spaces, dropping repeats.
+func listOf[T comparable](parse func(string) (T, error)) func(string) ([]T, error) {
+	return func(s string) ([]T, error) {
+		var list []T
+		for _, entry := range strings.FieldsFunc(s, func(r rune) bool { return r == ',' || unicode.IsSpace(r) }) {
+			item, err := parse(entry)
+			if err != nil {
+				return nil, err
+			}
+			if !slices.Contains(list, item) {
+				list = append(list, item)
+			}
+		}
+		return list, nil
+	}
+}
+
+// ParseLabelValue accepts what Ozone accepts as a label.
+func ParseLabelValue(s string) (string, error) {
+	if s == "" || len(s) > 128 || strings.ContainsAny(s, `,;'"“”‘’`) || strings.ContainsFunc(s, unicode.IsSpace) {
+		return "", errors.New("a label is up to 128 bytes without spaces, commas, semicolons or quotes")
+	}
+	return s, nil
+}
+
+func parseLabelValues(s string) ([]string, error) {
+	values, err := listOf(ParseLabelValue)(s)
+	slices.Sort(values)
+	return values, err
+}
+
+func parseAccount(s string) (syntax.AtIdentifier, error) {
+	s = strings.TrimSuffix(strings.TrimPrefix(strings.TrimPrefix(s, "@"), "https://bsky.app/profile/"), "/")
+	id, err := syntax.ParseAtIdentifier(s)
+	if err != nil {
+		return "", errors.New("use a handle such as skywatch.blue, or a DID")
+	}
+	return id.Normalize(), nil
+}
+
+func parsePath(s string) (string, error) {
+	if rest, ok := strings.CutPrefix(s, "~/"); ok {
+		home, err := os.UserHomeDir()
+		return filepath.Join(home, rest), err
+	}
+	return filepath.Clean(s), nil
+}
+
+func parseDBPath(s string) (string, error) {
+	if strings.ContainsAny(s, "?#%") || strings.HasSuffix(s, "/") || s == ":memory:" {
+		return "", errors.New("use the path of a file, without ?, # or %")
+	}
+	return parsePath(s)
+}
+
+var word = regexp.MustCompile(`^[\w.-]+$`)
+
+func parseWord(s string) (string, error) {
+	if !word.MatchString(s) {
+		return "", errors.New("use only letters, digits, dots and hyphens")
+	}
+	return s, nil
+}
+
+func parseBucket(s string) (string, error) {
+	return parseWord(strings.TrimSuffix(strings.TrimPrefix(s, "s3://"), "/"))
+}

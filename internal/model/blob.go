@@ -1,0 +1,34 @@
+package model
+
+import "github.com/bluesky-social/indigo/atproto/syntax"
+
+// BlobRef is a record's or a profile's mention of a blob.
+type BlobRef struct {
+	URI      string // the record, or the DID for an avatar or banner
+	DID      syntax.DID
+	Kind     string // "avatar" or "banner"; empty in a record
+	BlobCID  string
+	SHA256   string // read from the CID; empty if that is no SHA-256 CID
+	Mimetype string // as declared
+	Size     int64  // as declared; zero if unknown
+	Alt      string
+	IsImage  bool // false for videos and captions, which are downloaded only to be stored
+}
+
+// Hashes are an image's perceptual hashes, in lower-case hex.
+type Hashes struct {
+	Phash string
+}
+
+// Download is one account's copy of a blob, with all that is known of its bytes.
+type Download struct {
+	DID      syntax.DID
+	BlobCID  string
+	SHA256   string
+	IsImage  bool
+	Mimetype string
+	Size     int64
+	Hashes
+	StoragePath string
+	Progress
+}

@@ -1,0 +1,99 @@
+package model
+
+import (
+	"time"
+
+	"github.com/bluesky-social/indigo/atproto/syntax"
+)
+
+// Source is where content came from.
+type Source string
+
+// The values of posts.source and profiles.source.
+const (
+	FromAppView Source = "appview"
+	FromPDS     Source = "pds"
+)
+
+// Record is any record of an account's repository.
+type Record struct {
+	URI       string
+	DID       syntax.DID
+	CID       string
+	Record    string // JSON
+	FetchedAt time.Time
+	Blobs     []BlobRef `db:"-"`
+}
+
+// Post is a post's record with the fields that have columns. Facets, Embeds, Langs and Tags are JSON.
+type Post struct {
+	Record
+	Text      string
+	Facets    string
+	Embeds    string
+	Langs     string
+	Tags      string
+	CreatedAt time.Time
+	IsReply   bool
+	Source    Source
+}
+
+// Profile is an account as it presents itself.
+type Profile struct {
+	DID         syntax.DID
+	Handle      string
+	DisplayName string
+	Description string
+	Pronouns    string
+	Website     string
+	AvatarCID   string
+	BannerCID   string
+	Raw         string // JSON: the AppView's view or the PDS's record
+	Source      Source
+	FetchedAt   time.Time
+	Blobs       []BlobRef `db:"-"`
+}
+
+// Content is what a run has fetched.
+type Content struct {
+	Posts    []Post
+	Profiles []Profile
+	Records  []Record
+}
+
+// Add takes over everything in other.
+func (c *Content) Add(other Content) {
+	c.Posts = append(c.Posts, other.Posts...)
+	c.Profiles = append(c.Profiles, other.Profiles...)
+	c.Records = append(c.Records, other.Records...)
+}
+
+// Size is roughly the memory that the content takes, in bytes.
+func (c *Content) Size() int {
+	size := 0
+	for _, post := range c.Posts {
+		size += len(post.Record.Record) + len(post.Embeds) + len(post.Text)
+	}
+	for _, profile := range c.Profiles {
+		size += len(profile.Raw)
+	}
+	for _, record := range c.Records {
+		size += len(record.Record)
+	}
+	return size
+}
+
+// Blobs lists every blob that the content refers to.
+func (c *Content) Blobs() []BlobRef {
+	var refs []BlobRef
+	for _, post := range c.Posts {
+		refs = append(refs, post.Blobs...)
+	}
+	for _, profile := range c.Profiles {
+		refs = append(refs, profile.Blobs...)
+	}
+	for _, record := range c.Records {
+		refs = append(refs, record.Blobs...)
+	}
+	return refs
+}

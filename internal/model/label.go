@@ -1,0 +1,68 @@
+// Package model holds the rows that the other packages hand to each other. The store maps fields to columns by name:
+// NextTryAt is next_try_at, and an empty string or zero time is NULL.
+package model
+
+import (
+	"time"
+
+	"github.com/bluesky-social/indigo/atproto/syntax"
+)
+
+// Signature is the verdict on a label's signature.
+type Signature string
+
+// The values of labels.signature.
+const (
+	Valid     Signature = "valid"
+	Invalid   Signature = "invalid"
+	Unsigned  Signature = "unsigned"
+	Unchecked Signature = "unchecked"
+)
+
+// Label is one decision of a labeler.
+type Label struct {
+	Subject
+	ID         int64 // zero until stored
+	CID        string
+	Val        string
+	Neg        bool
+	Cts        time.Time
+	Exp        time.Time
+	Src        syntax.DID
+	Seq        int64
+	Signature  Signature
+	Stream     string
+	Raw        []byte // the label's CBOR as received
+	ReceivedAt time.Time
+}
+
+// MalformedLabel is a label or a whole frame that could not be read.
+type MalformedLabel struct {
+	Stream     string
+	Seq        int64 // zero if unreadable too
+	Reason     string
+	Raw        []byte
+	ReceivedAt time.Time
+}
+
+// Now is the present in the form that the database keeps: UTC, to the microsecond.
+func Now() time.Time { return time.Now().UTC().Truncate(time.Microsecond) }
+
+// ParseTime reads a timestamp written by a stranger. It gives the zero time for one that names no real moment.
+func ParseTime(s string) time.Time {
+	if len(s) > 10 && (s[10] == ' ' || s[10] == 't') {
+		s = s[:10] + "T" + s[11:]
+	}
+	if n := len(s); n > 0 && s[n-1] == 'z' {
+		s = s[:n-1] + "Z"
+	}
+	for _, layout := range []string{
+		time.RFC3339, "2006-01-02T15:04:05Z0700", "2006-01-02T15:04:05Z07", "2006-01-02T15:04:05",
+		"2006-01-02T15:04Z07:00", "2006-01-02T15:04", time.DateOnly,
+	} {
+		if t, err := time.Parse(layout, s); err == nil && t.UTC().Year() >= 1 && t.UTC().Year() <= 9999 {
+			return t.UTC().Truncate(time.Microsecond)
+		}
+	}
+	return time.Time{}
+}

@@ -1,0 +1,47 @@
+package model
+
+import (
+	"time"
+
+	"github.com/bluesky-social/indigo/atproto/syntax"
+)
+
+// Stop is why reading a stream, or a whole run, ended.
+type Stop string
+
+// The values of streams.stopped and runs.stopped, from the most settled to the least.
+const (
+	CaughtUp    Stop = "caught_up"    // proven
+	Live        Stop = "live"         // reached labels issued after the run began
+	Idle        Stop = "idle"         // silence, and no proof
+	RateLimit   Stop = "rate_limit"   // a host asked for a pause that outlasts the run
+	BatchFull   Stop = "batch_full"   // one transaction's worth of work is done
+	MaxLabels   Stop = "max_labels"   // the count budget is spent
+	MaxDuration Stop = "max_duration" // the time budget is spent
+	Interrupted Stop = "interrupted"  // by a signal
+	Down        Stop = "down"
+	Reset       Stop = "reset"
+)
+
+// Stream is what is remembered of one labeler's stream.
+type Stream struct {
+	URL           string
+	Labeler       string // the LABELER entry that led here, if any
+	ResolvedAt    time.Time
+	Src           syntax.DID // whose stream it is
+	Cursor        int64
+	Overlap       string // JSON, private to the drain
+	CaptureLabels []string
+	Stopped       Stop
+	Settled       bool // the last run read it to the end
+	NewestLabelAt time.Time
+	UpdatedAt     time.Time
+}
+
+// Host is a host's token bucket and the pause that it asked for.
+type Host struct {
+	Host        string
+	Tokens      float64
+	UpdatedAt   time.Time
+	PausedUntil time.Time
+}
