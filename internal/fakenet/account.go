@@ -1,0 +1,98 @@
+package fakenet
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/bluesky-social/indigo/atproto/syntax"
+	"github.com/ipfs/go-cid"
+	"github.com/multiformats/go-multihash"
+
+	"skywatch/internal/model"
+)
+
+// Account is a repository on a PDS.
+type Account struct {
+	DID, Handle string
+
+	network *Network
+	pds     *Server
+	labeler *Labeler
+	status  string // empty while active
+	records map[string]Record
+	blobs   map[string][]byte
+}
+
+// Record is a stored record.
+type Record struct{ URI, CID, JSON string }
+
+// Account makes an account on the main PDS, the only one that the AppView indexes.
+func (n *Network) Account(name string) *Account { return n.AccountOn(n.PDS, name) }
+
+// AccountOn makes an account on a PDS.
+func (n *Network) AccountOn(pds *Server, name string) *Account {
+	a := &Account{DID: DID(name), Handle: name + ".test", network: n, pds: pds, records: map[string]Record{}, blobs: map[string][]byte{}}
+	n.locked(func() { n.accounts[a.DID] = a })
+	return a
+}
+
+func cidOf(codec uint64, data []byte) string {
+	digest, _ := multihash.Sum(data, multihash.SHA2_256, -1)
+	return cid.NewCidV1(codec, digest).String()
+}
+
+// Put stores any JSON as a record. An empty rkey is chosen for it.
+func (a *Account) Put(collection, rkey, json string) (record Record) {
+	a.network.locked(func() { record = a.put(collection, rkey, json) })
+	return record
+}
+
+func (a *Account) put(collection, rkey, json string) Record {
+	if rkey == "" {
+		a.network.serial++
+		rkey = syntax.NewTID(1_750_000_000_000_000+int64(a.network.serial), 0).String()
+	}
+	record := Record{"at://" + a.DID + "/" + collection + "/" + rkey, cidOf(cid.DagCBOR, []byte(json)), json}
+	a.records[record.URI] = record
+	return record
+}
+
+// Post makes a post with these images.
+func (a *Account) Post(text string, images ...[]byte) Record {
+	fields := `"text":` + quote(text)
+	if len(images) > 0 {
+		items := make([]string, len(images))
+		for i, image := range images {
+			items[i] = fmt.Sprintf(`{"alt":"picture %d","image":%s}`, i+1, a.Upload(image, "image/jpeg"))
+		}
+		fields += `,"embed":{"$type":"app.bsky.embed.images","images":[` + strings.Join(items, ",") + `]}`
+	}
+	return a.Put(model.PostCollection, "", `{"$type":"app.bsky.feed.post","createdAt":"2026-01-02T03:04:05.000Z","langs":["en"],`+fields+`}`)
+}
+
+// SetProfile writes the profile record. avatar may be nil.
+func (a *Account) SetProfile(displayName, description string, avatar []byte) Record {
+	fields := `"displayName":` + quote(displayName) + `,"description":` + quote(description)
+	if avatar != nil {
+		fields += `,"avatar":` + a.Upload(avatar, "image/jpeg")
+	}
+	return a.Put(model.ProfileCollection, "self", `{"$type":"app.bsky.actor.profile",`+fields+`}`)
+}
+
+// BlobCID is the CID of these bytes.
+func BlobCID(data []byte) string { return cidOf(cid.Raw, data) }
+
+// Upload stores a blob, and returns the JSON that refers to it.
+func (a *Account) Upload(data []byte, mimeType string) string {
+	a.SetBlob(BlobCID(data), data)
+	return fmt.Sprintf(`{"$type":"blob","ref":{"$link":%q},"mimeType":%q,"size":%d}`, BlobCID(data), mimeType, len(data))
+}
+
+// SetBlob decides what is served under a CID; nil is nothing.
+func (a *Account) SetBlob(cid string, data []byte) { a.network.locked(func() { a.blobs[cid] = data }) }
+
+// Delete removes a record.
+func (a *Account) Delete(record Record) { a.network.locked(func() { delete(a.records, record.URI) }) }
+
+// SetStatus makes the account "deactivated" or "takendown", or with "" active.
+func (a *Account) SetStatus(status string) { a.network.locked(func() { a.status = status }) }

@@ -1,0 +1,58 @@
+package fakenet
+
+import (
+	"fmt"
+	"time"
+)
+
+// Populate fills the network with two weeks of harmless content and labels, the same on every call of a day.
+func (n *Network) Populate() {
+	topics := []struct {
+		val   string
+		texts []string
+	}{
+		{"spam", []string{"Free kettles for the first %d replies!", "Click here for %d gnomes at half price", "Win %d deckchairs today only"}},
+		{"spoiler", []string{"In chapter %d it turns out that the butler did it", "Episode %d: the dragon was a duck all along"}},
+		{"bad-pun", []string{"I have read %d books on glue and cannot put them down", "My %d jokes about paper are tearable"}},
+		{"spam", []string{"Dear friend, I have %d left socks to transfer to you"}},
+	}
+	var accounts []*Account
+	for i, name := range []string{"kettle-deals", "plot-leaks", "pun-machine", "sock-prince", "gnome-outlet", "last-page", "groan-daily", "chair-prizes"} {
+		pds := n.PDS
+		if i == 3 { // self-hosted, and unknown to the AppView
+			pds = n.AddPDS()
+		}
+		account := n.AccountOn(pds, name)
+		account.SetProfile(name, "A made-up account for the skywatch demo.", JPEG(uint64(100+i)))
+		accounts = append(accounts, account)
+	}
+	start := time.Now().UTC().Truncate(24*time.Hour).AddDate(0, 0, -14)
+	const posts = 90
+	for i := range posts {
+		account, topic := accounts[i*i%11%len(accounts)], topics[i*i%11%len(topics)]
+		if i%7 == 0 {
+			account, topic = accounts[i%len(accounts)], topics[i%len(topics)]
+		}
+		var images [][]byte
+		if i%4 == 0 {
+			images = append(images, JPEG(uint64(i*i%23)))
+		}
+		post := account.Post(fmt.Sprintf(topic.texts[i%len(topic.texts)], i+2), images...)
+		label := Label{URI: post.URI, CID: post.CID, Val: topic.val, Cts: start.Add(time.Duration(i*i+130*i) * time.Minute)}
+		if i%29 == 5 {
+			label.Exp = label.Cts.Add(time.Hour)
+		}
+		n.Labeler.Issue(label)
+		switch {
+		case i%13 == 6:
+			account.Delete(post)
+		case i%31 == 9:
+			label.Neg, label.Cts = true, label.Cts.Add(time.Hour)
+			n.Labeler.Issue(label)
+		}
+	}
+	for i, account := range accounts[:5] {
+		n.Labeler.Issue(Label{URI: account.DID, Val: topics[i%len(topics)].val + "-account", Cts: start.AddDate(0, 0, 13)})
+	}
+	accounts[7].SetStatus("deactivated")
+}

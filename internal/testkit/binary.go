@@ -1,0 +1,82 @@
+package testkit
+
+import (
+	"bytes"
+	"errors"
+	"math/rand/v2"
+	"os"
+	"os/exec"
+	"slices"
+	"testing"
+	"time"
+)
+
+// Binary runs skywatch as a process, with no settings but its own.
+type Binary struct {
+	T    testing.TB
+	Path string
+	Dir  string
+	Env  []string
+}
+
+// Process is a started binary.
+type Process struct {
+	*exec.Cmd
+	t              testing.TB
+	stdout, stderr bytes.Buffer
+}
+
+// Result is how a process ended. Code is -1 if a signal ended it.
+type Result struct {
+	Code           int
+	Stdout, Stderr string
+}
+
+// Start starts the binary. It is killed when the test ends.
+func (b Binary) Start(args ...string) *Process {
+	b.T.Helper()
+	p := &Process{Cmd: exec.CommandContext(b.T.Context(), b.Path, args...), t: b.T}
+	p.Dir, p.Stdout, p.Stderr = b.Dir, &p.stdout, &p.stderr
+	p.Env = append([]string{"PATH=" + os.Getenv("PATH"), "HOME=" + b.Dir, "AWS_EC2_METADATA_DISABLED=true", "GORACE=atexit_sleep_ms=0"}, b.Env...)
+	Check(b.T, p.Start())
+	return p
+}
+
+// Result waits for the process to end.
+func (p *Process) Result() Result {
+	p.t.Helper()
+	err := p.Wait()
+	if _, exited := errors.AsType[*exec.ExitError](err); !exited {
+		Check(p.t, err)
+	}
+	return Result{p.ProcessState.ExitCode(), p.stdout.String(), p.stderr.String()}
+}
+
+// Run runs the binary, and ends the test unless it exits with code.
+func (b Binary) Run(code int, args ...string) Result {
+	b.T.Helper()
+	result := b.Start(args...).Result()
+	if result.Code != code {
+		b.T.Fatalf("skywatch %q exited %d, want %d\n%s%s", args, result.Code, code, result.Stdout, result.Stderr)
+	}
+	return result
+}
+
+// With adds settings.
+func (b Binary) With(env ...string) Binary {
+	b.Env = append(slices.Clip(b.Env), env...)
+	return b
+}
+
+// KillRepeatedly starts the binary several times, and sends it SIGKILL at a random moment within span.
+func (b Binary) KillRepeatedly(random *rand.Rand, times int, span time.Duration, args ...string) {
+	b.T.Helper()
+	for range times {
+		p := b.Start(args...)
+		time.Sleep(time.Duration(random.Int64N(int64(span))))
+		_ = p.Process.Kill()
+		if result := p.Result(); result.Code > 0 {
+			b.T.Fatalf("a run among killed ones exited %d\n%s", result.Code, result.Stderr)
+		}
+	}
+}

@@ -1,0 +1,17 @@
+-- Bytes that were read settle every row with that CID. A failure concerns one account's copy, and erases nothing.
+UPDATE {{table}} b
+SET phash = coalesce(d.phash, b.phash), storage_path = coalesce(d.storage_path, b.storage_path),
+    mimetype = coalesce(b.mimetype, d.mimetype), size = coalesce(nullif(d.size, 0), b.size),
+    state = 'captured', reason = d.reason, detail = d.detail, attempts = 0, failing_since = NULL, next_try_at = NULL,
+    hashed_at = coalesce(b.hashed_at, utc_now())
+FROM (SELECT DISTINCT ON (blob_cid) * FROM staged_downloads WHERE state = 'captured') d
+WHERE b.blob_cid = d.blob_cid
+  AND (b.state <> 'captured' OR b.storage_path IS NULL AND d.storage_path IS NOT NULL);
+
+UPDATE {{table}} b
+SET state = CASE WHEN d.state = 'pending' AND b.state = 'captured' THEN 'captured' ELSE d.state END,
+    reason = CASE WHEN b.hashed_at IS NULL THEN d.reason ELSE b.reason END,
+    detail = d.detail, attempts = d.attempts, failing_since = d.failing_since, next_try_at = d.next_try_at
+FROM staged_downloads d
+WHERE b.blob_cid = d.blob_cid AND b.did = d.did AND d.state <> 'captured' AND b.storage_path IS NULL
+  AND b.blob_cid NOT IN (SELECT blob_cid FROM staged_downloads WHERE state = 'captured');

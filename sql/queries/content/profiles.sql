@@ -1,0 +1,16 @@
+CREATE OR REPLACE TEMP TABLE fetched_profiles AS
+SELECT DISTINCT ON (did) * EXCLUDE (display_name), display_name AS displayName, fetched_at AS checked_at
+FROM staged_profiles
+ORDER BY did, fetched_at DESC;
+
+CREATE OR REPLACE TEMP TABLE replaced_profiles AS
+SELECT p.*
+FROM profiles p JOIN fetched_profiles f USING (did)
+WHERE [p.handle, p.displayName, p.description, p.pronouns, p.website, p.avatar_cid, p.banner_cid]
+    IS DISTINCT FROM [f.handle, f.displayName, f.description, f.pronouns, f.website, f.avatar_cid, f.banner_cid];
+
+INSERT INTO profile_versions BY NAME FROM replaced_profiles;
+
+DELETE FROM profiles WHERE did IN (SELECT did FROM replaced_profiles);
+
+INSERT INTO profiles BY NAME FROM fetched_profiles ON CONFLICT DO UPDATE SET checked_at = excluded.checked_at;

@@ -1,0 +1,5 @@
+-- Another copy of a stored label replaces it if its signature is good, or if the stored one has no original.
+UPDATE labels l
+SET signature = s.signature, raw = s.raw, exp = s.exp, seq = s.seq, stream = s.stream
+FROM staged_copies s
+WHERE l.id = s.id AND (s.signature = 'valid' OR l.raw IS NULL);

@@ -1,0 +1,4 @@
+INSERT INTO labels BY NAME
+SELECT uri, cid, val, neg, cts, exp, src, nullif(seq, 0) AS seq, signature, stream, raw, received_at, did
+FROM staged_labels
+ORDER BY rowid;

@@ -1,0 +1,1 @@
+SELECT position, id, is_repeat FROM matched_labels;

@@ -1,0 +1,1 @@
+UPDATE labels l SET signature = s.signature FROM staged_verdicts s WHERE l.id = s.id AND l.signature = 'unchecked';

@@ -1,0 +1,11 @@
+WITH s AS (SELECT next_try_at FROM subjects WHERE state = 'pending'),
+b AS (
+    SELECT min(coalesce(next_try_at, utc_now())) AS next_try_at
+    FROM all_blobs
+    WHERE state = 'pending' OR ($storing AND state = 'captured' AND storage_path IS NULL)
+    GROUP BY blob_cid
+)
+SELECT
+    (SELECT count(*) FROM s) AS queued,
+    (SELECT count(*) FROM b) AS queued_blobs,
+    (SELECT count(*) FROM (FROM s UNION ALL FROM b) WHERE coalesce(next_try_at <= utc_now(), true)) AS due;

@@ -1,0 +1,3 @@
+DELETE FROM hosts;
+
+INSERT INTO hosts BY NAME FROM staged_hosts;

@@ -1,0 +1,3 @@
+DELETE FROM streams WHERE url IN (SELECT url FROM staged_streams);
+
+INSERT INTO streams BY NAME FROM staged_streams;

@@ -1,0 +1,1 @@
+FROM streams ORDER BY url;

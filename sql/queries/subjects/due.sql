@@ -1,0 +1,16 @@
+-- Newest first, and up to $limit each for the AppView and for the authors' servers, so that neither starves the other.
+WITH due AS (
+    SELECT uri, did, kind, labeled_at, reason, attempts, failing_since
+    FROM subjects
+    WHERE (state = 'pending' AND coalesce(next_try_at <= $due_by, true) OR $retry_failed AND state = 'failed')
+      AND uri NOT IN (SELECT uri FROM touched_subjects)
+    UNION ALL
+    SELECT uri, did, kind, labeled_at, NULL, 0, NULL FROM touched_subjects WHERE state = 'pending'
+)
+SELECT uri, did, kind, 'pending' AS state, reason, attempts, failing_since
+FROM (
+    (FROM due WHERE reason IS NULL ORDER BY labeled_at DESC LIMIT $limit)
+    UNION ALL
+    (FROM due WHERE reason IS NOT NULL ORDER BY labeled_at DESC LIMIT $limit)
+)
+ORDER BY labeled_at DESC, uri;

@@ -1,0 +1,11 @@
+UPDATE subjects s
+SET state = 'pending', reason = NULL, detail = NULL, attempts = 0, next_try_at = NULL, failing_since = NULL,
+    labeled_at = greatest(s.labeled_at, t.labeled_at)
+FROM touched_subjects t
+WHERE s.rowid = t.row_id AND t.state = 'pending';
+
+INSERT INTO subjects BY NAME
+SELECT uri, did, kind, labeled_at, state, CASE WHEN state = 'unsupported' THEN 'not_a_record' END AS reason
+FROM touched_subjects
+WHERE row_id IS NULL
+ORDER BY labeled_at, uri;

@@ -1,0 +1,12 @@
+-- The subjects of new labels, and the state that each is in once those labels are stored.
+CREATE OR REPLACE TEMP TABLE touched_subjects AS
+WITH t AS (SELECT uri, did, kind, max(labeled_at) AS labeled_at FROM staged_mentions GROUP BY ALL),
+known AS (SELECT rowid AS row_id, uri, state FROM subjects WHERE uri IN (SELECT uri FROM t))
+SELECT t.*, known.row_id,
+    CASE
+        WHEN known.state = 'forgotten' OR t.did IN (SELECT uri FROM subjects WHERE state = 'forgotten') THEN 'forgotten'
+        WHEN t.kind = 'other' THEN 'unsupported'
+        WHEN known.state = 'captured' AND t.kind <> 'profile' THEN 'captured'
+        ELSE 'pending'
+    END AS state
+FROM t LEFT JOIN known USING (uri);

@@ -1,0 +1,65 @@
+package blob_test
+
+import (
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
+	"strings"
+	"testing"
+	"testing/iotest"
+
+	kit "skywatch/internal/testkit"
+	"skywatch/store/blob"
+)
+
+// eachStore runs one test against both kinds of store.
+func eachStore(t *testing.T, test func(t *testing.T, store blob.Store, root string, contents func() map[string]string)) {
+	for _, entry := range kit.AWSEnv {
+		name, value, _ := strings.Cut(entry, "=")
+		t.Setenv(name, value)
+	}
+	for _, kind := range []string{"local", "s3"} {
+		t.Run(kind, func(t *testing.T) {
+			w := kit.NewWorld(t)
+			root := filepath.Join(w.Dir, "blobs")
+			contents := func() map[string]string { return kit.Files(t, root) }
+			if kind == "s3" {
+				root, contents = "s3://bucket", w.AddS3().Objects
+			}
+			store, err := blob.Open(t.Context(), w.Settings())
+			kit.Check(t, err)
+			test(t, store, root, contents)
+		})
+	}
+}
+
+var (
+	digest = fmt.Sprintf("%x", sha256.Sum256([]byte("bytes")))
+	key    = "27/70/" + digest
+)
+
+func TestPutIsContentAddressedAndRepeatable(t *testing.T) {
+	eachStore(t, func(t *testing.T, store blob.Store, root string, contents func() map[string]string) {
+		for range 2 {
+			location, err := store.Put(t.Context(), digest, strings.NewReader("bytes"))
+			kit.Check(t, err)
+			kit.Equal(t, "location", location, root+"/"+key)
+		}
+		kit.Equal(t, "contents", contents(), map[string]string{key: "bytes"})
+	})
+}
+
+func TestFailedPutLeavesNothing(t *testing.T) {
+	eachStore(t, func(t *testing.T, store blob.Store, _ string, contents func() map[string]string) {
+		cut := errors.New("cut short")
+		if _, err := store.Put(t.Context(), digest, io.MultiReader(strings.NewReader("by"), iotest.ErrReader(cut))); !errors.Is(err, cut) {
+			t.Errorf("error is %v", err)
+		}
+		if _, err := store.Put(t.Context(), "../"+digest[3:], strings.NewReader("bytes")); err == nil {
+			t.Error("a path was taken for a digest")
+		}
+		kit.Equal(t, "contents", contents(), map[string]string{})
+	})
+}

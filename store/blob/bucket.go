@@ -1,0 +1,77 @@
+package blob
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"net/http"
+	"os"
+	"time"
+
+	"github.com/aws/aws-sdk-go-v2/aws"
+	"github.com/aws/aws-sdk-go-v2/aws/retry"
+	awshttp "github.com/aws/aws-sdk-go-v2/aws/transport/http"
+	awsconfig "github.com/aws/aws-sdk-go-v2/config"
+	"github.com/aws/aws-sdk-go-v2/service/s3"
+	"github.com/aws/smithy-go/logging"
+
+	"skywatch/internal/config"
+)
+
+// Bucket is an S3 bucket.
+type Bucket struct {
+	client *s3.Client
+	name   string
+}
+
+// OpenBucket connects to a bucket at the configured endpoint, with credentials from the AWS chain.
+func OpenBucket(ctx context.Context, settings *config.Settings, name string) (*Bucket, error) {
+	transport := awshttp.NewBuildableClient().WithTransportOptions(func(t *http.Transport) {
+		t.ResponseHeaderTimeout = settings.Patience()
+	})
+	cfg, err := awsconfig.LoadDefaultConfig(ctx, awsconfig.WithRegion(settings.S3Region),
+		awsconfig.WithHTTPClient(transport), awsconfig.WithLogger(logging.Nop{}))
+	if err != nil {
+		return nil, fmt.Errorf("load AWS settings: %w", err)
+	}
+	client := s3.NewFromConfig(cfg, func(o *s3.Options) {
+		o.Retryer = retry.AddWithMaxBackoffDelay(retry.NewStandard(), 500*time.Millisecond)
+		if settings.S3Endpoint != "" {
+			// Other makers' servers seldom have a host name for each bucket, or AWS's trailing checksums.
+			o.BaseEndpoint, o.UsePathStyle = &settings.S3Endpoint, true
+			o.RequestChecksumCalculation = aws.RequestChecksumCalculationWhenRequired
+			o.ResponseChecksumValidation = aws.ResponseChecksumValidationWhenRequired
+		}
+	})
+	return &Bucket{client: client, name: name}, nil
+}
+
+// Put spools the blob to a nameless file first: the upload needs its length, and must not begin before src has
+// vouched for the bytes.
+func (b *Bucket) Put(ctx context.Context, sha256 string, src io.Reader) (string, error) {
+	key, err := Key(sha256)
+	if err != nil {
+		return "", err
+	}
+	spool, err := os.CreateTemp("", "skywatch-")
+	if err != nil {
+		return "", err
+	}
+	defer spool.Close()
+	if err := os.Remove(spool.Name()); err != nil {
+		return "", err
+	}
+	size, err := io.Copy(spool, src)
+	if err != nil {
+		return "", err
+	}
+	return "s3://" + b.name + "/" + key, b.Upload(ctx, key, io.NewSectionReader(spool, 0, size))
+}
+
+// Upload writes one object.
+func (b *Bucket) Upload(ctx context.Context, key string, body io.ReadSeeker) error {
+	if _, err := b.client.PutObject(ctx, &s3.PutObjectInput{Bucket: &b.name, Key: &key, Body: body}); err != nil {
+		return fmt.Errorf("upload to S3 bucket %s: %w", b.name, err)
+	}
+	return nil
+}

@@ -1,0 +1,48 @@
+package blob
+
+import (
+	"context"
+	"errors"
+	"io"
+	"os"
+	"path/filepath"
+	"sync"
+	"time"
+
+	"skywatch/internal/atomicfile"
+)
+
+type folder struct {
+	root  string
+	sweep sync.Once
+}
+
+func (f *folder) Put(_ context.Context, sha256 string, src io.Reader) (string, error) {
+	key, err := Key(sha256)
+	if err != nil {
+		return "", err
+	}
+	path, partial := filepath.Join(f.root, key), filepath.Join(f.root, ".partial")
+	f.sweep.Do(func() { removeStale(partial) })
+	shard := filepath.Dir(path)
+	if err := os.MkdirAll(partial, 0o750); err != nil {
+		return "", err
+	}
+	if err := os.MkdirAll(shard, 0o750); err != nil {
+		return "", err
+	}
+	if err := atomicfile.Copy(path, partial, src, 0o640); err != nil {
+		return "", err
+	}
+	return path, errors.Join(atomicfile.SyncDir(filepath.Dir(shard)), atomicfile.SyncDir(f.root))
+}
+
+// removeStale clears what killed runs left half written. Recent files may belong to a run on another database.
+func removeStale(dir string) {
+	entries, _ := os.ReadDir(dir)
+	for _, entry := range entries {
+		if info, err := entry.Info(); err == nil && time.Since(info.ModTime()) > time.Minute {
+			_ = os.Remove(filepath.Join(dir, entry.Name()))
+		}
+	}
+}

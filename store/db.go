@@ -1,0 +1,162 @@
+// Package store keeps everything in one DuckDB file.
+//
+// DuckDB admits one writing process or several readers, so the file is open only for the length of a Read or Write
+// call, and those never wait on the network.
+package store
+
+import (
+	"bytes"
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"net/url"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/duckdb/duckdb-go/v2"
+)
+
+var (
+	// ErrBusy means that another process holds the database, or that another run is under way.
+	ErrBusy = errors.New("busy")
+	// ErrMissing means that no run has created the database yet.
+	ErrMissing = errors.New("no database")
+)
+
+// DB names a database file.
+type DB struct {
+	Path     string
+	LockWait time.Duration
+	// MemoryMB is the memory that DuckDB should try to stay within; zero is DuckDB's own limit. Work that cannot is
+	// done again without the limit, so a function passed to Read or Write may be called twice.
+	MemoryMB int
+}
+
+// Read calls fn with the database open for reading. Staging rows is allowed.
+func (db DB) Read(ctx context.Context, fn func(*Tx) error) error {
+	return db.use(ctx, readOnly, func(tx *Tx) error {
+		if err := tx.requireCurrent(db.Path); err != nil {
+			return err
+		}
+		return fn(tx)
+	})
+}
+
+// Write calls fn inside one transaction, which commits if fn returns nil. The caller holds the Lock and has called
+// Migrate.
+func (db DB) Write(ctx context.Context, fn func(*Tx) error) error {
+	return db.use(ctx, readWrite, func(tx *Tx) error {
+		if err := tx.exec("BEGIN"); err != nil {
+			return err
+		}
+		if err := fn(tx); err != nil {
+			return err // closing the connection rolls back
+		}
+		if err := tx.exec("COMMIT"); err != nil {
+			return fmt.Errorf("commit to %s: %w", db.Path, err)
+		}
+		return nil
+	})
+}
+
+type access string
+
+const (
+	readOnly  access = "read_only"
+	readWrite access = "read_write"
+)
+
+func (db DB) use(ctx context.Context, mode access, fn func(*Tx) error) error {
+	if err := db.checkHeader(); err != nil {
+		return err
+	}
+	err := db.connect(ctx, mode, fn)
+	if db.MemoryMB > 0 && outOfMemory(err) {
+		db.MemoryMB = 0
+		return db.connect(ctx, mode, fn)
+	}
+	return err
+}
+
+// outOfMemory goes by the text, because a failure inside COMMIT or an appender has another error type.
+func outOfMemory(err error) bool {
+	if err == nil {
+		return false
+	}
+	message := strings.ToLower(err.Error())
+	return strings.Contains(message, "out of memory") || strings.Contains(message, "failed to pin block") ||
+		strings.Contains(message, "could not allocate block") || strings.Contains(message, "failed to allocate data")
+}
+
+// checkHeader stops DuckDB from taking some other file for an empty database, or for one that needs an extension.
+func (db DB) checkHeader() error {
+	file, err := os.Open(db.Path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return fmt.Errorf("%w at %s: run `skywatch sync` first, or set DB_PATH", ErrMissing, db.Path)
+	} else if err != nil {
+		return fmt.Errorf("open database: %w", err)
+	}
+	defer file.Close()
+	header := make([]byte, 12)
+	if _, err := io.ReadFull(file, header); err != nil || !bytes.HasSuffix(header, []byte("DUCK")) {
+		return fmt.Errorf("%s is corrupt or not a DuckDB database, and was left as it is: restore a backup, or set DB_PATH to another file", db.Path)
+	}
+	return nil
+}
+
+func (db DB) connect(ctx context.Context, mode access, fn func(*Tx) error) (err error) {
+	connector, err := db.waitForFile(ctx, mode)
+	if err != nil {
+		return err
+	}
+	pool := sql.OpenDB(connector)
+	defer func() { err = errors.Join(err, pool.Close()) }()
+	conn, err := pool.Conn(ctx)
+	if err != nil {
+		return fmt.Errorf("connect to %s: %w", db.Path, err)
+	}
+	defer conn.Close()
+	return fn(&Tx{ctx: ctx, conn: conn})
+}
+
+func (db DB) waitForFile(ctx context.Context, mode access) (*duckdb.Connector, error) {
+	path, err := filepath.Abs(db.Path)
+	if err != nil {
+		return nil, err
+	}
+	options := url.Values{"access_mode": {string(mode)}, "autoinstall_known_extensions": {"false"}, "autoload_known_extensions": {"false"}}
+	if db.MemoryMB > 0 {
+		options.Set("memory_limit", fmt.Sprintf("%dMB", db.MemoryMB))
+	}
+	wait, cancel := context.WithTimeout(ctx, db.LockWait)
+	defer cancel()
+	for {
+		connector, err := duckdb.NewConnector(path+"?"+options.Encode(), nil)
+		switch {
+		case err == nil:
+			return connector, nil
+		case !strings.Contains(err.Error(), "Could not set lock"):
+			return nil, fmt.Errorf("open %s (left as it is; if it is corrupt, restore a backup): %w", db.Path, err)
+		}
+		select {
+		case <-wait.Done():
+			return nil, fmt.Errorf("%w: another process%s holds %s: close the notebook or shell that has it open, or raise LOCK_WAIT",
+				ErrBusy, holder(err), db.Path)
+		case <-time.After(100 * time.Millisecond):
+		}
+	}
+}
+
+// holder picks the program and process ID out of DuckDB's lock error.
+func holder(err error) string {
+	_, rest, _ := strings.Cut(err.Error(), "lock is held in ")
+	if who, _, ok := strings.Cut(rest, ")"); ok {
+		return ", " + who + "),"
+	}
+	return ""
+}

@@ -1,0 +1,89 @@
+package store
+
+import (
+	"slices"
+	"strings"
+	"time"
+
+	"skywatch/internal/model"
+	scripts "skywatch/sql"
+)
+
+// Due selects the work of one run.
+type Due struct {
+	DueBy       time.Time
+	RetryFailed bool
+	Limit       int
+	Storing     bool
+	NeverFetch  []string
+}
+
+// DueSubjects returns the subjects to hydrate, as the queue will be once newLabels are stored.
+func (tx *Tx) DueSubjects(newLabels []model.Label, due Due) ([]model.QueuedSubject, error) {
+	if err := tx.touchSubjects(newLabels); err != nil {
+		return nil, err
+	}
+	return Select[model.QueuedSubject](tx, "subjects/due", due)
+}
+
+func (tx *Tx) touchSubjects(labels []model.Label) error {
+	type mention struct {
+		model.Subject
+		LabeledAt time.Time
+	}
+	mentions := make([]mention, len(labels))
+	for i, label := range labels {
+		mentions[i] = mention{label.Subject, label.Cts}
+		// A label dated in the future must not stay at the head of the queue.
+		if label.Cts.After(label.ReceivedAt) {
+			mentions[i].LabeledAt = label.ReceivedAt
+		}
+	}
+	if err := Stage(tx, "staged_mentions", mentions); err != nil {
+		return err
+	}
+	return tx.Exec("subjects/touched", nil)
+}
+
+// DueDownloads returns the blobs to work on, as the queue will be once newLabels and refs are stored. Those whose
+// bytes were read before come back Captured, and those that must not be fetched Withheld.
+func (tx *Tx) DueDownloads(newLabels []model.Label, refs []model.BlobRef, due Due) ([]model.Download, error) {
+	var forbidding []model.Label
+	for _, label := range newLabels {
+		if slices.Contains(due.NeverFetch, label.Val) {
+			forbidding = append(forbidding, label)
+		}
+	}
+	if err := Stage(tx, "staged_labels", forbidding); err != nil {
+		return nil, err
+	}
+	if err := tx.stageBlobs(refs); err != nil {
+		return nil, err
+	}
+	if err := tx.Exec("blobs/forbidden", due); err != nil {
+		return nil, err
+	}
+	return Select[model.Download](tx, "blobs/due", due)
+}
+
+// Retry makes all queued work due, and with failed also queues again what was given up.
+func (tx *Tx) Retry(failed bool) error {
+	return tx.Exec("subjects/retry", struct{ Failed bool }{failed})
+}
+
+// SaveProgress records what became of subjects and blobs that are already stored.
+func (tx *Tx) SaveProgress(subjects []model.QueuedSubject, downloads []model.Download) error {
+	if _, err := Merge(tx, "staged_progress", subjects, "subjects/progress", nil); err != nil || len(downloads) == 0 {
+		return err
+	}
+	if err := Stage(tx, "staged_downloads", downloads); err != nil {
+		return err
+	}
+	const name = "blobs/progress"
+	for _, table := range []string{"blobs", "profile_blobs"} {
+		if _, err := tx.run(name, strings.ReplaceAll(scripts.Query(name), "{{table}}", table), nil); err != nil {
+			return err
+		}
+	}
+	return nil
+}
