@@ -1,0 +1,77 @@
+package fetch
+
+import (
+	"context"
+	"errors"
+	"net/http"
+	"net/netip"
+	"strings"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"skywatch/internal/config"
+	"skywatch/internal/fakenet"
+	kit "skywatch/internal/testkit"
+)
+
+func TestOnlyPublicAddressesPass(t *testing.T) {
+	for address, want := range map[string]bool{
+		"93.184.216.34": true, "2606:2800:220:1::1": true,
+		"127.0.0.1": false, "10.1.2.3": false, "169.254.169.254": false, "100.64.0.1": false, "0.0.0.0": false,
+		"::1": false, "fd00::1": false, "fe80::1": false, "::ffff:10.0.0.1": false, "64:ff9b::a00:1": false, "2002:a00:1::": false,
+	} {
+		kit.Equal(t, address, isPublic(netip.MustParseAddr(address)), want)
+	}
+}
+
+func TestRedirectsAreUntrusted(t *testing.T) {
+	w := kit.NewWorld(t)
+	get := func(target string, env ...string) error {
+		w.AppView.SetFault(fakenet.Status(http.StatusFound, "Location", target))
+		req := request{url: w.AppView.URL, trusted: true, header: http.Header{"Authorization": {"Bearer secret"}}}
+		return NewClient(w.Settings(env...), nil).sendJSON(t.Context(), req, 1000, &struct{}{})
+	}
+	document := w.PLC.URL + "/" + w.Labeler.DID
+	for _, target := range []string{document, strings.Replace(document, "http:", "https:", 1)} {
+		if err := get(target, "ALLOW_PRIVATE_HOSTS=false"); !errors.Is(err, ErrForbiddenHost) {
+			t.Errorf("redirect to %s: %v", target, err)
+		}
+	}
+	kit.Check(t, get(strings.Replace(document, "//", "//user:password@", 1)))
+	kit.Equal(t, "requests", len(w.PLC.Requests("")), 1)
+	kit.Equal(t, "authorization", w.PLC.Requests("")[0].Header.Get("Authorization"), "")
+	kit.Equal(t, "status of a loop", status(get(w.AppView.URL)).Status, http.StatusFound)
+}
+
+func TestResetHeaders(t *testing.T) {
+	now := time.Unix(1_800_000_000, 0)
+	for header, want := range map[string]time.Duration{
+		"120": 2 * time.Minute, "1800000060": 61 * time.Second, "1700000000": 0, "-5": 0, "1e300": longestPause,
+		now.Add(time.Hour).UTC().Format(http.TimeFormat): time.Hour,
+	} {
+		kit.Equal(t, header, resetTime(header, now).Sub(now), want)
+	}
+	kit.Equal(t, "nonsense", resetTime("NaN", now), time.Time{})
+}
+
+// The clock is synctest's, so this takes no time.
+func TestBackToBackRunsStayUnderAPDSLimit(t *testing.T) {
+	settings, err := config.Load(config.Sources{})
+	kit.Check(t, err)
+	synctest.Test(t, func(t *testing.T) {
+		sent, last := 0, newLimits(settings.RateLimit, nil)
+		for range 10 {
+			run := newLimits(settings.RateLimit, last.snapshot())
+			ctx, cancel := context.WithTimeout(t.Context(), 30*time.Second)
+			for bucket := run.of("pds.test"); bucket.acquire(ctx) == nil; sent++ {
+				bucket.release(nil)
+			}
+			cancel()
+			last = run
+		}
+		if sent < 2700 || sent > 2900 {
+			t.Errorf("%d requests in five minutes", sent)
+		}
+	})
+}

@@ -1,0 +1,94 @@
+package fetch
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"net/url"
+	"strings"
+
+	"github.com/bluesky-social/indigo/atproto/identity"
+	"github.com/bluesky-social/indigo/atproto/syntax"
+
+	"skywatch/internal/config"
+)
+
+const maxDIDDocument = 256 << 10
+
+// nobody is an account that does not exist. A healthy server has a ready answer about it, so asking tells an outage
+// from a fault that concerns one subject.
+const nobody syntax.DID = "did:plc:aaaaaaaaaaaaaaaaaaaaaaaa"
+
+// CheckDirectory returns an error if the configured directory as a whole is failing.
+func (c *Client) CheckDirectory(ctx context.Context) error {
+	_, err := c.Resolve(ctx, nobody)
+	return unlessGone(err)
+}
+
+// DirectoryOf names the host that Resolve asks about a DID, and says whether it is the configured directory.
+func (c *Client) DirectoryOf(did syntax.DID) (host string, configured bool) {
+	if did.Method() == "plc" {
+		return c.settings.PLCURL, true
+	}
+	return did.Identifier(), false
+}
+
+// Resolve fetches a DID's document. Nothing is cached between runs, so keys and servers are always current.
+func (c *Client) Resolve(ctx context.Context, did syntax.DID) (*identity.Identity, error) {
+	req := request{url: c.settings.PLCURL + "/" + did.String(), trusted: true}
+	if did.Method() != "plc" {
+		host, err := url.PathUnescape(did.Identifier())
+		if did.Method() != "web" || err != nil || strings.Contains(did.Identifier(), ":") || strings.ContainsAny(host, "/?#@\\") {
+			return nil, &GoneError{"unsupported_did"}
+		}
+		req = request{url: "https://" + host + "/.well-known/did.json"}
+	}
+	var doc identity.DIDDocument
+	err := c.sendJSON(ctx, req, maxDIDDocument, &doc)
+	// The directory explains its own refusals. A bare 404 may be a proxy's, or a wrong PLC_URL's.
+	refusal := status(err)
+	believable := !req.trusted || refusal.Message != "" || c.directorySeen.Load()
+	switch {
+	case refusal.Status == http.StatusGone, refusal.Status == http.StatusNotFound && strings.Contains(refusal.Message, "not available"):
+		return nil, &GoneError{"deleted"}
+	case refusal.Status == http.StatusNotFound && believable:
+		return nil, &GoneError{"not_found"}
+	case err != nil:
+		return nil, err
+	case doc.DID != did:
+		return nil, fmt.Errorf("the document served for %s is not about it", did)
+	}
+	if req.trusted {
+		c.directorySeen.Store(true)
+	}
+	ident := identity.ParseIdentity(&doc)
+	return &ident, nil
+}
+
+// ResolveLabeler finds a labeler's DID and stream.
+func (c *Client) ResolveLabeler(ctx context.Context, name syntax.AtIdentifier) (syntax.DID, string, error) {
+	did, err := name.AsDID()
+	if err != nil {
+		var answer struct{ DID syntax.DID }
+		address := xrpc(c.settings.AppViewURL, "com.atproto.identity.resolveHandle", url.Values{"handle": {name.String()}})
+		err := c.sendJSON(ctx, request{url: address, trusted: true}, maxDIDDocument, &answer)
+		if status(err).Status == http.StatusBadRequest || err == nil && answer.DID == "" {
+			return "", "", config.Errorf("LABELER: no account is called %s: check the spelling, or use its DID", name)
+		} else if err != nil {
+			return "", "", fmt.Errorf("AppView: %w", err)
+		}
+		did = answer.DID
+	}
+	ident, err := c.Resolve(ctx, did)
+	if _, gone := errors.AsType[*GoneError](err); gone {
+		return "", "", config.Errorf("LABELER: %s does not exist: check the spelling", did)
+	} else if err != nil {
+		return "", "", fmt.Errorf("directory: %w", err)
+	}
+	stream, err := config.ParseLabelStream(ident.GetServiceEndpoint("atproto_labeler"))
+	if err != nil {
+		return "", "", config.Errorf("LABELER: %s is an account, but not a labeler: name the labeler's own account", name)
+	}
+	return did, stream, nil
+}

@@ -1,0 +1,61 @@
+package fetch
+
+import (
+	"context"
+	"errors"
+	"maps"
+	"slices"
+
+	"github.com/bluesky-social/indigo/atproto/atcrypto"
+	"github.com/bluesky-social/indigo/atproto/syntax"
+	"github.com/fxamacker/cbor/v2"
+
+	"skywatch/internal/model"
+)
+
+// LabelKey is the key that a labeler signs with. The zero key belongs to a labeler that has none, and accepts nothing.
+type LabelKey struct{ key atcrypto.PublicKey }
+
+// LabelKey looks up a labeler's key. An error means that it could not be found out.
+func (c *Client) LabelKey(ctx context.Context, src syntax.DID) (LabelKey, error) {
+	ident, err := c.Resolve(ctx, src)
+	if _, gone := errors.AsType[*GoneError](err); gone {
+		return LabelKey{}, nil
+	} else if err != nil {
+		return LabelKey{}, err
+	}
+	if key, err := ident.GetPublicKey("atproto_label"); err == nil {
+		return LabelKey{key}, nil
+	}
+	return LabelKey{}, nil
+}
+
+var (
+	canonicalCBOR, _ = cbor.EncOptions{Sort: cbor.SortLengthFirst}.EncMode()
+	lexiconFields    = []string{"ver", "src", "uri", "cid", "val", "neg", "cts", "exp"}
+)
+
+// Verify checks a label as it was received: no value is decoded and written again, so neg:false, a null cid and the
+// spelling of a time all stay as they were signed.
+func (k LabelKey) Verify(raw []byte) model.Signature {
+	var fields map[string]cbor.RawMessage
+	var signature []byte
+	if k.key == nil || strictCBOR.Unmarshal(raw, &fields) != nil || strictCBOR.Unmarshal(fields["sig"], &signature) != nil {
+		return model.Invalid
+	}
+	delete(fields, "sig")
+	signs := func() bool {
+		signed, err := canonicalCBOR.Marshal(fields)
+		return err == nil && k.key.HashAndVerify(signed, signature) == nil
+	}
+	if signs() {
+		return model.Valid
+	}
+	// Some servers add fields after signing.
+	received := len(fields)
+	maps.DeleteFunc(fields, func(name string, _ cbor.RawMessage) bool { return !slices.Contains(lexiconFields, name) })
+	if len(fields) < received && signs() {
+		return model.Valid
+	}
+	return model.Invalid
+}

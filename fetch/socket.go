@@ -1,0 +1,111 @@
+package fetch
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"net/url"
+
+	"github.com/gorilla/websocket"
+
+	"skywatch/internal/text"
+)
+
+// maxMessage is the most that is kept of one WebSocket message. The rest is read and dropped, so the stream goes on.
+const maxMessage = 4 << 20
+
+// Socket is an open stream of decoded messages.
+type Socket[T any] struct {
+	// Messages is closed when the connection ends.
+	Messages <-chan T
+	// Close ends the connection.
+	Close func()
+	err   error
+}
+
+// Err says why Messages was closed.
+func (s *Socket[T]) Err() error { return s.err }
+
+// dial connects and decodes messages until Close is called or ctx ends. decode must not keep its argument.
+func dial[T any](ctx context.Context, c *Client, address string, trusted bool, decode func(data []byte, cut bool) T) (*Socket[T], error) {
+	ctx, cancel := context.WithCancel(ctx)
+	conn, err := c.upgrade(ctx, address, trusted)
+	if err != nil {
+		cancel()
+		return nil, err
+	}
+	messages := make(chan T, 16)
+	socket := &Socket[T]{Messages: messages, Close: cancel}
+	go func() {
+		defer close(messages)
+		var buffer bytes.Buffer
+		for {
+			cut, err := readMessage(conn, &buffer)
+			if err != nil {
+				socket.err = errors.New("connection dropped: " + text.Excerpt(err.Error()))
+				return
+			}
+			select {
+			case messages <- decode(buffer.Bytes(), cut):
+			case <-ctx.Done():
+				socket.err = ctx.Err()
+				return
+			}
+		}
+	}()
+	return socket, nil
+}
+
+func readMessage(conn *websocket.Conn, into *bytes.Buffer) (cut bool, err error) {
+	_, reader, err := conn.NextReader()
+	if err != nil {
+		return false, err
+	}
+	into.Reset()
+	if _, err := into.ReadFrom(io.LimitReader(reader, maxMessage)); err != nil || into.Len() < maxMessage {
+		return false, err
+	}
+	dropped, err := io.Copy(io.Discard, reader)
+	return dropped > 0, err
+}
+
+func (c *Client) upgrade(ctx context.Context, address string, trusted bool) (*websocket.Conn, error) {
+	target, err := url.Parse(address)
+	if err != nil {
+		return nil, err
+	}
+	transport, err := c.transportFor(target, trusted)
+	if err != nil {
+		return nil, err
+	}
+	bucket := c.limits.of(target.Host)
+	if err := bucket.acquire(ctx); err != nil {
+		return nil, err
+	}
+	dialer := websocket.Dialer{
+		Proxy: transport.Proxy, HandshakeTimeout: c.settings.Patience(), ReadBufferSize: 64 << 10,
+		// The library heeds ctx only until TCP is up. This ends the connection with ctx, at any later stage.
+		NetDialContext: func(dialCtx context.Context, network, addr string) (net.Conn, error) {
+			conn, err := transport.DialContext(dialCtx, network, addr)
+			if err == nil {
+				context.AfterFunc(ctx, func() { _ = conn.Close() })
+			}
+			return conn, err
+		},
+	}
+	conn, resp, err := dialer.DialContext(ctx, address, http.Header{"User-Agent": {userAgent}})
+	bucket.release(resp)
+	switch {
+	case err == nil:
+		return conn, nil
+	case resp == nil:
+		return nil, fmt.Errorf("%s: %w", target.Host, err)
+	case resp.StatusCode == http.StatusOK:
+		return nil, fmt.Errorf("%s answered with an HTML page or other document, not a stream: check the URL", target.Host)
+	}
+	return nil, readStatusError(target.Host, resp)
+}
