@@ -1,0 +1,140 @@
+package sync
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"sync/atomic"
+	"time"
+
+	"golang.org/x/sync/semaphore"
+
+	"skywatch/fetch"
+	"skywatch/hashing"
+	"skywatch/internal/model"
+	"skywatch/internal/text"
+	"skywatch/store/blob"
+)
+
+const (
+	maxImageBytes = 16 << 20 // Bluesky's apps upload at most 2 MB
+	// bufferBytes is the memory for all images that are arriving or waiting for a core. It is more than one lane can
+	// take, so that a slow host cannot hold all of it.
+	bufferBytes = (laneWidth + 2) * maxImageBytes
+	notAnImage  = "not_an_image"
+)
+
+// downloader takes one blob from the network to its hashes and, if asked to, to storage.
+type downloader struct {
+	*run
+	pool        *hashing.Pool
+	buffers     *semaphore.Weighted
+	storage     blob.Store // nil unless storing: then no byte of a blob can reach a disk
+	storageDown atomic.Bool
+}
+
+func newDownloader(ctx context.Context, r *run, storing bool) (d *downloader, err error) {
+	d = &downloader{run: r, pool: hashing.NewPool(), buffers: semaphore.NewWeighted(bufferBytes)}
+	if storing {
+		d.storage, err = blob.Open(ctx, r.settings)
+	}
+	return d, err
+}
+
+func (d *downloader) canStore() bool { return d.storage != nil && !d.storageDown.Load() }
+
+// get returns the blob as Captured, or as it was with the error.
+func (d *downloader) get(ctx context.Context, repo *fetch.Repo, before model.Download) (model.Download, error) {
+	needsHash := before.IsImage && before.State != model.Captured
+	if !needsHash && !d.canStore() {
+		return before, errLater
+	}
+	after := before
+	err := d.pds(repo).call(ctx, func() error {
+		body, err := repo.Blob(ctx, before)
+		if err != nil {
+			return err
+		}
+		defer body.Close()
+		if after.IsImage {
+			return d.takeImage(ctx, body, &after)
+		}
+		after.Progress = model.Progress{State: model.Captured, Reason: notAnImage}
+		return d.store(ctx, body, body, &after)
+	})
+	if err != nil {
+		return before, err
+	}
+	d.locked(func() {
+		if needsHash && after.Phash != "" {
+			d.summary.Images++
+		}
+		if after.StoragePath != "" {
+			d.summary.Stored++
+		}
+	})
+	return after, nil
+}
+
+func (d *downloader) takeImage(ctx context.Context, body *fetch.Blob, download *model.Download) error {
+	room := int64(maxImageBytes)
+	if body.Length >= 0 {
+		room = min(body.Length, room)
+	}
+	if d.buffers.Acquire(ctx, room) != nil {
+		return fetch.ErrNoTime
+	}
+	defer d.buffers.Release(room)
+	var image bytes.Buffer
+	if body.Length <= maxImageBytes {
+		image.Grow(int(max(body.Length, 0)) + bytes.MinRead)
+		if _, err := image.ReadFrom(io.LimitReader(body, maxImageBytes+1)); err != nil {
+			return err
+		}
+	}
+	download.Progress = model.Progress{State: model.Captured}
+	var rest io.Reader = http.NoBody
+	if max(body.Length, body.Size) > maxImageBytes {
+		download.Reason, download.Detail, rest = "too_large", fmt.Sprintf("over %d bytes", maxImageBytes), body
+	} else {
+		var err error
+		download.Size, download.Mimetype = body.Size, http.DetectContentType(image.Bytes())
+		download.Hashes, err = d.pool.Hash(ctx, image.Bytes())
+		if unhashable, ok := errors.AsType[*hashing.Error](err); ok {
+			download.Reason, download.Detail = unhashable.Reason, text.Excerpt(err.Error())
+		} else if err != nil {
+			return fetch.ErrNoTime
+		}
+	}
+	// The hashes are worth keeping even if storage fails: a row without a path is stored by a later run.
+	if err := d.store(ctx, body, io.MultiReader(&image, rest), download); body.Err != nil {
+		return err
+	}
+	return nil
+}
+
+// store keeps what src, which reads from body, yields.
+func (d *downloader) store(ctx context.Context, body *fetch.Blob, src io.Reader, download *model.Download) error {
+	if !d.canStore() {
+		return errLater
+	}
+	start := time.Now()
+	location, err := d.storage.Put(ctx, download.SHA256, src)
+	switch {
+	case err == nil:
+		download.StoragePath, download.Size = location, body.Size
+		return nil
+	case body.Err != nil && ctx.Err() == nil:
+		return body.Err
+	case ctx.Err() != nil && (body.Err != nil || !download.IsImage || d.ctx.Err() != nil || time.Since(start) < d.settings.Patience()):
+		return fetch.ErrNoTime
+	}
+	if !d.storageDown.Swap(true) {
+		d.degrade(fmt.Errorf("blob storage is failing, and blobs stay queued for it: %w", err))
+		d.stop(model.Down)
+	}
+	return errLater
+}

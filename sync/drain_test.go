@@ -1,0 +1,179 @@
+package sync
+
+import (
+	"net/http"
+	"testing"
+	"time"
+
+	"skywatch/internal/fakenet"
+	"skywatch/internal/model"
+	kit "skywatch/internal/testkit"
+)
+
+func TestBackfillsFromZeroAndProvesItIsCaughtUp(t *testing.T) {
+	w := newWorld(t)
+	kit.Equal(t, "stop on an empty stream", w.drain().Stopped, model.CaughtUp)
+	fill(w.Labeler, "spam", 30)
+	run := w.drain()
+	kit.Equal(t, "labels", run.Labels, 30)
+	kit.Equal(t, "stop", run.Stopped, model.CaughtUp)
+	kit.Equal(t, "first cursor", w.Labeler.Requests("")[0].URL.RawQuery, "cursor=0")
+
+	lookups := len(w.PLC.Requests(""))
+	kit.Equal(t, "labels of a quiet run", w.drain().Labels, 0)
+	kit.Equal(t, "directory look-ups", len(w.PLC.Requests("")), lookups)
+	w.Want("SELECT count(*), min(id), max(id), max(seq), min(signature) FROM labels", "30|1|30|30|valid")
+	w.Want("SELECT labels, stopped, queued FROM runs ORDER BY id", "0|caught_up|0", "30|caught_up|30", "0|caught_up|30")
+}
+
+func TestCountBudgetNeverSplitsAFrameAndSparesTheOverlap(t *testing.T) {
+	w := newWorld(t, "MAX_LABELS=3")
+	fill(w.Labeler, "a", 2)
+	w.Labeler.Issue(fakenet.Label{URI: fakenet.DID("x"), Val: "b"}, fakenet.Label{URI: fakenet.DID("y"), Val: "b"})
+	fill(w.Labeler, "c", 4)
+	for _, want := range []struct {
+		labels int
+		stop   model.Stop
+	}{{4, model.MaxLabels}, {3, model.MaxLabels}, {1, model.CaughtUp}} {
+		run := w.drain()
+		kit.Equal(t, "labels", run.Labels, want.labels)
+		kit.Equal(t, "stop", run.Stopped, want.stop)
+	}
+}
+
+func TestLateCommitIsFoundHoweverFarBack(t *testing.T) {
+	for name, later := range map[string]int{"near": 3, "far": overlapFrames + skipAfter + 50} {
+		t.Run(name, func(t *testing.T) {
+			w := newWorld(t, "VERIFY_SIGNATURES=false")
+			fill(w.Labeler, "before", 2)
+			commit := w.Labeler.Hold(fakenet.Label{URI: fakenet.DID("slow"), Val: "late"})
+			fill(w.Labeler, "after", later)
+			w.drain()
+			w.drain()
+			commit()
+			kit.Equal(t, "labels", w.drain().Labels, 1)
+			kit.Equal(t, "labels on the run after", w.drain().Labels, 0)
+			w.Want("SELECT seq FROM labels WHERE val = 'late'", "3")
+		})
+	}
+}
+
+func TestOtherServersStreams(t *testing.T) {
+	unknown := fakenet.CBOR(fakenet.Header{Op: 1, T: "#future"}, map[string]int{"seq": 999})
+	for name, quirks := range map[string]fakenet.Quirks{
+		"inclusive cursor":   {Inclusive: true},
+		"replays from start": {IgnoreCursor: true},
+		"unknown frames":     {Preamble: [][]byte{unknown, fakenet.CBOR(fakenet.Header{Op: 7}, 1)}},
+		"drops connections":  {DropAfter: 40},
+		"consumer too slow":  {DropAfter: 40, Farewell: fakenet.ErrorFrame("ConsumerTooSlow")},
+	} {
+		t.Run(name, func(t *testing.T) {
+			w := newWorld(t, "VERIFY_SIGNATURES=false")
+			w.Labeler.SetQuirks(quirks)
+			fill(w.Labeler, "a", 250)
+			w.drain()
+			fill(w.Labeler, "b", 5)
+			run := w.drain("MAX_LABELS=6")
+			kit.Equal(t, "stop", run.Stopped, model.CaughtUp)
+			w.Want("SELECT count(*), count(DISTINCT seq), (SELECT cursor FROM streams) FROM labels", "255|255|255")
+		})
+	}
+}
+
+func TestInfoFrameIsRecorded(t *testing.T) {
+	w := newWorld(t)
+	info := fakenet.CBOR(fakenet.Header{Op: 1, T: "#info"}, map[string]string{"name": "OutdatedCursor", "message": "\x1b[2J"})
+	w.Labeler.SetQuirks(fakenet.Quirks{Preamble: [][]byte{info}})
+	w.drain()
+	kit.Contains(t, w.Rows("SELECT warnings[1] FROM runs")[0], `OutdatedCursor: \x1b[2J`)
+}
+
+func TestSilenceIsIdleAndAStallIsAFault(t *testing.T) {
+	w := newWorld(t, "MAX_DURATION=12s")
+	fill(w.Labeler, "a", 5)
+	w.Labeler.SetQuirks(fakenet.Quirks{NoFutureCursor: true})
+	kit.Equal(t, "stop", w.drain().Stopped, model.Idle)
+	w.Want("SELECT settled FROM streams", "false")
+	w.drain()
+	w.Want("SELECT settled FROM streams", "true")
+
+	// A new connection gets past the stall.
+	fill(w.Labeler, "b", 5)
+	w.Labeler.SetQuirks(fakenet.Quirks{StallAbove: 7})
+	kit.Equal(t, "labels", w.drain().Labels, 5)
+}
+
+func TestBusyLabelerLeavesTimeForHydration(t *testing.T) {
+	w := newWorld(t, "MAX_DURATION=20s", "VERIFY_SIGNATURES=false")
+	w.labeledPost(w.Account("author"), "hello")
+	w.Labeler.SetQuirks(fakenet.Quirks{NoFutureCursor: true})
+	go func() {
+		for t.Context().Err() == nil {
+			w.Labeler.Label("https://example.com/", "noise")
+			time.Sleep(5 * time.Millisecond)
+		}
+	}()
+	run := w.sync()
+	kit.Equal(t, "stop", run.Stopped, model.Live)
+	kit.Equal(t, "posts", run.Posts, 1)
+}
+
+func TestLabelersShareTheBudgetAndFailApart(t *testing.T) {
+	w := newWorld(t)
+	small, other := w.AddLabeler("small"), w.AddLabeler("other")
+	w.Env = append(w.Env, "LABELER=@small.test,"+other.DID)
+	fill(w.Labeler, "main", 50)
+	fill(small, "small", 2)
+	fill(other, "other", 50)
+	w.drain("MAX_LABELS=30")
+	w.Want("SELECT val, count(*) FROM labels GROUP BY val ORDER BY val", "main|14", "other|14", "small|2")
+
+	w.Labeler.SetFault(fakenet.Status(http.StatusBadGateway))
+	run := w.syncWith(Options{NoHydrate: true}, model.RunDegraded)
+	kit.Contains(t, remarks(run), w.Labeler.StreamURL(), "502")
+	w.Want("SELECT cursor, stopped FROM streams ORDER BY cursor", "2|caught_up", "14|down", "50|caught_up")
+}
+
+func TestResetNeedsTheOperatorAndKeepsOldLabels(t *testing.T) {
+	for name, regrown := range map[string]int{"empty": 0, "behind": 4, "past our cursor": 15} {
+		t.Run(name, func(t *testing.T) {
+			w := newWorld(t)
+			fill(w.Labeler, "old", 10)
+			w.drain()
+			w.Labeler.Reset()
+			fill(w.Labeler, "new", regrown)
+			for range 2 {
+				run := w.syncWith(Options{NoHydrate: true}, model.RunReset)
+				kit.Contains(t, remarks(run), "skywatch sync --cursor 0 --wss-url "+w.Labeler.StreamURL())
+			}
+			w.Want("SELECT count(*), (SELECT cursor FROM streams) FROM labels", "10|10")
+			kit.Equal(t, "recovered", w.syncWith(Options{NoHydrate: true, Cursor: new(int64(0))}, model.RunOK).Labels, regrown)
+			w.drain()
+			w.Want("SELECT count(*) FROM labels WHERE val = 'old'", "10")
+		})
+	}
+}
+
+func TestWideningTheFilterPointsAtReplay(t *testing.T) {
+	w := newWorld(t)
+	fill(w.Labeler, "spam", 2)
+	fill(w.Labeler, "scam", 3)
+	kit.Equal(t, "labels", w.drain("CAPTURE_LABELS=spam").Labels, 2)
+	kit.Equal(t, "remarks", remarks(w.drain("CAPTURE_LABELS=spam")), "")
+	kit.Contains(t, remarks(w.drain("CAPTURE_LABELS=spam,scam")), "--cursor 0")
+	kit.Equal(t, "replayed", w.syncWith(Options{NoHydrate: true, Cursor: new(int64(0))}, model.RunOK).Labels, 3)
+	w.Want("SELECT count(*) FROM labels", "5")
+}
+
+func TestMalformedLabelIsKeptAndPassed(t *testing.T) {
+	w := newWorld(t)
+	good := w.Labeler.Encode(fakenet.Label{URI: fakenet.DID("a"), Val: "good"})
+	bad := fakenet.CBOR(map[string]string{"src": w.Labeler.DID, "uri": fakenet.DID("a"), "val": "bad", "cts": "2024-02-30T00:00:00Z"})
+	w.Labeler.IssueFrame(func(seq int64) []byte { return fakenet.LabelsFrame(seq, bad, good) })
+	w.Labeler.IssueFrame(func(int64) []byte { return []byte{0xff, 0x00} })
+	fill(w.Labeler, "after", 1)
+	kit.Equal(t, "malformed", w.drain().Malformed, 2)
+	kit.Equal(t, "malformed again", w.drain().Malformed, 0)
+	w.Want("SELECT val FROM labels ORDER BY id", "good", "after")
+	w.Want("SELECT seq, reason[:12] FROM malformed_labels ORDER BY seq", `1|cts "2024-02`, "NULL|frame header")
+}

@@ -1,0 +1,61 @@
+package sync
+
+import (
+	"fmt"
+	"log/slog"
+	"strings"
+	"testing"
+
+	"skywatch/internal/fakenet"
+	"skywatch/internal/model"
+	kit "skywatch/internal/testkit"
+)
+
+type world struct{ *kit.World }
+
+func newWorld(t *testing.T, env ...string) world {
+	t.Parallel()
+	return world{kit.NewWorld(t, env...)}
+}
+
+// sync makes a run that must end well.
+func (w world) sync(env ...string) model.Run {
+	w.T.Helper()
+	return w.syncWith(Options{}, model.RunOK, env...)
+}
+
+func (w world) syncWith(options Options, outcome model.Outcome, env ...string) model.Run {
+	w.T.Helper()
+	run, err := Sync(w.T.Context(), w.Settings(env...), options, slog.New(slog.DiscardHandler))
+	kit.Check(w.T, err)
+	if run.Outcome != outcome {
+		w.T.Fatalf("outcome is %s, want %s: %+v", run.Outcome, outcome, run)
+	}
+	return run
+}
+
+func (w world) drain(env ...string) model.Run {
+	w.T.Helper()
+	return w.syncWith(Options{NoHydrate: true}, model.RunOK, env...)
+}
+
+func (w world) retry(env ...string) model.Run {
+	w.T.Helper()
+	return w.syncWith(Options{RetryNow: true}, model.RunOK, env...)
+}
+
+// fill issues labels on accounts that do not exist.
+func fill(labeler *fakenet.Labeler, val string, count int) {
+	for i := range count {
+		labeler.Label(fakenet.DID(fmt.Sprint(val, i)), val)
+	}
+}
+
+// labeledPost makes a post, and labels it spam.
+func (w world) labeledPost(author *fakenet.Account, text string, images ...[]byte) fakenet.Record {
+	post := author.Post(text, images...)
+	w.Labeler.Issue(fakenet.Label{URI: post.URI, CID: post.CID, Val: "spam"})
+	return post
+}
+
+func remarks(run model.Run) string { return strings.Join(append(run.Warnings, run.Errors...), "\n") }

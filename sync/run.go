@@ -1,0 +1,124 @@
+package sync
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"slices"
+	"sync"
+	"time"
+
+	"skywatch/fetch"
+	"skywatch/internal/config"
+	"skywatch/internal/model"
+	"skywatch/store"
+)
+
+// Limits of one transaction. With the count budget they bound a run's memory; what is over them stays queued.
+const (
+	maxQueueItems   = 25_000
+	maxContentBytes = 48 << 20
+	maxLabelBytes   = 64 << 20
+	databaseMB      = 128
+	maxRemarks      = 20
+)
+
+// run is one run's state: what it has gathered for its commit, and its summary.
+type run struct {
+	budget
+	settings *config.Settings
+	options  Options
+	log      *slog.Logger
+	db       store.DB
+	client   *fetch.Client
+	known    []model.Stream // as stored
+
+	streams []model.Stream // as they will be stored
+	behind  bool           // some stream may hold labels that were not read
+	labels  store.Labels
+
+	mu           sync.Mutex // guards what follows while workers are running
+	services     map[string]*service
+	content      model.Content
+	contentBytes int
+	subjects     []model.QueuedSubject
+	downloads    []model.Download
+	summary      model.Run
+}
+
+func newRun(ctx context.Context, command string, settings *config.Settings, options Options, log *slog.Logger) *run {
+	return &run{
+		budget: newBudget(ctx, settings.MaxDuration), settings: settings, options: options, log: log,
+		db:       store.DB{Path: settings.DBPath, LockWait: settings.LockWait, MemoryMB: databaseMB},
+		services: map[string]*service{},
+		summary: model.Run{
+			Command: command, StartedAt: model.Now(), Outcome: model.RunOK, Stopped: model.CaughtUp,
+			Streams: []model.StreamResult{}, Warnings: []string{}, Errors: []string{},
+		},
+	}
+}
+
+func (r *run) connect(hosts []model.Host) { r.client = fetch.NewClient(r.settings, hosts) }
+
+func (r *run) close() {
+	r.release()
+	if r.client != nil {
+		r.client.Close()
+	}
+}
+
+func (r *run) due() store.Due {
+	due := store.Due{
+		DueBy: model.Now(), RetryFailed: r.options.RetryFailed, Limit: maxQueueItems,
+		Storing: r.settings.HydrateBlobs, NeverFetch: r.settings.NeverFetchLabels,
+	}
+	if r.options.RetryNow || r.options.RetryFailed {
+		due.DueBy = due.DueBy.Add(365 * 24 * time.Hour)
+	}
+	return due
+}
+
+// locked runs fn while no worker changes the run.
+func (r *run) locked(fn func()) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	fn()
+}
+
+// stopOrder ranks the reasons to stop: a run reports the last of them that it met.
+var stopOrder = []model.Stop{
+	model.CaughtUp, model.Live, model.Idle, model.BatchFull, model.RateLimit, model.MaxLabels, model.MaxDuration,
+	model.Down, model.Interrupted, model.Reset,
+}
+
+func (r *run) stop(reason model.Stop) {
+	r.locked(func() {
+		if slices.Index(stopOrder, reason) > slices.Index(stopOrder, r.summary.Stopped) {
+			r.summary.Stopped = reason
+		}
+	})
+}
+
+// warn tells the operator of something that needs no other exit code.
+func (r *run) warn(format string, args ...any) {
+	r.remark(&r.summary.Warnings, slog.LevelWarn, fmt.Sprintf(format, args...))
+}
+
+// degrade records that a configured service is failing. The run goes on without it.
+func (r *run) degrade(err error) {
+	r.remark(&r.summary.Errors, slog.LevelError, err.Error())
+	r.locked(func() {
+		if r.summary.Outcome == model.RunOK {
+			r.summary.Outcome = model.RunDegraded
+		}
+	})
+}
+
+func (r *run) remark(list *[]string, level slog.Level, message string) {
+	r.locked(func() {
+		if len(*list) < maxRemarks && !slices.Contains(*list, message) {
+			*list = append(*list, message)
+			r.log.Log(r.grace, level, message)
+		}
+	})
+}

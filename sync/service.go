@@ -1,0 +1,152 @@
+package sync
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+	"time"
+
+	"github.com/bluesky-social/indigo/atproto/syntax"
+
+	"skywatch/fetch"
+	"skywatch/internal/model"
+)
+
+// errLater means that work was not done for a reason that the run has noted and that says nothing about the work. It
+// stays in the queue exactly as it was.
+var errLater = errors.New("left for a later run")
+
+// outageError is a stranger's whole server failing.
+type outageError struct{ error }
+
+func (e outageError) Unwrap() error { return e.error }
+
+// service tells a server's outage from a fault that concerns one subject, and stops calling a server that is down.
+type service struct {
+	run        *run
+	name       string
+	configured bool                        // by the operator: its outage is the run's exit code
+	check      func(context.Context) error // a request that a healthy server answers; nil if there is none
+
+	mu   sync.Mutex
+	down error
+}
+
+func (r *run) service(name string, configured bool, check func(context.Context) error) *service {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.services[name] == nil {
+		r.services[name] = &service{run: r, name: name, configured: configured, check: check}
+	}
+	return r.services[name]
+}
+
+func (r *run) directory(did syntax.DID) *service {
+	host, configured := r.client.DirectoryOf(did)
+	if configured {
+		return r.service("directory "+host, true, r.client.CheckDirectory)
+	}
+	return r.service("did:web host "+host, false, nil)
+}
+
+func (r *run) pds(repo *fetch.Repo) *service {
+	return r.service("PDS "+repo.Host, false, repo.CheckHost)
+}
+
+// call makes a request unless the service is down. Its error is errLater, an outageError, or one that concerns what was
+// asked for.
+func (s *service) call(ctx context.Context, request func() error) error {
+	s.mu.Lock()
+	down := s.down
+	s.mu.Unlock()
+	if down != nil {
+		return down
+	}
+	start, err := time.Now(), ctx.Err()
+	if err == nil {
+		err = request()
+	}
+	_, gone := errors.AsType[*fetch.GoneError](err)
+	paused, isPaused := errors.AsType[*fetch.PausedError](err)
+	switch {
+	case err == nil, gone, errors.Is(err, errLater), errors.Is(err, fetch.ErrTooLarge), errors.Is(err, fetch.ErrTooDeep):
+		return err
+	case errors.Is(err, fetch.ErrNoTime), ctx.Err() != nil && (s.run.ctx.Err() != nil || time.Since(start) < s.run.settings.Patience()/2):
+		s.run.stop(s.run.spent())
+		return errLater
+	case isPaused && !s.configured:
+		return err
+	case isPaused && !paused.Refused:
+		s.run.stop(model.RateLimit)
+		return errLater
+	case errors.Is(err, fetch.ErrForbiddenHost):
+		s.run.warn("%s: %v", s.name, err)
+		return err
+	}
+	return s.judge(ctx, err)
+}
+
+// judge decides whose fault a failure was.
+func (s *service) judge(ctx context.Context, failure error) error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.down != nil {
+		return s.down
+	}
+	if _, refused := errors.AsType[*fetch.PausedError](failure); !refused && s.isUp(ctx) {
+		return failure
+	}
+	if s.run.ctx.Err() != nil {
+		s.run.stop(model.Interrupted)
+		return errLater
+	}
+	if errors.Is(failure, context.DeadlineExceeded) {
+		failure = errors.New("stalled: no answer within the time budget")
+	}
+	if s.configured {
+		s.down = errLater
+		s.run.degrade(fmt.Errorf("%s is down, and its work stays queued: %w", s.name, failure))
+		s.run.stop(model.Down)
+	} else {
+		s.down = outageError{failure}
+		s.run.warn("%s is down, and its accounts stay queued: %v", s.name, failure)
+	}
+	return s.down
+}
+
+// isUp gives a server that fails quickly three chances, and one that keeps us waiting a single one.
+func (s *service) isUp(ctx context.Context) bool {
+	start := time.Now()
+	for try := 0; s.check != nil && try < 3 && time.Since(start) < time.Second; try++ {
+		if !fetch.Sleep(ctx, time.Duration(try)*150*time.Millisecond) {
+			return false
+		}
+		if err := s.check(ctx); err == nil || errors.Is(err, fetch.ErrNoTime) {
+			return true
+		}
+	}
+	return false
+}
+
+// eachRepo finds the accounts' servers, and calls visit on each server's own lane. fail gets the accounts that were
+// not found. It returns when every job on the lanes is done.
+func (r *run) eachRepo(ctx context.Context, dids []syntax.DID, visit func(*fetch.Repo, *lanes), fail func(syntax.DID, error)) {
+	var lanes lanes
+	for _, did := range dids {
+		directory := r.directory(did)
+		lanes.add(directory.name, func() {
+			var repo *fetch.Repo
+			err := directory.call(ctx, func() (err error) {
+				repo, err = r.client.Repo(ctx, did)
+				return err
+			})
+			if err != nil {
+				fail(did, err)
+				return
+			}
+			lanes.add(repo.Host, func() { visit(repo, &lanes) })
+		})
+	}
+	lanes.wait()
+}

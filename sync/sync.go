@@ -1,0 +1,110 @@
+// Package sync is the run: what happens in which order, and within which budget.
+package sync
+
+import (
+	"context"
+	"log/slog"
+	"time"
+
+	"skywatch/internal/config"
+	"skywatch/internal/model"
+	"skywatch/store"
+)
+
+// Options are the choices of one run, beyond the settings.
+type Options struct {
+	Cursor      *int64 // replay every stream from here
+	NoHydrate   bool
+	RetryNow    bool
+	RetryFailed bool
+}
+
+// Sync makes one run. When ctx ends, the run stops fetching and commits what it has. An error means that nothing was
+// committed; trouble short of that is in the summary.
+func Sync(ctx context.Context, settings *config.Settings, options Options, log *slog.Logger) (model.Run, error) {
+	r := newRun(ctx, "sync", settings, options, log)
+	defer r.close()
+	if len(settings.StreamURLs)+len(settings.Labelers) == 0 {
+		return r.summary, config.Errorf("no labeler is set: pass --labeler skywatch.blue, or set LABELER or WSS_URL")
+	}
+	unlock, err := r.db.Lock()
+	if err != nil {
+		return r.summary, err
+	}
+	defer unlock()
+	err = r.sync()
+	return r.summary, err
+}
+
+// sync is a run from top to bottom. Nothing is written to the database before the last step.
+func (r *run) sync() error {
+	return inOrder(
+		r.load,    // cursors and token buckets
+		r.drain,   // new labels, from every stream
+		r.verify,  // their signatures
+		r.hydrate, // their subjects, and those still queued
+		r.hash,    // the subjects' images
+		r.commit,  // all of it, in one transaction
+	)
+}
+
+func inOrder(steps ...func() error) error {
+	for _, step := range steps {
+		if err := step(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// load opens the database for writing although it only reads: if a notebook would block the commit, better to know
+// before fetching anything.
+func (r *run) load() error {
+	if err := r.db.Migrate(r.grace); err != nil {
+		return err
+	}
+	return r.db.Write(r.grace, func(tx *store.Tx) (err error) {
+		if r.known, err = tx.Streams(); err != nil {
+			return err
+		}
+		hosts, err := tx.Hosts()
+		r.connect(hosts)
+		return err
+	})
+}
+
+func (r *run) commit() error {
+	return r.db.Write(r.grace, func(tx *store.Tx) (err error) {
+		if r.summary.Malformed, err = tx.SaveLabels(r.labels); err != nil {
+			return err
+		}
+		return inOrder(
+			func() error { return r.releaseRetries(tx) },
+			func() error { return tx.SaveContent(r.content) },
+			func() error { return tx.SaveProgress(r.subjects, r.downloads) },
+			func() error { return tx.SaveStreams(r.streams) },
+			func() error { return r.saveRun(tx) },
+		)
+	})
+}
+
+func (r *run) releaseRetries(tx *store.Tx) error {
+	if !r.options.RetryNow && !r.options.RetryFailed {
+		return nil
+	}
+	return tx.Retry(r.options.RetryFailed)
+}
+
+func (r *run) saveRun(tx *store.Tx) (err error) {
+	if err := tx.SaveHosts(r.client.Hosts()); err != nil {
+		return err
+	}
+	if r.summary.Backlog, err = tx.Backlog(r.settings.HydrateBlobs); err != nil {
+		return err
+	}
+	if r.summary.Due > 0 && !r.options.NoHydrate {
+		r.stop(model.BatchFull) // unless a budget or a fault explains what is left
+	}
+	r.summary.Seconds = time.Since(r.summary.StartedAt).Round(time.Millisecond).Seconds()
+	return tx.SaveRun(r.summary)
+}
