@@ -1,0 +1,57 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"skywatch/internal/config"
+	"skywatch/internal/fakenet"
+	"skywatch/sync"
+)
+
+// demoCommand reads no settings, so it can touch neither the user's database nor the network.
+type demoCommand struct {
+	Dir string `help:"The folder for the demo's database, which each demo makes anew." default:"skywatch-demo" placeholder:"DIR"`
+}
+
+func (c *demoCommand) Run(a *app) (err error) {
+	network := fakenet.New()
+	defer network.Close()
+	network.Populate()
+	path := filepath.Join(c.Dir, "demo.duckdb")
+	if a.settings, err = config.Load(config.Sources{Environ: network.Env(), Flags: map[string]string{"DB_PATH": path}}); err != nil {
+		return err
+	}
+	if err := os.Remove(path); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	if !a.json {
+		fmt.Fprintf(a.stdout, "Syncing a made-up labeler into %s. Nothing leaves this machine.\n\n", path)
+	}
+	summary, err := sync.Sync(a.ctx, a.settings, sync.Options{}, a.log)
+	if err != nil {
+		return err
+	}
+	if err := a.printSummary(summary); err != nil || a.json {
+		return err
+	}
+	for _, sql := range []string{
+		`SELECT handle, p.labels, text, (SELECT min(phash) FROM blobs WHERE post_uri = uri) AS phash
+		FROM labeled_posts p JOIN profiles USING (did) WHERE len(p.labels) > 0 ORDER BY uri[-13:] LIMIT 5`,
+		`SELECT kind, state, reason, count(*) AS subjects FROM subjects GROUP BY ALL ORDER BY ALL`,
+	} {
+		fmt.Fprintln(a.stdout)
+		if err := (&queryCommand{SQL: sql, Format: "table"}).Run(a); err != nil {
+			return err
+		}
+	}
+	_, err = fmt.Fprintf(a.stdout, `
+Try next (from a checkout, "go run ./cmd/skywatch" stands for "skywatch"):
+  skywatch query --db-path %[1]q "SELECT val, count(*) FROM active_labels GROUP BY val"
+  skywatch sync --labeler skywatch.blue    # a real labeler, into ./data
+`, path)
+	return errors.Join(err, outcomeError(summary.Outcome))
+}

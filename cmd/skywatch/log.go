@@ -1,0 +1,39 @@
+package main
+
+import (
+	"log/slog"
+	"os"
+	"strings"
+	"time"
+
+	"github.com/lmittmann/tint"
+	"golang.org/x/term"
+
+	"skywatch/internal/text"
+)
+
+func isTerminal(file *os.File) bool { return term.IsTerminal(int(file.Fd())) }
+
+// newLogger is readable on a terminal and JSON elsewhere. Either way, foreign text cannot act on the screen.
+func newLogger(out *os.File, level slog.Level) *slog.Logger {
+	defuse := func(_ []string, attr slog.Attr) slog.Attr {
+		if _, isError := attr.Value.Any().(error); isError || attr.Value.Kind() == slog.KindString {
+			attr.Value = slog.StringValue(text.Printable(attr.Value.String()))
+		}
+		return attr
+	}
+	if !isTerminal(out) {
+		return slog.New(slog.NewJSONHandler(out, &slog.HandlerOptions{Level: level, ReplaceAttr: defuse}))
+	}
+	options := &tint.Options{Level: level, ReplaceAttr: defuse, TimeFormat: time.TimeOnly, NoColor: os.Getenv("NO_COLOR") != ""}
+	return slog.New(tint.NewTextHandler(out, options))
+}
+
+// logError gives each line of an error a line of the log.
+func logError(log *slog.Logger, err error) {
+	for line := range strings.Lines(err.Error()) {
+		if line = strings.TrimSpace(line); line != "" {
+			log.Error(line)
+		}
+	}
+}

@@ -1,0 +1,83 @@
+// Skywatch captures the labels of Bluesky moderation services, and the content behind them, in DuckDB.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/alecthomas/kong"
+
+	"skywatch/internal/config"
+	"skywatch/store"
+)
+
+type commands struct {
+	Sync  syncCommand  `cmd:"" help:"Capture new labels and their content, commit, and exit."`
+	Demo  demoCommand  `cmd:"" help:"Try sync against a small harmless network inside this process."`
+	Query queryCommand `cmd:"" help:"Run read-only SQL on the database."`
+
+	EnvFile string `help:"Read settings from this file instead of ./.env." placeholder:"FILE"`
+	JSON    bool   `help:"Print results as JSON."`
+}
+
+// app is what every command gets.
+type app struct {
+	ctx      context.Context // ends on SIGINT or SIGTERM
+	settings *config.Settings
+	json     bool
+	stdout   io.Writer
+	log      *slog.Logger
+}
+
+func (a *app) db() store.DB { return store.DB{Path: a.settings.DBPath, LockWait: a.settings.LockWait} }
+
+func main() { os.Exit(run(os.Args[1:])) }
+
+func run(args []string) int {
+	var cli commands
+	flags := newSettingFlags()
+	parser := kong.Must(&cli, kong.Name("skywatch"), kong.Embed(flags.target()), kong.Help(printHelp),
+		kong.Description("Capture a Bluesky labeler's labels, and the content behind them, in DuckDB."),
+		kong.ConfigureHelp(kong.HelpOptions{Compact: true, WrapUpperBound: 120}))
+	if len(args) == 0 {
+		args = []string{"--help"}
+	}
+	command, err := parser.Parse(args)
+	if err != nil {
+		fmt.Fprintf(os.Stderr, "skywatch: %v\nSee skywatch --help.\n", err)
+		return exitUsage
+	}
+	a := &app{json: cli.JSON, stdout: os.Stdout, log: newLogger(os.Stderr, slog.LevelInfo)}
+	if a.settings, err = loadSettings(command, flags, cli.EnvFile); err == nil {
+		a.log = newLogger(os.Stderr, a.settings.LogLevel)
+		for _, note := range a.settings.Notes {
+			a.log.Warn(note)
+		}
+		a.ctx = untilSignal(a.log)
+		err = command.Run(a)
+	}
+	if _, told := errors.AsType[exitStatus](err); err != nil && !told {
+		logError(a.log, err)
+	}
+	return exitCode(err)
+}
+
+// untilSignal ends the context on the first signal, and the process on the second.
+func untilSignal(log *slog.Logger) context.Context {
+	ctx, cancel := context.WithCancel(context.Background())
+	signals := make(chan os.Signal, 2)
+	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
+	go func() {
+		<-signals
+		log.Info("stopping; a second signal quits at once")
+		cancel()
+		os.Exit(128 + int((<-signals).(syscall.Signal)))
+	}()
+	return ctx
+}

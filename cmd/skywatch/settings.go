@@ -1,0 +1,111 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"os"
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/alecthomas/kong"
+
+	"skywatch/internal/config"
+)
+
+// settingFlags is a struct for kong, built from the table of settings so that the two cannot differ.
+type settingFlags struct{ value reflect.Value }
+
+func newSettingFlags() settingFlags {
+	var fields []reflect.StructField
+	for _, def := range config.Definitions() {
+		if def.Secret {
+			continue // other users can read a process's arguments
+		}
+		field := reflect.StructField{Name: def.Name, Type: reflect.TypeFor[valueFlag]()}
+		if def.Placeholder == "" {
+			field.Type = reflect.TypeFor[switchFlag]()
+		}
+		help := def.Help
+		if def.Default != "" {
+			help += " Default: " + def.Default
+		}
+		field.Tag = reflect.StructTag(fmt.Sprintf("name:%q help:%q placeholder:%q group:%q",
+			strings.ToLower(strings.ReplaceAll(def.Name, "_", "-")), help, def.Placeholder, def.Topic+" settings:"))
+		fields = append(fields, field)
+	}
+	return settingFlags{reflect.New(reflect.StructOf(fields))}
+}
+
+func (f settingFlags) target() any { return f.value.Interface() }
+
+func (f settingFlags) values() map[string]string {
+	values := map[string]string{}
+	for field, value := range f.value.Elem().Fields() {
+		values[field.Name] = strings.TrimSpace(value.String())
+	}
+	return values
+}
+
+type valueFlag string
+
+// switchFlag takes --name, --name=no and --name no.
+type switchFlag string
+
+var _ kong.BoolMapperValue = (*switchFlag)(nil)
+
+func (switchFlag) IsBool() bool { return true }
+
+func (s *switchFlag) Decode(ctx *kong.DecodeContext) error {
+	*s = "true"
+	next := ctx.Scan.Peek()
+	if _, err := config.ParseBool(next.String()); err == nil || next.Type == kong.FlagValueToken {
+		*s = switchFlag(ctx.Scan.Pop().String())
+	}
+	return nil
+}
+
+// topical is a command that uses settings.
+type topical interface{ topics() []config.Topic }
+
+func topicsOf(command *kong.Context) []config.Topic {
+	for node := command.Selected(); node != nil && node.Type == kong.CommandNode; node = node.Parent {
+		if t, ok := reflect.TypeAssert[topical](node.Target.Addr()); ok {
+			return t.topics()
+		}
+	}
+	return nil
+}
+
+// printHelp shows only the settings that the command uses.
+func printHelp(options kong.HelpOptions, command *kong.Context) error {
+	topics := topicsOf(command)
+	for _, flag := range command.Model.Flags {
+		if flag.Group != nil {
+			flag.Hidden = !slices.Contains(topics, config.Topic(strings.TrimSuffix(flag.Group.Key, " settings:")))
+		}
+	}
+	if err := kong.DefaultHelpPrinter(options, command); err != nil || len(topics) == 0 {
+		return err
+	}
+	_, err := fmt.Fprintln(command.Stdout, "\nA setting can also be given in the environment or in .env: --db-path is DB_PATH.")
+	return err
+}
+
+// loadSettings reads nothing for a command that uses no settings, so that a broken .env does not stop it.
+func loadSettings(command *kong.Context, flags settingFlags, envFile string) (*config.Settings, error) {
+	sources := config.Sources{Flags: flags.values()}
+	if len(topicsOf(command)) > 0 {
+		sources.Environ, sources.EnvFile, sources.EnvFileOptional = os.Environ(), cmp.Or(envFile, ".env"), envFile == ""
+	}
+	settings, err := config.Load(sources)
+	if err != nil {
+		return nil, err
+	}
+	for name, value := range settings.AWS {
+		if err := os.Setenv(name, string(value)); err != nil {
+			return nil, fmt.Errorf("set %s: %w", name, err)
+		}
+	}
+	return settings, nil
+}
