@@ -55,6 +55,8 @@ func isPublic(addr netip.Addr) bool {
 func (c *Client) transportFor(target *url.URL, trusted bool) (*http.Transport, error) {
 	secure := target.Scheme == "https" || target.Scheme == "wss"
 	switch {
+	case target.Hostname() == "":
+		return nil, errors.New("the address names no host")
 	case trusted:
 		return c.trusted, nil
 	case !secure && !c.settings.AllowPrivateHosts:

@@ -48,7 +48,7 @@ func (c *Client) Resolve(ctx context.Context, did syntax.DID) (*identity.Identit
 	err := c.sendJSON(ctx, req, maxDIDDocument, &doc)
 	// The directory explains its own refusals. A bare 404 may be a proxy's, or a wrong PLC_URL's.
 	refusal := status(err)
-	believable := !req.trusted || refusal.Message != "" || c.directorySeen.Load()
+	believable := !req.trusted || strings.Contains(refusal.Message, "not registered") || c.directorySeen.Load()
 	switch {
 	case refusal.Status == http.StatusGone, refusal.Status == http.StatusNotFound && strings.Contains(refusal.Message, "not available"):
 		return nil, &GoneError{"deleted"}

@@ -27,8 +27,8 @@ const maxBlobBytes = 300 << 20 // the lexicon allows a video 300,000,000 bytes
 type Repo struct {
 	DID    syntax.DID
 	Host   string
+	URL    string // of the server
 	client *Client
-	base   string
 	handle syntax.Handle
 }
 
@@ -44,7 +44,7 @@ func (c *Client) Repo(ctx context.Context, did syntax.DID) (*Repo, error) {
 	}
 	handle, _ := ident.DeclaredHandle() // an account need not have one
 	base := endpoint.Scheme + "://" + endpoint.Host + strings.TrimRight(endpoint.EscapedPath(), "/")
-	return &Repo{DID: did, Host: strings.ToLower(endpoint.Host), client: c, base: base, handle: handle}, nil
+	return &Repo{DID: did, Host: strings.ToLower(endpoint.Host), client: c, URL: base, handle: handle}, nil
 }
 
 // Status returns nil for an active account, and a GoneError for one that is not.
@@ -53,7 +53,7 @@ func (r *Repo) Status(ctx context.Context) error {
 		Active *bool
 		Status string
 	}
-	address := xrpc(r.base, "com.atproto.sync.getRepoStatus", url.Values{"did": {r.DID.String()}})
+	address := xrpc(r.URL, "com.atproto.sync.getRepoStatus", url.Values{"did": {r.DID.String()}})
 	err := asGone(r.client.sendJSON(ctx, request{url: address}, maxDIDDocument, &answer))
 	switch refusal := status(err); {
 	case refusal.Status == http.StatusNotImplemented, refusal.Status == http.StatusNotFound && refusal.Name != "":
@@ -103,7 +103,7 @@ func (r *Repo) Content(ctx context.Context, subject model.Subject) (model.Conten
 		Value json.RawMessage
 	}
 	params := url.Values{"repo": {r.DID.String()}, "collection": {collection}, "rkey": {rkey}}
-	err := r.client.sendJSON(ctx, request{url: xrpc(r.base, "com.atproto.repo.getRecord", params)}, 2*maxRecordBytes, &answer)
+	err := r.client.sendJSON(ctx, request{url: xrpc(r.URL, "com.atproto.repo.getRecord", params)}, 2*maxRecordBytes, &answer)
 	if subject.Kind == model.KindProfile && status(err).Name == "RecordNotFound" {
 		answer.Value = []byte("{}") // an account that never filled in its profile
 	} else if err != nil {
@@ -132,7 +132,7 @@ type Blob struct {
 // Blob opens the original of one of this account's blobs.
 func (r *Repo) Blob(ctx context.Context, download model.Download) (*Blob, error) {
 	params := url.Values{"did": {r.DID.String()}, "cid": {download.BlobCID}}
-	req := request{url: xrpc(r.base, "com.atproto.sync.getBlob", params)}
+	req := request{url: xrpc(r.URL, "com.atproto.sync.getBlob", params)}
 	if !download.IsImage {
 		req.allow = time.Hour
 	}
@@ -156,6 +156,9 @@ func (r *Repo) Blob(ctx context.Context, download model.Download) (*Blob, error)
 var errBlobTooLarge = fmt.Errorf("blob is %w: over %d bytes", ErrTooLarge, maxBlobBytes)
 
 func (b *Blob) Read(p []byte) (int, error) {
+	if b.Err != nil {
+		return 0, b.Err
+	}
 	n, err := b.body.Read(p)
 	b.digest.Write(p[:n])
 	b.Size += int64(n)

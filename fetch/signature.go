@@ -19,7 +19,9 @@ type LabelKey struct{ key atcrypto.PublicKey }
 // LabelKey looks up a labeler's key. An error means that it could not be found out.
 func (c *Client) LabelKey(ctx context.Context, src syntax.DID) (LabelKey, error) {
 	ident, err := c.Resolve(ctx, src)
-	if _, gone := errors.AsType[*GoneError](err); gone {
+	if gone, ok := errors.AsType[*GoneError](err); ok && gone.Reason == "not_found" && src.Method() == "web" {
+		return LabelKey{}, errors.New("its DID document is missing") // a web server's 404 often passes
+	} else if ok {
 		return LabelKey{}, nil
 	} else if err != nil {
 		return LabelKey{}, err

@@ -57,7 +57,8 @@ func (db DB) Write(ctx context.Context, fn func(*Tx) error) error {
 		if err := fn(tx); err != nil {
 			return err // closing the connection rolls back
 		}
-		if err := tx.exec("COMMIT"); err != nil {
+		// If only the checkpoint after it failed, the commit stands, and must not be made again.
+		if err := tx.exec("COMMIT"); err != nil && !strings.Contains(err.Error(), "is durable") {
 			return fmt.Errorf("commit to %s: %w", db.Path, err)
 		}
 		return nil
@@ -109,13 +110,13 @@ func (db DB) checkHeader() error {
 	return nil
 }
 
-func (db DB) connect(ctx context.Context, mode access, fn func(*Tx) error) (err error) {
+func (db DB) connect(ctx context.Context, mode access, fn func(*Tx) error) error {
 	connector, err := db.waitForFile(ctx, mode)
 	if err != nil {
 		return err
 	}
 	pool := sql.OpenDB(connector)
-	defer func() { err = errors.Join(err, pool.Close()) }()
+	defer pool.Close()
 	conn, err := pool.Conn(ctx)
 	if err != nil {
 		return fmt.Errorf("connect to %s: %w", db.Path, err)

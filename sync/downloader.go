@@ -21,23 +21,27 @@ import (
 
 const (
 	maxImageBytes = 16 << 20 // Bluesky's apps upload at most 2 MB
-	// bufferBytes is the memory for all images that are arriving or waiting for a core. It is more than one lane can
-	// take, so that a slow host cannot hold all of it.
-	bufferBytes = (laneWidth + 2) * maxImageBytes
-	notAnImage  = "not_an_image"
+	// Images that are arriving or waiting for a core share two pools of memory. Each starts in the first, so a slow
+	// host can hold only a small part of it, whatever lengths it announces.
+	usualImageBytes = 2 << 20
+	usualPoolBytes  = 64 << 20
+	largeImages     = 2
+	notAnImage      = "not_an_image"
 )
 
 // downloader takes one blob from the network to its hashes and, if asked to, to storage.
 type downloader struct {
 	*run
-	pool        *hashing.Pool
-	buffers     *semaphore.Weighted
-	storage     blob.Store // nil unless storing: then no byte of a blob can reach a disk
-	storageDown atomic.Bool
+	pool         *hashing.Pool
+	usual, large *semaphore.Weighted
+	window       time.Duration // the time that downloads have
+	storage      blob.Store    // nil unless storing: then no byte of a blob can reach a disk
+	storageDown  atomic.Bool
 }
 
 func newDownloader(ctx context.Context, r *run, storing bool) (d *downloader, err error) {
-	d = &downloader{run: r, pool: hashing.NewPool(), buffers: semaphore.NewWeighted(bufferBytes)}
+	d = &downloader{run: r, pool: hashing.NewPool(), window: timeLeft(ctx)}
+	d.usual, d.large = semaphore.NewWeighted(usualPoolBytes), semaphore.NewWeighted(largeImages)
 	if storing {
 		d.storage, err = blob.Open(ctx, r.settings)
 	}
@@ -80,24 +84,30 @@ func (d *downloader) get(ctx context.Context, repo *fetch.Repo, before model.Dow
 }
 
 func (d *downloader) takeImage(ctx context.Context, body *fetch.Blob, download *model.Download) error {
-	room := int64(maxImageBytes)
+	room := int64(usualImageBytes)
 	if body.Length >= 0 {
 		room = min(body.Length, room)
 	}
-	if d.buffers.Acquire(ctx, room) != nil {
+	if d.usual.Acquire(ctx, room) != nil {
 		return fetch.ErrNoTime
 	}
-	defer d.buffers.Release(room)
-	var image bytes.Buffer
-	if body.Length <= maxImageBytes {
-		image.Grow(int(max(body.Length, 0)) + bytes.MinRead)
-		if _, err := image.ReadFrom(io.LimitReader(body, maxImageBytes+1)); err != nil {
+	defer d.usual.Release(room)
+	image := bytes.NewBuffer(make([]byte, 0, min(max(body.Length, 0), room)+bytes.MinRead))
+	if _, err := image.ReadFrom(io.LimitReader(body, usualImageBytes+1)); err != nil {
+		return err
+	}
+	if body.Size > usualImageBytes {
+		if d.large.Acquire(ctx, 1) != nil {
+			return fetch.ErrNoTime
+		}
+		defer d.large.Release(1)
+		if _, err := image.ReadFrom(io.LimitReader(body, maxImageBytes+1-body.Size)); err != nil {
 			return err
 		}
 	}
 	download.Progress = model.Progress{State: model.Captured}
 	var rest io.Reader = http.NoBody
-	if max(body.Length, body.Size) > maxImageBytes {
+	if body.Size > maxImageBytes {
 		download.Reason, download.Detail, rest = "too_large", fmt.Sprintf("over %d bytes", maxImageBytes), body
 	} else {
 		var err error
@@ -110,10 +120,12 @@ func (d *downloader) takeImage(ctx context.Context, body *fetch.Blob, download *
 		}
 	}
 	// The hashes are worth keeping even if storage fails: a row without a path is stored by a later run.
-	if err := d.store(ctx, body, io.MultiReader(&image, rest), download); body.Err != nil {
+	if err := d.store(ctx, body, io.MultiReader(image, rest), download); body.Err != nil {
 		return err
 	}
-	return nil
+	// Only bytes that match the CID may settle it for every account.
+	_, err := io.Copy(io.Discard, rest)
+	return err
 }
 
 // store keeps what src, which reads from body, yields.
@@ -129,6 +141,8 @@ func (d *downloader) store(ctx context.Context, body *fetch.Blob, src io.Reader,
 		return nil
 	case body.Err != nil && ctx.Err() == nil:
 		return body.Err
+	case body.Err != nil && d.ctx.Err() == nil && time.Since(start) > d.window/2:
+		return errTooSlow
 	case ctx.Err() != nil && (body.Err != nil || !download.IsImage || d.ctx.Err() != nil || time.Since(start) < d.settings.Patience()):
 		return fetch.ErrNoTime
 	}

@@ -81,8 +81,8 @@ func (r *run) collect(f *follower) {
 			r.warn("labeler %s sent %d malformed labels, kept in malformed_labels; the first: %s", stream.URL, len(f.malformed), f.malformed[0].Reason)
 		}
 	}
-	// Silence alone may be a stall. Silence at the same place as last time is the end.
-	stream.Settled = stream.Stopped == model.CaughtUp || stream.Stopped == model.Live || stream.Stopped == model.Idle && !f.advanced
+	// Silence alone may be a stall. Silence twice at the same place is the end.
+	stream.Settled = stream.Stopped == model.CaughtUp || stream.Stopped == model.Live || stream.Stopped == model.Idle && f.idleAt == stream.Cursor
 	stream.UpdatedAt = model.Now()
 	r.behind = r.behind || !stream.Settled
 	r.streams = append(r.streams, stream)

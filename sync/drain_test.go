@@ -93,8 +93,6 @@ func TestSilenceIsIdleAndAStallIsAFault(t *testing.T) {
 	fill(w.Labeler, "a", 5)
 	w.Labeler.SetQuirks(fakenet.Quirks{NoFutureCursor: true})
 	kit.Equal(t, "stop", w.drain().Stopped, model.Idle)
-	w.Want("SELECT settled FROM streams", "false")
-	w.drain()
 	w.Want("SELECT settled FROM streams", "true")
 
 	// A new connection gets past the stall.

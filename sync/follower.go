@@ -30,6 +30,8 @@ type follower struct {
 	allowance, bytes int
 
 	advanced  bool
+	wasIdle   bool
+	idleAt    int64 // the cursor at the last silence, or at the start
 	liveSince time.Time
 	labels    []model.Label
 	malformed []model.MalformedLabel
@@ -52,6 +54,9 @@ func (f *follower) connect(ctx context.Context) (model.Stop, error) {
 	defer prober.close()
 
 	patience := min(f.run.settings.Patience(), timeLeft(ctx)*2/3)
+	if f.wasIdle {
+		patience = min(patience, idleAfter)
+	}
 	probeTimer, idleTimer := time.NewTimer(firstQuiet), time.NewTimer(patience)
 	defer probeTimer.Stop()
 	defer idleTimer.Stop()
@@ -84,6 +89,10 @@ func (f *follower) connect(ctx context.Context) (model.Stop, error) {
 			}
 			if hasMore || f.position < f.stream.Cursor {
 				return "", errors.New("stalled: the stream has more labels but sends none")
+			}
+			if f.idleAt != f.stream.Cursor && !f.wasIdle && timeLeft(ctx) > 2*min(patience, idleAfter) {
+				f.idleAt, f.wasIdle = f.stream.Cursor, true
+				return "", errReconnect // a second silence, on a new connection, rules out a stall
 			}
 			return model.Idle, nil
 		}

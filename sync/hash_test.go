@@ -114,3 +114,37 @@ func TestNeverFetchLabelsCoverEveryUseOfTheBlob(t *testing.T) {
 	w.Labeler.Negate(b.DID, "harmful")
 	kit.Equal(t, "images after a negation", w.sync().Images, 1)
 }
+
+func TestOneServersLiesHarmOnlyItsOwnRows(t *testing.T) {
+	for name, fault := range map[string]fakenet.Fault{
+		"redirect to no host": fakenet.Status(http.StatusFound, "Location", "https:///x"),
+		"too many bytes": func(w http.ResponseWriter, _ *http.Request) bool {
+			_, _ = w.Write(make([]byte, maxImageBytes+100))
+			return true
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			w := newWorld(t, "RATE_LIMIT=")
+			liar := w.AddPDS()
+			liar.SetFault(fakenet.When("getBlob", fault))
+			w.labeledPost(w.AccountOn(liar, "liar"), "post", fakenet.JPEG(1))
+			w.sync()
+			w.Want("SELECT state, attempts FROM blobs", "pending|1")
+			w.labeledPost(w.Account("honest"), "post", fakenet.JPEG(1))
+			kit.Equal(t, "images", w.sync().Images, 1)
+		})
+	}
+}
+
+func TestNewLabelRetriesAPictureThatWasGone(t *testing.T) {
+	w := newWorld(t)
+	a, image := w.Account("a"), fakenet.JPEG(1)
+	post := w.labeledPost(a, "post", image)
+	a.SetBlob(fakenet.BlobCID(image), nil)
+	w.sync()
+	a.Upload(image, "image/jpeg")
+	w.Labeler.Label(post.URI, "rude")
+	w.sync()
+	w.sync()
+	w.Want("SELECT state, reason, length(pdq) FROM blobs", "captured|NULL|64")
+}

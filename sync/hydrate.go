@@ -3,6 +3,7 @@ package sync
 import (
 	"context"
 	"errors"
+	"slices"
 
 	"github.com/bluesky-social/indigo/atproto/syntax"
 
@@ -136,8 +137,8 @@ func (h hydration) askAuthors(tasks []*task) {
 			settleAll(repo.DID, err)
 			return
 		}
-		for _, t := range byAuthor[repo.DID] {
-			lanes.add(repo.Host, func() {
+		for _, t := range slices.Backward(byAuthor[repo.DID]) {
+			lanes.addFirst(repo.Host, func() {
 				var content model.Content
 				err := h.fetchIfRoom(ctx, pds, func() (err error) {
 					content, err = repo.Content(ctx, t.Subject)

@@ -3,6 +3,7 @@ package sync
 import (
 	"fmt"
 	"net/http"
+	"slices"
 	"strconv"
 	"testing"
 	"time"
@@ -102,8 +103,10 @@ func TestRetriesBackOffAndAreCapped(t *testing.T) {
 		w.retry()
 	}
 	w.Want("SELECT state, attempts, detail LIKE '%500%' FROM subjects", "failed|8|true")
+	w.syncWith(Options{RetryFailed: true}, model.RunOK)
+	w.Want("SELECT state, attempts FROM subjects", "pending|1")
 	pds.SetFault(nil)
-	kit.Equal(t, "posts", w.syncWith(Options{RetryFailed: true}, model.RunOK).Posts, 1)
+	kit.Equal(t, "posts", w.retry().Posts, 1)
 	w.Want("SELECT state, attempts FROM subjects", "captured|0")
 }
 
@@ -179,4 +182,17 @@ func TestSmallRunsReachTheSameResultAsOne(t *testing.T) {
 	w.sync()
 	kit.Equal(t, "capture after another run", w.Captured(), whole)
 	kit.Equal(t, "requests", len(w.AppView.Requests(""))+len(w.PDS.Requests("")), requests)
+}
+
+func TestAnAccountIsFinishedBeforeTheRestAreBegun(t *testing.T) {
+	w := newWorld(t)
+	pds := w.AddPDS()
+	for i := range 40 {
+		w.labeledPost(w.AccountOn(pds, fmt.Sprint("far", i)), "post")
+	}
+	pds.SetFault(func(http.ResponseWriter, *http.Request) bool { time.Sleep(10 * time.Millisecond); return false })
+	w.sync()
+	if first := slices.Index(pds.Requests(""), pds.Requests("getRecord")[0]); first > 20 {
+		t.Errorf("the first record was request %d", first)
+	}
 }

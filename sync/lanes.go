@@ -1,6 +1,9 @@
 package sync
 
-import "sync"
+import (
+	"container/list"
+	"sync"
+)
 
 // laneWidth is how many requests one host gets at a time.
 const laneWidth = 4
@@ -13,11 +16,16 @@ type lanes struct {
 }
 
 type lane struct {
-	jobs    []func()
+	jobs    list.List
 	running int
 }
 
-func (l *lanes) add(host string, job func()) {
+func (l *lanes) add(host string, job func()) { l.insert(host, job, (*list.List).PushBack) }
+
+// addFirst is for a job that finishes what another began. At the back of a long lane, it might never be reached.
+func (l *lanes) addFirst(host string, job func()) { l.insert(host, job, (*list.List).PushFront) }
+
+func (l *lanes) insert(host string, job func(), push func(*list.List, any) *list.Element) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if l.hosts == nil {
@@ -28,7 +36,7 @@ func (l *lanes) add(host string, job func()) {
 		queue = &lane{}
 		l.hosts[host] = queue
 	}
-	queue.jobs = append(queue.jobs, job)
+	push(&queue.jobs, job)
 	if queue.running < laneWidth {
 		queue.running++
 		l.workers.Go(func() {
@@ -39,15 +47,14 @@ func (l *lanes) add(host string, job func()) {
 	}
 }
 
-func (l *lanes) next(queue *lane) (job func()) {
+func (l *lanes) next(queue *lane) func() {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if len(queue.jobs) == 0 {
+	if queue.jobs.Len() == 0 {
 		queue.running--
 		return nil
 	}
-	job, queue.jobs = queue.jobs[0], queue.jobs[1:]
-	return job
+	return queue.jobs.Remove(queue.jobs.Front()).(func())
 }
 
 func (l *lanes) wait() { l.workers.Wait() }

@@ -5,17 +5,22 @@ import (
 	"errors"
 	"fmt"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/bluesky-social/indigo/atproto/syntax"
 
 	"skywatch/fetch"
 	"skywatch/internal/model"
+	"skywatch/internal/text"
 )
 
 // errLater means that work was not done for a reason that the run has noted and that says nothing about the work. It
 // stays in the queue exactly as it was.
 var errLater = errors.New("left for a later run")
+
+// errTooSlow is a download that had most of a run's time, and would take it again on every run.
+var errTooSlow = errors.New("the download does not finish within MAX_DURATION")
 
 // outageError is a stranger's whole server failing.
 type outageError struct{ error }
@@ -29,8 +34,9 @@ type service struct {
 	configured bool                        // by the operator: its outage is the run's exit code
 	check      func(context.Context) error // a request that a healthy server answers; nil if there is none
 
-	mu   sync.Mutex
-	down error
+	served atomic.Bool // it has answered in this run
+	mu     sync.Mutex
+	down   error
 }
 
 func (r *run) service(name string, configured bool, check func(context.Context) error) *service {
@@ -51,7 +57,7 @@ func (r *run) directory(did syntax.DID) *service {
 }
 
 func (r *run) pds(repo *fetch.Repo) *service {
-	return r.service("PDS "+repo.Host, false, repo.CheckHost)
+	return r.service("PDS "+text.Excerpt(repo.URL), false, repo.CheckHost)
 }
 
 // call makes a request unless the service is down. Its error is errLater, an outageError, or one that concerns what was
@@ -70,9 +76,11 @@ func (s *service) call(ctx context.Context, request func() error) error {
 	_, gone := errors.AsType[*fetch.GoneError](err)
 	paused, isPaused := errors.AsType[*fetch.PausedError](err)
 	switch {
-	case err == nil, gone, errors.Is(err, errLater), errors.Is(err, fetch.ErrTooLarge), errors.Is(err, fetch.ErrTooDeep):
+	case err == nil, gone, errors.Is(err, errLater), errors.Is(err, fetch.ErrTooLarge), errors.Is(err, fetch.ErrTooDeep),
+		errors.Is(err, errTooSlow):
+		s.served.Store(true)
 		return err
-	case errors.Is(err, fetch.ErrNoTime), ctx.Err() != nil && (s.run.ctx.Err() != nil || time.Since(start) < s.run.settings.Patience()/2):
+	case errors.Is(err, fetch.ErrNoTime), ctx.Err() != nil && time.Since(start) < s.run.settings.Patience()/2:
 		s.run.stop(s.run.spent())
 		return errLater
 	case isPaused && !s.configured:
@@ -97,8 +105,9 @@ func (s *service) judge(ctx context.Context, failure error) error {
 	if _, refused := errors.AsType[*fetch.PausedError](failure); !refused && s.isUp(ctx) {
 		return failure
 	}
-	if s.run.ctx.Err() != nil {
-		s.run.stop(model.Interrupted)
+	// Our own deadline is no outage, unless the server let all of the time pass without one answer.
+	if s.run.ctx.Err() != nil || ctx.Err() != nil && s.served.Load() {
+		s.run.stop(s.run.spent())
 		return errLater
 	}
 	if errors.Is(failure, context.DeadlineExceeded) {

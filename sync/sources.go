@@ -86,7 +86,7 @@ func (r *run) newFollower(stream model.Stream, trusted bool) *follower {
 			strings.Join(before, ","), replayCommand(stream))
 	}
 	stream.CaptureLabels = wanted
-	return &follower{run: r, stream: stream, trusted: trusted, overlap: parseOverlap(stream.Overlap, stream.Cursor)}
+	return &follower{run: r, stream: stream, trusted: trusted, idleAt: stream.Cursor, overlap: parseOverlap(stream.Overlap, stream.Cursor)}
 }
 
 func replayCommand(stream model.Stream) string {

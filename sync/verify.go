@@ -112,7 +112,7 @@ func (r *run) labelKeys(ctx context.Context, labels []*model.Label) map[syntax.D
 			if err == nil {
 				r.locked(func() { keys[label.Src] = key })
 			} else if !errors.Is(err, errLater) {
-				r.degrade(fmt.Errorf("the key of labeler %s cannot be had from its directory, so its labels stay unchecked for now: %w", label.Src, err))
+				r.missKey(label.Src, err)
 			}
 		})
 	}
@@ -120,7 +120,20 @@ func (r *run) labelKeys(ctx context.Context, labels []*model.Label) map[syntax.D
 	return keys
 }
 
-// oneOfEach drops repeats in place, keeping the first copy unless a later one has a valid signature and it has not.
+// missKey fails the run only for a labeler that it follows: a stream may also relay the labels of others.
+func (r *run) missKey(src syntax.DID, cause error) {
+	err := fmt.Errorf("the key of labeler %s cannot be had from its directory, so its labels stay unchecked for now: %w", src, cause)
+	if slices.ContainsFunc(r.streams, func(s model.Stream) bool { return s.Src == src }) {
+		r.degrade(err)
+	} else {
+		r.warn("%v", err)
+	}
+}
+
+// trust ranks the copies of a label.
+var trust = map[model.Signature]int{model.Invalid: 0, model.Unsigned: 1, model.Unchecked: 2, model.Valid: 3}
+
+// oneOfEach drops repeats in place. It keeps the most trusted copy, and of unchecked ones the last.
 func oneOfEach(labels []model.Label) []model.Label {
 	type identity struct {
 		src           syntax.DID
@@ -134,7 +147,7 @@ func oneOfEach(labels []model.Label) []model.Label {
 		id := identity{l.Src, l.URI, l.CID, l.Val, l.Neg, l.Cts.UnixMicro()}
 		if at, seen := first[id]; !seen {
 			first[id], kept = len(kept), append(kept, l)
-		} else if l.Signature == model.Valid && kept[at].Signature != model.Valid {
+		} else if trust[l.Signature] > trust[kept[at].Signature] || l.Signature == model.Unchecked && kept[at].Signature == model.Unchecked {
 			kept[at] = l
 		}
 	}

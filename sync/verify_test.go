@@ -37,12 +37,15 @@ func TestUncheckedLabelsAreCheckedLater(t *testing.T) {
 	w := newWorld(t)
 	fill(w.Labeler, "spam", 2)
 	w.Labeler.Issue(fakenet.Label{URI: fakenet.DID("a"), Val: "forged", Forged: true})
+	now := time.Now()
+	w.Labeler.Issue(fakenet.Label{URI: fakenet.DID("a"), Val: "copied", Cts: now, Forged: true})
+	w.Labeler.Issue(fakenet.Label{URI: fakenet.DID("a"), Val: "copied", Cts: now})
 	w.PLC.SetFault(fakenet.Status(http.StatusServiceUnavailable))
 	w.syncWith(Options{NoHydrate: true}, model.RunDegraded)
 	w.Want("SELECT DISTINCT signature FROM labels", "unchecked")
 	w.PLC.SetFault(nil)
 	w.drain()
-	w.Want("SELECT signature FROM labels ORDER BY id", "valid", "valid", "invalid")
+	w.Want("SELECT signature FROM labels ORDER BY id", "valid", "valid", "invalid", "valid")
 }
 
 func TestActiveLabelsFoldByTimeNotByArrivalOrCID(t *testing.T) {
@@ -63,4 +66,12 @@ func TestActiveLabelsFoldByTimeNotByArrivalOrCID(t *testing.T) {
 	}
 	w.drain()
 	w.Want("SELECT val FROM active_labels ORDER BY val", "expiring", "older negation", "tie")
+}
+
+func TestOnlyTheDirectorysOwn404MakesALabelInvalid(t *testing.T) {
+	w := newWorld(t)
+	fill(w.Labeler, "spam", 1)
+	w.PLC.SetFault(fakenet.Status(http.StatusNotFound))
+	w.syncWith(Options{NoHydrate: true}, model.RunDegraded)
+	w.Want("SELECT signature FROM labels", "unchecked")
 }

@@ -1,1 +1,6 @@
-SELECT id, src, raw, signature FROM labels WHERE signature = 'unchecked' AND raw IS NOT NULL ORDER BY id DESC LIMIT $limit;
+-- Labelers with a stream go first, so that labels relayed from one that has vanished cannot starve them.
+SELECT id, src, raw, signature
+FROM labels
+WHERE signature = 'unchecked' AND raw IS NOT NULL
+ORDER BY src IN (SELECT src FROM streams) DESC NULLS LAST, id DESC
+LIMIT $limit;

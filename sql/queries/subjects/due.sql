@@ -1,6 +1,7 @@
 -- Newest first, and up to $limit each for the AppView and for the authors' servers, so that neither starves the other.
 WITH due AS (
-    SELECT uri, did, kind, labeled_at, reason, attempts, failing_since
+    SELECT uri, did, kind, labeled_at, reason,
+        if(state = 'failed', 0, attempts) AS attempts, if(state = 'failed', NULL, failing_since) AS failing_since
     FROM subjects
     WHERE (state = 'pending' AND coalesce(next_try_at <= $due_by, true) OR $retry_failed AND state = 'failed')
       AND uri NOT IN (SELECT uri FROM touched_subjects)

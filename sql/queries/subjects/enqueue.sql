@@ -9,3 +9,9 @@ SELECT uri, did, kind, labeled_at, state, CASE WHEN state = 'unsupported' THEN '
 FROM touched_subjects
 WHERE row_id IS NULL
 ORDER BY labeled_at, uri;
+
+-- A captured post is not fetched again, but the pictures that could not be had are.
+UPDATE blobs
+SET state = 'pending', attempts = 0, failing_since = NULL
+WHERE state IN ('gone', 'failed') AND sha256 IS NOT NULL
+  AND post_uri IN (SELECT uri FROM touched_subjects WHERE state = 'captured');
