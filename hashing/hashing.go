@@ -1,25 +1,23 @@
-// Package hashing computes perceptual hashes of images. It does no I/O.
+// Package hashing computes the perceptual hashes that other moderation tools use, bit for bit where it can. It does no
+// I/O.
 package hashing
 
 import (
-	"bytes"
 	"context"
-	"errors"
+	"encoding/hex"
 	"fmt"
-	"image"
-	"image/color"
-	_ "image/gif"  // decoder
-	_ "image/jpeg" // decoder
-	_ "image/png"  // decoder
 	"runtime"
 
-	_ "golang.org/x/image/webp" // decoder
 	"golang.org/x/sync/semaphore"
 
 	"skywatch/internal/model"
 )
 
-const maxPixels = 50_000_000
+const (
+	maxPixels = 50_000_000 // Bluesky's apps upload at most 4,000 by 4,000
+	maxSide   = 32_768
+	poolBytes = 384 << 20 // for all decoded images together
+)
 
 // Error says why an image has no hash.
 type Error struct {
@@ -29,39 +27,59 @@ type Error struct {
 
 func (e *Error) Error() string { return e.Err.Error() }
 
-// Pool hashes as many images at a time as there are cores.
-type Pool struct{ cores *semaphore.Weighted }
+// Pool hashes as many images at a time as there are cores, and as fit in its memory.
+type Pool struct{ cores, memory *semaphore.Weighted }
 
 // NewPool makes a Pool.
-func NewPool() *Pool { return &Pool{semaphore.NewWeighted(int64(runtime.GOMAXPROCS(0)))} }
+func NewPool() *Pool {
+	return &Pool{semaphore.NewWeighted(int64(runtime.GOMAXPROCS(0))), semaphore.NewWeighted(poolBytes)}
+}
 
 // Hash returns an image's hashes, an *Error, or the error of ctx.
 func (p *Pool) Hash(ctx context.Context, data []byte) (model.Hashes, error) {
-	header, _, err := image.DecodeConfig(bytes.NewReader(data))
-	switch {
-	case errors.Is(err, image.ErrFormat):
-		return model.Hashes{}, &Error{"unsupported_format", err}
-	case err != nil:
-		return model.Hashes{}, &Error{"undecodable", err}
-	case header.Width*header.Height > maxPixels:
-		return model.Hashes{}, &Error{"too_many_pixels", fmt.Errorf("%d by %d pixels", header.Width, header.Height)}
+	return p.hash(ctx, data, formats)
+}
+
+func (p *Pool) hash(ctx context.Context, data []byte, formats []format) (hashes model.Hashes, err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = &Error{"undecodable", fmt.Errorf("the decoder panicked: %v", cause)}
+		}
+	}()
+	file, err := open(data, formats)
+	if err != nil {
+		return hashes, err
+	}
+	// Decoders round sizes up to whole blocks.
+	need := int64(float64(file.width+32) * float64(file.height+32) * file.bytesPerPixel)
+	if max(file.width, file.height) > maxSide || file.width*file.height > maxPixels || need > poolBytes {
+		return hashes, &Error{"too_many_pixels", fmt.Errorf("%d by %d pixels is over the limit", file.width, file.height)}
 	}
 	if err := p.cores.Acquire(ctx, 1); err != nil {
-		return model.Hashes{}, err
+		return hashes, err
 	}
 	defer p.cores.Release(1)
-	img, _, err := image.Decode(bytes.NewReader(data))
-	if err != nil {
-		return model.Hashes{}, &Error{"undecodable", err}
+	if err := p.memory.Acquire(ctx, need); err != nil {
+		return hashes, err
 	}
-	box := img.Bounds()
-	hasher, row := newPhash(box.Dx(), box.Dy()), make([]uint8, box.Dx())
-	for y := range box.Dy() {
-		for x := range row {
-			c := color.NRGBAModel.Convert(img.At(box.Min.X+x, box.Min.Y+y)).(color.NRGBA)
-			row[x] = pillowGray(c.R, c.G, c.B)
+	defer func() {
+		if need > poolBytes/8 {
+			runtime.GC() // so that the memory is really free for the next
 		}
-		hasher.addRow(row)
+		p.memory.Release(need)
+	}()
+	picture, err := file.decode(ctx)
+	if err != nil {
+		return hashes, err
 	}
-	return model.Hashes{Phash: fmt.Sprintf("%016x", hasher.sum())}, nil
+	return picture.hashes(), nil
+}
+
+func (p *picture) hashes() model.Hashes {
+	hashes := model.Hashes{Phash: fmt.Sprintf("%016x", phash(p)), Ahash: fmt.Sprintf("%016x", ahash(p))}
+	if min(p.width, p.height) >= pdqMinSide {
+		hash, quality := pdq(p)
+		hashes.PDQ, hashes.PDQQuality = hex.EncodeToString(hash[:]), quality
+	}
+	return hashes
 }

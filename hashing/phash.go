@@ -7,58 +7,132 @@ import (
 	"github.com/corona10/goimagehash/transforms"
 )
 
-// phash is the DCT hash of Python's imagehash. The reduction to 32 by 32 follows Pillow's, rounding included, because
-// any other resize moves bits.
-type phash struct {
-	across, down [phashSide]window
-	columns      [phashSide][]uint8 // the picture after the horizontal pass
-}
-
 const (
 	phashSide  = 32
 	weightBits = 22
 )
 
-func newPhash(width, height int) *phash {
-	return &phash{across: pillowWindows(width), down: pillowWindows(height)}
-}
+// phash is the DCT hash of Python's imagehash. The reduction to 32 by 32 follows Pillow's, rounding included, because
+// any other resize moves bits.
+func phash(p *picture) uint64 {
+	columns := reduceRows(p.width, p.height, p.grayRow)
+	cells := reduceRows(p.height, phashSide, func(x int, _ []uint8) []uint8 { return columns[x] })
 
-func pillowGray(r, g, b uint8) uint8 {
-	return uint8((19595*uint32(r) + 38470*uint32(g) + 7471*uint32(b) + 1<<15) >> 16)
-}
-
-// addRow takes the next row of gray values.
-func (p *phash) addRow(row []uint8) {
-	for x, w := range p.across {
-		p.columns[x] = append(p.columns[x], w.apply(row))
-	}
-}
-
-func (p *phash) sum() uint64 {
 	const kept = 8
-	var spectra [phashSide][]float64
-	for x, column := range p.columns {
-		cells := make([]float64, phashSide)
-		for y, w := range p.down {
-			cells[y] = float64(w.apply(column))
+	var spectra [phashSide][]float64 // of each row
+	for y, row := range cells {
+		for _, cell := range row {
+			spectra[y] = append(spectra[y], float64(cell))
 		}
-		spectra[x] = transforms.DCT1D(cells)
+		transforms.DCT1D(spectra[y])
 	}
-	var low []float64
-	for y := range kept {
-		row := make([]float64, phashSide)
-		for x := range row {
-			row[x] = spectra[x][y]
+	low := make([]float64, kept*kept)
+	for x := range kept {
+		column := make([]float64, phashSide)
+		for y := range column {
+			column[y] = spectra[y][x]
 		}
-		for _, c := range transforms.DCT1D(row)[:kept] {
-			if math.Abs(c) < 1e-6 { // rounding noise, which would decide a flat picture's bits
-				c = 0
+		for y, c := range transforms.DCT1D(column)[:kept] {
+			if math.Abs(c) > 1e-6 { // less is rounding noise, which would decide a flat picture's bits
+				low[y*kept+x] = c
 			}
-			low = append(low, c)
 		}
 	}
 	sorted := slices.Sorted(slices.Values(low))
 	return bitsAbove(low, (sorted[31]+sorted[32])/2)
+}
+
+// grayRow is a row as Pillow's mode L, in scratch or in the picture's own memory.
+func (p *picture) grayRow(y int, scratch []uint8) []uint8 {
+	if luma := p.lumaRow(y); luma != nil {
+		return luma
+	}
+	for x := range scratch {
+		r, g, b := p.rgb(x, y)
+		scratch[x] = uint8((19595*uint32(r) + 38470*uint32(g) + 7471*uint32(b) + 1<<15) >> 16)
+	}
+	return scratch
+}
+
+// reduceRows resizes each row to 32 samples, and returns the result by column.
+//
+// This is most of the cost of hashing. A weighted sum fits in 32 bits, so one 64-bit multiplication serves two rows.
+func reduceRows(width, height int, row func(y int, scratch []uint8) []uint8) (columns [phashSide][]uint8) {
+	const group = 8
+	windows := pillowWindows(width)
+	for x := range columns {
+		columns[x] = make([]uint8, 0, height+group)
+	}
+	packed, scratch := make([][group / 2]int64, width), make([]uint8, 2*width)
+	for top := 0; top < height; top += group {
+		for pair := range group / 2 {
+			upper := row(min(top+2*pair, height-1), scratch[:width])[:len(packed)]
+			lower := row(min(top+2*pair+1, height-1), scratch[width:])[:len(packed)]
+			for x := range packed {
+				packed[x][pair] = int64(upper[x]) | int64(lower[x])<<32
+			}
+		}
+		for x, w := range windows {
+			for _, sum := range w.apply(packed) {
+				sum += 1<<(weightBits-1) + 1<<(weightBits-1+32)
+				upper := int32(sum)
+				lower := int32((sum - int64(upper)) >> 32)
+				columns[x] = append(columns[x], clamp8(int(upper>>weightBits)), clamp8(int(lower>>weightBits)))
+			}
+		}
+	}
+	for x := range columns {
+		columns[x] = columns[x][:height]
+	}
+	return columns
+}
+
+// window is the weights of the samples that make one output sample.
+type window struct {
+	first   int
+	weights []int64
+}
+
+func (w window) apply(packed [][4]int64) [4]int64 {
+	var a, b, c, d int64
+	packed = packed[w.first:][:len(w.weights)]
+	for i, weight := range w.weights {
+		samples := &packed[i]
+		a, b, c, d = a+weight*samples[0], b+weight*samples[1], c+weight*samples[2], d+weight*samples[3]
+	}
+	return [4]int64{a, b, c, d}
+}
+
+func pillowWindows(n int) (windows [phashSide]window) {
+	scale := float64(n) / phashSide
+	stretch := max(scale, 1)
+	for i := range windows {
+		center := (float64(i) + 0.5) * scale
+		first, end := max(int(center-3*stretch+0.5), 0), min(int(center+3*stretch+0.5), n)
+		windows[i] = window{first, make([]int64, end-first)}
+		for j, weight := range lanczos3(end-first, float64(first)-center+0.5, stretch) {
+			windows[i].weights[j] = int64(math.Round(weight * (1 << weightBits)))
+		}
+	}
+	return windows
+}
+
+// lanczos3 is the kernel, stretched, at offset, offset+1 and so on, scaled to add up to one.
+func lanczos3(taps int, offset, stretch float64) []float64 {
+	weights, total := make([]float64, taps), 0.0
+	for i := range weights {
+		if x := math.Pi * (offset + float64(i)) / stretch; x == 0 {
+			weights[i] = 1
+		} else if math.Abs(x) < 3*math.Pi {
+			third := math.Sin(x / 3)
+			weights[i] = 3 * (3*third - 4*third*third*third) * third / (x * x) // the bracket is sin(x)
+		}
+		total += weights[i]
+	}
+	for i := range weights {
+		weights[i] /= total
+	}
+	return weights
 }
 
 // bitsAbove has a bit for each of 64 values, the first at the top.
@@ -72,50 +146,3 @@ func bitsAbove(values []float64, threshold float64) uint64 {
 	}
 	return hash
 }
-
-// window is the weights of the samples that make one output sample.
-type window struct {
-	first   int
-	weights []int32
-}
-
-func (w window) apply(samples []uint8) uint8 {
-	sum := int32(1 << (weightBits - 1))
-	samples = samples[w.first:][:len(w.weights)]
-	for i, weight := range w.weights {
-		sum += weight * int32(samples[i])
-	}
-	return clamp8(int(sum >> weightBits))
-}
-
-func pillowWindows(n int) (windows [phashSide]window) {
-	scale := float64(n) / phashSide
-	stretch := max(scale, 1)
-	for i := range windows {
-		center := (float64(i) + 0.5) * scale
-		first, end := max(int(center-3*stretch+0.5), 0), min(int(center+3*stretch+0.5), n)
-		exact, total := make([]float64, end-first), 0.0
-		for j := range exact {
-			exact[j] = lanczos3((float64(first+j) - center + 0.5) / stretch)
-			total += exact[j]
-		}
-		windows[i] = window{first, make([]int32, len(exact))}
-		for j, weight := range exact {
-			windows[i].weights[j] = int32(math.Round(weight / total * (1 << weightBits)))
-		}
-	}
-	return windows
-}
-
-func lanczos3(x float64) float64 {
-	switch {
-	case x == 0:
-		return 1
-	case math.Abs(x) >= 3:
-		return 0
-	}
-	x *= math.Pi
-	return 3 * math.Sin(x) * math.Sin(x/3) / (x * x)
-}
-
-func clamp8(v int) uint8 { return uint8(min(max(v, 0), 255)) }

@@ -1,6 +1,16 @@
 -- Replaced whole after every migration. A change here needs a migration, even an empty one, to reach existing files.
 CREATE OR REPLACE MACRO utc_now() AS make_timestamp(epoch_us(now()));
 
+-- The bits in which two hex hashes differ: NULL unless both have 16 digits, or both 64.
+CREATE OR REPLACE MACRO hamming64(a, b) AS bit_count(xor(('0x' || a)::UBIGINT, ('0x' || b)::UBIGINT))::INTEGER;
+
+CREATE OR REPLACE MACRO hamming_distance(a, b) AS CASE
+    WHEN length(a) = 16 AND length(b) = 16 THEN hamming64(a, b)
+    WHEN length(a) = 64 AND length(b) = 64 THEN hamming64(substr(a, 1, 16), substr(b, 1, 16))
+        + hamming64(substr(a, 17, 16), substr(b, 17, 16)) + hamming64(substr(a, 33, 16), substr(b, 33, 16))
+        + hamming64(substr(a, 49, 16), substr(b, 49, 16))
+END;
+
 CREATE OR REPLACE VIEW latest_labels AS
 SELECT id, src, uri, val, cts, exp, neg, cid, seq, signature, stream, received_at, did
 FROM labels

@@ -18,9 +18,11 @@ import (
 )
 
 type commands struct {
-	Sync  syncCommand  `cmd:"" help:"Capture new labels and their content, commit, and exit."`
-	Demo  demoCommand  `cmd:"" help:"Try sync against a small harmless network inside this process."`
-	Query queryCommand `cmd:"" help:"Run read-only SQL on the database."`
+	Sync    syncCommand    `cmd:"" help:"Capture new labels and their content, commit, and exit."`
+	Demo    demoCommand    `cmd:"" help:"Try sync against a small harmless network inside this process."`
+	Query   queryCommand   `cmd:"" help:"Run read-only SQL on the database."`
+	Hash    hashCommand    `cmd:"" help:"Print the SHA-256 and perceptual hashes of image files."`
+	Similar similarCommand `cmd:"" help:"List captured posts and profiles with a near-duplicate of a picture."`
 
 	EnvFile string `help:"Read settings from this file instead of ./.env." placeholder:"FILE"`
 	JSON    bool   `help:"Print results as JSON."`

@@ -12,7 +12,7 @@ import (
 // Picture is smooth blots of colour. The same seed gives the same picture, at any size.
 func Picture(seed uint64, width, height int) *image.RGBA {
 	random := rand.New(rand.NewPCG(seed, 1))
-	blots := image.NewRGBA(image.Rect(0, 0, 12, 9))
+	blots := image.NewRGBA(image.Rect(0, 0, 24, 18))
 	for i := range blots.Pix {
 		if blots.Pix[i] = 255; i%4 < 3 {
 			blots.Pix[i] = uint8(random.Uint32() >> 24)

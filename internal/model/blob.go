@@ -17,7 +17,10 @@ type BlobRef struct {
 
 // Hashes are an image's perceptual hashes, in lower-case hex.
 type Hashes struct {
-	Phash string
+	Phash      string
+	Ahash      string
+	PDQ        string // empty for an image with a side under 5 pixels
+	PDQQuality int
 }
 
 // Download is one account's copy of a blob, with all that is known of its bytes.

@@ -1,7 +1,8 @@
 -- Each account's blobs that need work, newest first, with what any other row knows of the same bytes.
 WITH wanted AS (
     SELECT did, blob_cid, any_value(sha256) AS sha256, bool_or(is_image) AS is_image, max(queued_at) AS queued_at,
-        max(attempts) AS attempts, min(failing_since) AS failing_since, bool_and(state = 'withheld') AS was_withheld,
+        max(attempts) FILTER (state <> 'failed') AS attempts, min(failing_since) FILTER (state <> 'failed') AS failing_since,
+        bool_and(state = 'withheld') AS was_withheld,
         blob_cid IN (SELECT blob_cid FROM forbidden_blobs) AS forbidden
     FROM (
         SELECT did, blob_cid, sha256, is_image, queued_at, attempts, failing_since, next_try_at, state, storage_path
@@ -24,7 +25,7 @@ known AS (
     ORDER BY blob_cid, storage_path NULLS LAST, phash NULLS LAST
 )
 SELECT w.did, w.blob_cid, w.sha256, w.is_image, w.attempts, w.failing_since,
-    k.phash, k.storage_path, k.mimetype, k.size, k.reason, k.detail,
+    k.phash, k.ahash, k.pdq, k.pdq_quality, k.storage_path, k.mimetype, k.size, k.reason, k.detail,
     CASE
         WHEN w.forbidden THEN 'withheld'
         WHEN k.blob_cid IS NULL OR w.is_image AND k.reason = 'not_an_image' THEN 'pending'

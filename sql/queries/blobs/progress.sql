@@ -1,6 +1,7 @@
 -- Bytes that were read settle every row with that CID. A failure concerns one account's copy, and erases nothing.
 UPDATE {{table}} b
-SET phash = coalesce(d.phash, b.phash), storage_path = coalesce(d.storage_path, b.storage_path),
+SET phash = coalesce(d.phash, b.phash), ahash = coalesce(d.ahash, b.ahash), pdq = coalesce(d.pdq, b.pdq),
+    pdq_quality = if(d.pdq IS NULL, b.pdq_quality, d.pdq_quality), storage_path = coalesce(d.storage_path, b.storage_path),
     mimetype = coalesce(b.mimetype, d.mimetype), size = coalesce(nullif(d.size, 0), b.size),
     state = 'captured', reason = d.reason, detail = d.detail, attempts = 0, failing_since = NULL, next_try_at = NULL,
     hashed_at = coalesce(b.hashed_at, utc_now())

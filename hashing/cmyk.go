@@ -1,0 +1,45 @@
+package hashing
+
+import "encoding/hex"
+
+// inkShades is the gray that sharp 0.33.5 gives a CMYK JPEG with no profile of its own, measured on patches of 0, 25,
+// 50, 75 and 100% of each ink. Black varies fastest, then yellow, magenta and cyan.
+var inkShades, _ = hex.DecodeString(
+	"ffb985500af7b9865404f1b6835405ebb0815206e9b07f4f07d0a0764d05c99e764b04c49a714a03c196714603bd956f4505" +
+		"ab86654107a684643e04a382613c03a07f5f3c049f7d5d3a058b6d553507896d523204866a4f320384684e310382674b2d06" +
+		"785b4229057559412802725940270271573f260370553f2507d6a77c5102cea1774b02ca9d744b03c39b724904c0976f4705" +
+		"b0906d4503a98c6a4502a888664202a3846340029f81613e0292785c3c038f75583a028a72573802866e543602846e523402" +
+		"7761492c027360482d02715c462a026e5a442a016b584126025f4c3823015d4a3621015d4a341f015948341e015545321e01" +
+		"b9936d4605af8c694103a987663f01a685643e01a281613c039b7e5f3d0294795d3a028f75593a0189735738018670543601" +
+		"7e6a5033027a664e300175634a3001715e492e016e5d462b01645340270160513e26015d4d3c2401584a3a23015748371f01" +
+		"4c3d2d1b014b3b2a1901483829180146372616014535251601a1805f3c03997a5c3a0292755738028d70543301866d503001" +
+		"866c5332027f694f340278664c300176614a2d01725f462b016e59432802675641260162533e27015f4e3b26015a4c392101" +
+		"5246341d014f41311c014b3e2e1b01443b2a1a0144382917013b2e201301362c20110135281d10023326180e023023180d02" +
+		"95765939028971533402856a4f30027c664c2f017860482c007b634a2d03745f472a026c5a42280169553f270165503c2501" +
+		"604e3a22025b4a371f015546331e015141311a014b3e2c1c01433928130140342514013b2f221201392b1d0f0233271c1002" +
+		"291f160b01251a1108011d170c0602181409050217120c0403")
+
+// inkGray interpolates in inkShades. sharp takes CMYK through a press profile, which plain arithmetic misses by many bits.
+func (p *picture) inkGray(x, y int) uint8 {
+	const steps = 4
+	var lower [4]int
+	var fraction [4]float64
+	for i := range lower {
+		position := float64(p.planes[i].at(x, y)) * steps / 255
+		lower[i] = min(int(position), steps-1)
+		fraction[i] = position - float64(lower[i])
+	}
+	shade := 0.5
+	for corner := range 16 {
+		index, weight := 0, 1.0
+		for i := range lower {
+			if index = index*(steps+1) + lower[i]; corner>>i&1 == 1 {
+				index, weight = index+1, weight*fraction[i]
+			} else {
+				weight *= 1 - fraction[i]
+			}
+		}
+		shade += weight * float64(inkShades[index])
+	}
+	return uint8(shade)
+}
