@@ -36,7 +36,7 @@ linters:
           allow: [skywatch/internal, skywatch/sql, skywatch/store]
           deny: [{ pkg: skywatch, desc: "store imports only internal and sql" }]
         middle:
-          files: ["**/moderate/**", "**/dataset/**"]
+          files: ["**/moderate/**", "**/dataset/**", "**/monitor/**"]
           deny: [{ pkg: skywatch/sync, desc: "sync imports the rest, not the other way round" }]
         no-io:
           files: ["**/hashing/**", "!$test"]

@@ -127,6 +127,7 @@ type Blob struct {
 	body   io.ReadCloser
 	digest hash.Hash
 	want   string
+	mismatch error
 }
 
 // Blob opens the original of one of this account's blobs.
@@ -150,7 +151,11 @@ func (r *Repo) Blob(ctx context.Context, download model.Download) (*Blob, error)
 		_ = resp.Body.Close()
 		return nil, errBlobTooLarge
 	}
-	return &Blob{Length: resp.ContentLength, body: resp.Body, digest: sha256.New(), want: download.SHA256}, nil
+	blob := &Blob{Length: resp.ContentLength, body: resp.Body, digest: sha256.New(), want: download.SHA256, mismatch: ErrCIDMismatch}
+	if strings.HasPrefix(resp.Header.Get("Content-Type"), "text/html") {
+		blob.mismatch = fmt.Errorf("%s answered with HTML: %w", r.Host, ErrCIDMismatch)
+	}
+	return blob, nil
 }
 
 var errBlobTooLarge = fmt.Errorf("blob is %w: over %d bytes", ErrTooLarge, maxBlobBytes)
@@ -168,7 +173,7 @@ func (b *Blob) Read(p []byte) (int, error) {
 	case !errors.Is(err, io.EOF):
 		b.Err = err
 	case hex.EncodeToString(b.digest.Sum(nil)) != b.want:
-		b.Err = ErrCIDMismatch
+		b.Err = b.mismatch
 	default:
 		return n, io.EOF
 	}

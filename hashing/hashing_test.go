@@ -114,8 +114,8 @@ func reason(err error) string {
 func TestRefusalsHaveReasons(t *testing.T) {
 	jpeg := fakenet.JPEG(1)
 	heavy := read(t, "testdata/cmyk.jpg") // 48 million pixels pass, but not as progressive CMYK
-	copy(heavy[bytes.Index(heavy, []byte{0xff, 0xc0}):], "\xff\xc2\x00\x14\x08\x17\x70\x1f\x40")
-	scan := jpeg[bytes.Index(jpeg, []byte{0xff, 0xda}) : len(jpeg)-2]
+	copy(heavy[max(bytes.Index(heavy, []byte{0xff, 0xc0}), 0):], "\xff\xc2\x00\x14\x08\x17\x70\x1f\x40")
+	scan := jpeg[max(bytes.Index(jpeg, []byte{0xff, 0xda}), 0) : len(jpeg)-2]
 	for name, c := range map[string]struct {
 		data []byte
 		want string

@@ -13,7 +13,10 @@ func (tx *Tx) SaveContent(content model.Content) error {
 	if _, err := Merge(tx, "staged_records", content.Records, "content/records", nil); err != nil {
 		return err
 	}
-	refs := content.Blobs()
+	return tx.queueBlobs(content.Blobs())
+}
+
+func (tx *Tx) queueBlobs(refs []model.BlobRef) error {
 	if len(refs) == 0 {
 		return nil
 	}

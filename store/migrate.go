@@ -8,6 +8,7 @@ import (
 	"os"
 
 	"skywatch/internal/atomicfile"
+	"skywatch/internal/config"
 	scripts "skywatch/sql"
 )
 
@@ -79,6 +80,9 @@ func (tx *Tx) version(path string) (int, error) {
 	const census = "SELECT count(*), count(*) FILTER (table_name = 'schema_migrations') > 0 FROM duckdb_tables()"
 	if censusErr := tx.conn.QueryRowContext(tx.ctx, census).Scan(&tables, &ours); censusErr != nil || ours {
 		return 0, fmt.Errorf("read the version of %s: %w", path, err)
+	}
+	if tx.isTail() {
+		return 0, config.Errorf("DB_PATH=%s is a skywatch-tail database, and was left as it is: set DB_PATH to a new file, then run `skywatch import %[1]s`", path)
 	}
 	if tables > 0 {
 		return 0, fmt.Errorf("%s is not a skywatch database, and was left as it is: set DB_PATH to a new file", path)

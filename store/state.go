@@ -23,8 +23,8 @@ func (tx *Tx) SaveHosts(hosts []model.Host) error {
 }
 
 // Backlog counts the queue. If blobs are being stored, those captured without their bytes are part of it.
-func (tx *Tx) Backlog(storing bool) (model.Backlog, error) {
-	return One[model.Backlog](tx, "state/backlog", struct{ Storing bool }{storing})
+func (tx *Tx) Backlog(due Due) (model.Backlog, error) {
+	return One[model.Backlog](tx, "state/backlog", due)
 }
 
 // SaveRun stores a run's summary, replacing an earlier one of the same run.

@@ -73,7 +73,7 @@ func arguments(statement string, params any) []any {
 
 // Select runs the query of that name in sql/queries, and returns its rows. Every column needs a field in T.
 func Select[T any](tx *Tx, name string, params any) ([]T, error) {
-	var all []T
+	all := []T{}
 	err := Each(tx, name, params, func(row T) { all = append(all, row) })
 	return all, err
 }

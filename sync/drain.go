@@ -23,6 +23,9 @@ func (r *run) drain() error {
 	if err != nil {
 		return err
 	}
+	if r.options.Meter != nil && !r.options.estimated {
+		r.estimateUnread(ctx, followers)
+	}
 	r.share(ctx, followers)
 	for _, f := range followers {
 		r.collect(f)
@@ -85,6 +88,7 @@ func (r *run) collect(f *follower) {
 	stream.Settled = stream.Stopped == model.CaughtUp || stream.Stopped == model.Live || stream.Stopped == model.Idle && f.idleAt == stream.Cursor
 	stream.UpdatedAt = model.Now()
 	r.behind = r.behind || !stream.Settled
+	r.midway = r.midway || !stream.Settled && f.advanced
 	r.streams = append(r.streams, stream)
 	r.summary.Streams = append(r.summary.Streams, model.StreamResult{URL: stream.URL, Cursor: stream.Cursor, Stopped: stream.Stopped})
 	r.stop(stream.Stopped)

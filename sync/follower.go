@@ -125,6 +125,8 @@ func (f *follower) take(frame fetch.Frame) (model.Stop, error) {
 	case late:
 		f.keep(frame)
 	case fresh:
+		f.run.meter.Labels.Add(int64(len(frame.Labels)))
+		f.run.meter.Unread.Add(f.stream.Cursor - frame.Seq)
 		f.stream.Cursor, f.advanced = frame.Seq, true
 		f.allowance -= f.keep(frame)
 		if stop := f.budgetStop(); stop != "" {

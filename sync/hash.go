@@ -54,6 +54,7 @@ func (r *run) download(ctx context.Context, due []model.Download, storing bool) 
 		}
 		done = append(done, blob)
 	}
+	r.meter.Queued.Store(max(r.meter.Queued.Load(), int64(len(wanted))))
 	obtained := map[string]bool{}
 	settle := func(blob model.Download, err error) {
 		if errors.Is(err, errLater) {
@@ -61,6 +62,7 @@ func (r *run) download(ctx context.Context, due []model.Download, storing bool) 
 		} else if err != nil {
 			blob.Progress = setback(blob.Progress, err, model.Now())
 		}
+		r.meter.fetched()
 		r.locked(func() { done, obtained[blob.BlobCID] = append(done, blob), err == nil })
 	}
 	for len(wanted) > 0 {

@@ -39,9 +39,9 @@ func (w world) drain(env ...string) model.Run {
 	return w.syncWith(Options{NoHydrate: true}, model.RunOK, env...)
 }
 
-func (w world) retry(env ...string) model.Run {
+func (w world) retry() model.Run {
 	w.T.Helper()
-	return w.syncWith(Options{RetryNow: true}, model.RunOK, env...)
+	return w.syncWith(Options{RetryNow: true}, model.RunOK)
 }
 
 // fill issues labels on accounts that do not exist.

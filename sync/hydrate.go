@@ -160,15 +160,17 @@ func (h hydration) fetchIfRoom(ctx context.Context, from *service, request func(
 
 // settle records what came of a task. Only one worker has a task at a time.
 func (h hydration) settle(t *task, content model.Content, err error) {
-	switch {
-	case errors.Is(err, errLater):
-	case err != nil:
-		t.Progress, t.changed = setback(t.Progress, err, model.Now()), true
-	default:
-		t.Progress, t.changed = model.Progress{State: model.Captured}, true
-		h.locked(func() {
-			h.content.Add(content)
-			h.contentBytes += content.Size()
-		})
+	if errors.Is(err, errLater) {
+		return
 	}
+	h.meter.fetched()
+	if err != nil {
+		t.Progress, t.changed = setback(t.Progress, err, model.Now()), true
+		return
+	}
+	t.Progress, t.changed = model.Progress{State: model.Captured}, true
+	h.locked(func() {
+		h.content.Add(content)
+		h.contentBytes += content.Size()
+	})
 }

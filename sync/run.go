@@ -1,16 +1,17 @@
 package sync
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"log/slog"
 	"slices"
 	"sync"
-	"time"
 
 	"skywatch/fetch"
 	"skywatch/internal/config"
 	"skywatch/internal/model"
+	"skywatch/monitor"
 	"skywatch/store"
 )
 
@@ -20,7 +21,6 @@ const (
 	maxContentBytes = 48 << 20
 	maxLabelBytes   = 64 << 20
 	databaseMB      = 128
-	maxRemarks      = 20
 )
 
 // run is one run's state: what it has gathered for its commit, and its summary.
@@ -29,13 +29,17 @@ type run struct {
 	settings *config.Settings
 	options  Options
 	log      *slog.Logger
+	meter    *Meter
 	db       store.DB
 	client   *fetch.Client
 	known    []model.Stream // as stored
 
-	streams []model.Stream // as they will be stored
-	behind  bool           // some stream may hold labels that were not read
-	labels  store.Labels
+	streams    []model.Stream // as they will be stored
+	behind     bool           // some stream may hold labels that were not read
+	labels     store.Labels
+	midway     bool // some stream moved on, and has more
+	unverified bool // signatures are left that a next run could check
+	snapshot   monitor.Snapshot
 
 	mu           sync.Mutex // guards what follows while workers are running
 	services     map[string]*service
@@ -50,6 +54,7 @@ func newRun(ctx context.Context, command string, settings *config.Settings, opti
 	return &run{
 		budget: newBudget(ctx, settings.MaxDuration), settings: settings, options: options, log: log,
 		db:       store.DB{Path: settings.DBPath, LockWait: settings.LockWait, MemoryMB: databaseMB},
+		meter:    cmp.Or(options.Meter, &Meter{}),
 		services: map[string]*service{},
 		summary: model.Run{
 			Command: command, StartedAt: model.Now(), Outcome: model.RunOK, Stopped: model.CaughtUp,
@@ -60,20 +65,18 @@ func newRun(ctx context.Context, command string, settings *config.Settings, opti
 
 func (r *run) connect(hosts []model.Host) { r.client = fetch.NewClient(r.settings, hosts) }
 
-func (r *run) close() {
-	r.release()
-	if r.client != nil {
-		r.client.Close()
+func (r *run) dueNow() store.Due {
+	return store.Due{
+		DueBy: cmp.Or(r.options.dueBy, model.Now()), RetryFailed: r.options.RetryFailed, Limit: maxQueueItems,
+		Storing: r.settings.HydrateBlobs, NeverFetch: r.settings.NeverFetchLabels,
 	}
 }
 
+// due selects the work of this run.
 func (r *run) due() store.Due {
-	due := store.Due{
-		DueBy: model.Now(), RetryFailed: r.options.RetryFailed, Limit: maxQueueItems,
-		Storing: r.settings.HydrateBlobs, NeverFetch: r.settings.NeverFetchLabels,
-	}
+	due := r.dueNow()
 	if r.options.RetryNow || r.options.RetryFailed {
-		due.DueBy = due.DueBy.Add(365 * 24 * time.Hour)
+		due.DueBy = due.DueBy.AddDate(1, 0, 0)
 	}
 	return due
 }
@@ -116,7 +119,7 @@ func (r *run) degrade(err error) {
 
 func (r *run) remark(list *[]string, level slog.Level, message string) {
 	r.locked(func() {
-		if len(*list) < maxRemarks && !slices.Contains(*list, message) {
+		if len(*list) < model.MaxRemarks && !slices.Contains(*list, message) {
 			*list = append(*list, message)
 			r.log.Log(r.grace, level, message)
 		}

@@ -84,6 +84,7 @@ func (s *service) call(ctx context.Context, request func() error) error {
 		s.run.stop(s.run.spent())
 		return errLater
 	case isPaused && !s.configured:
+		s.run.warn("%s asks for a pause (429 or RateLimit headers), and its accounts stay queued", s.name)
 		return err
 	case isPaused && !paused.Refused:
 		s.run.stop(model.RateLimit)

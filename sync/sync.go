@@ -17,22 +17,41 @@ type Options struct {
 	NoHydrate   bool
 	RetryNow    bool
 	RetryFailed bool
+	// UntilCaughtUp repeats the run, a transaction at a time, until the streams and the due queue are empty.
+	UntilCaughtUp bool
+	Meter         *Meter // kept up to date, if not nil
+
+	dueBy     time.Time // of a catch-up: when it began
+	estimated bool      // the meter knows the backlog
+}
+
+// CheckSettings reports what would stop every run before it began.
+func CheckSettings(settings *config.Settings) error {
+	if len(settings.StreamURLs)+len(settings.Labelers) == 0 {
+		return config.Errorf("no labeler is set: pass --labeler skywatch.blue, or set LABELER or WSS_URL")
+	}
+	return nil
 }
 
 // Sync makes one run. When ctx ends, the run stops fetching and commits what it has. An error means that nothing was
 // committed; trouble short of that is in the summary.
 func Sync(ctx context.Context, settings *config.Settings, options Options, log *slog.Logger) (model.Run, error) {
-	r := newRun(ctx, "sync", settings, options, log)
-	defer r.close()
-	if len(settings.StreamURLs)+len(settings.Labelers) == 0 {
-		return r.summary, config.Errorf("no labeler is set: pass --labeler skywatch.blue, or set LABELER or WSS_URL")
+	if err := CheckSettings(settings); err != nil {
+		return model.Run{}, err
 	}
-	unlock, err := r.db.Lock()
+	unlock, err := store.DB{Path: settings.DBPath}.Lock()
 	if err != nil {
-		return r.summary, err
+		return model.Run{}, err
 	}
 	defer unlock()
-	err = r.sync()
+	round := func(options Options) (*run, error) {
+		r := newRun(ctx, "sync", settings, options, log)
+		return r, r.finish(r.sync())
+	}
+	if options.UntilCaughtUp {
+		return catchUp(ctx, options, round)
+	}
+	r, err := round(options)
 	return r.summary, err
 }
 
@@ -93,18 +112,4 @@ func (r *run) releaseRetries(tx *store.Tx) error {
 		return nil
 	}
 	return tx.Retry(r.options.RetryFailed)
-}
-
-func (r *run) saveRun(tx *store.Tx) (err error) {
-	if err := tx.SaveHosts(r.client.Hosts()); err != nil {
-		return err
-	}
-	if r.summary.Backlog, err = tx.Backlog(r.settings.HydrateBlobs); err != nil {
-		return err
-	}
-	if r.summary.Due > 0 && !r.options.NoHydrate {
-		r.stop(model.BatchFull) // unless a budget or a fault explains what is left
-	}
-	r.summary.Seconds = time.Since(r.summary.StartedAt).Round(time.Millisecond).Seconds()
-	return tx.SaveRun(r.summary)
 }

@@ -41,6 +41,7 @@ func (r *run) verify() error {
 		defer cancel()
 		r.checkSignatures(ctx, labels, earlier)
 	}
+	r.unverified = r.unverified || len(earlier) == maxQueueItems
 	r.labels.Verdicts = slices.DeleteFunc(earlier, func(l model.Label) bool { return l.Signature == model.Unchecked })
 	r.labels.New = slices.DeleteFunc(oneOfEach(labels), func(l model.Label) bool {
 		if l.ID != 0 {
@@ -49,6 +50,7 @@ func (r *run) verify() error {
 		return l.ID != 0
 	})
 	r.summary.Labels = len(r.labels.New)
+	r.meter.Queued.Add(int64(r.summary.Labels))
 	for _, list := range [][]model.Label{r.labels.New, r.labels.Verdicts} {
 		for _, label := range list {
 			if label.Signature == model.Invalid {
@@ -80,6 +82,7 @@ func (r *run) checkSignatures(ctx context.Context, lists ...[]model.Label) {
 			for i := next.Add(1) - 1; i < int64(len(pending)); i = next.Add(1) - 1 {
 				if ctx.Err() != nil {
 					r.stop(r.spent())
+					r.locked(func() { r.unverified = true })
 					return
 				}
 				if key, ok := keys[pending[i].Src]; ok {

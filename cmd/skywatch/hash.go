@@ -34,7 +34,8 @@ func (c *hashCommand) Run(a *app) (failure error) {
 		line := hashedFile{File: path, SHA256: digest}
 		if a.ctx.Err() != nil {
 			return a.ctx.Err()
-		} else if err != nil {
+		}
+		if err != nil {
 			a.log.Error(err.Error())
 			failure, line.Error = exitStatus(exitFailed), err.Error()
 		} else {
@@ -46,7 +47,8 @@ func (c *hashCommand) Run(a *app) (failure error) {
 		}
 		if digest == "" {
 			continue
-		} else if !a.json {
+		}
+		if !a.json {
 			rows = append(rows, []string{path, hashes.Phash, hashes.Ahash, hashes.PDQ, quality, digest})
 		} else if err := a.printJSON(line); err != nil {
 			return err

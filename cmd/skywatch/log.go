@@ -26,7 +26,15 @@ func newLogger(out *os.File, level slog.Level) *slog.Logger {
 		return slog.New(slog.NewJSONHandler(out, &slog.HandlerOptions{Level: level, ReplaceAttr: defuse}))
 	}
 	options := &tint.Options{Level: level, ReplaceAttr: defuse, TimeFormat: time.TimeOnly, NoColor: os.Getenv("NO_COLOR") != ""}
-	return slog.New(tint.NewTextHandler(out, options))
+	return slog.New(tint.NewTextHandler(overProgress{out}, options))
+}
+
+// overProgress clears the progress line, if there is one, before each log line.
+type overProgress struct{ *os.File }
+
+func (w overProgress) Write(line []byte) (int, error) {
+	_, err := w.WriteString(clearLine + string(line))
+	return len(line), err
 }
 
 // logError gives each line of an error a line of the log.

@@ -18,14 +18,18 @@ import (
 )
 
 type commands struct {
-	Sync    syncCommand    `cmd:"" help:"Capture new labels and their content, commit, and exit."`
-	Demo    demoCommand    `cmd:"" help:"Try sync against a small harmless network inside this process."`
-	Query   queryCommand   `cmd:"" help:"Run read-only SQL on the database."`
-	Hash    hashCommand    `cmd:"" help:"Print the SHA-256 and perceptual hashes of image files."`
-	Similar similarCommand `cmd:"" help:"List captured posts and profiles with a near-duplicate of a picture."`
+	Sync     syncCommand     `cmd:"" help:"Capture new labels and their content, commit, and exit."`
+	Demo     demoCommand     `cmd:"" help:"Try sync against a small harmless network inside this process."`
+	Schedule scheduleCommand `cmd:"" help:"Run sync now and on SCHEDULE, and serve /metrics and /health."`
+	Status   statusCommand   `cmd:"" help:"Show cursors, the queue, recent runs and the last error."`
+	Query    queryCommand    `cmd:"" help:"Run read-only SQL on the database."`
+	Hash     hashCommand     `cmd:"" help:"Print the SHA-256 and perceptual hashes of image files."`
+	Similar  similarCommand  `cmd:"" help:"List captured posts and profiles with a near-duplicate of a picture."`
+	Import   importCommand   `cmd:"" help:"Take over a skywatch-tail database."`
 
-	EnvFile string `help:"Read settings from this file instead of ./.env." placeholder:"FILE"`
-	JSON    bool   `help:"Print results as JSON."`
+	Version kong.VersionFlag `help:"Print the version."`
+	EnvFile string           `help:"Read settings from this file instead of ./.env." placeholder:"FILE"`
+	JSON    bool             `help:"Print results as JSON."`
 }
 
 // app is what every command gets.
@@ -35,16 +39,22 @@ type app struct {
 	json     bool
 	stdout   io.Writer
 	log      *slog.Logger
+	// globalArgs and environ start another run with the same settings.
+	globalArgs, environ []string
 }
 
 func (a *app) db() store.DB { return store.DB{Path: a.settings.DBPath, LockWait: a.settings.LockWait} }
 
-func main() { os.Exit(run(os.Args[1:])) }
+func main() {
+	signal.Ignore(syscall.SIGXFSZ) // a limit on file size is then an error, also on DuckDB's own threads
+	os.Exit(run(os.Args[1:]))
+}
 
 func run(args []string) int {
 	var cli commands
 	flags := newSettingFlags()
 	parser := kong.Must(&cli, kong.Name("skywatch"), kong.Embed(flags.target()), kong.Help(printHelp),
+		kong.Vars{"version": versionLine()},
 		kong.Description("Capture a Bluesky labeler's labels, and the content behind them, in DuckDB."),
 		kong.ConfigureHelp(kong.HelpOptions{Compact: true, WrapUpperBound: 120}))
 	if len(args) == 0 {
@@ -56,12 +66,17 @@ func run(args []string) int {
 		return exitUsage
 	}
 	a := &app{json: cli.JSON, stdout: os.Stdout, log: newLogger(os.Stderr, slog.LevelInfo)}
+	a.environ, a.globalArgs = os.Environ(), append(flags.args(), "--env-file="+cli.EnvFile, fmt.Sprint("--json=", cli.JSON))
 	if a.settings, err = loadSettings(command, flags, cli.EnvFile); err == nil {
 		a.log = newLogger(os.Stderr, a.settings.LogLevel)
-		for _, note := range a.settings.Notes {
-			a.log.Warn(note)
-		}
 		a.ctx = untilSignal(a.log)
+		if os.Getenv(scheduledEnv) != "" {
+			a.ctx = untilEOF(a.ctx, os.Stdin)
+		} else {
+			for _, note := range a.settings.Notes {
+				a.log.Warn(note)
+			}
+		}
 		err = command.Run(a)
 	}
 	if _, told := errors.AsType[exitStatus](err); err != nil && !told {
@@ -80,6 +95,15 @@ func untilSignal(log *slog.Logger) context.Context {
 		log.Info("stopping; a second signal quits at once")
 		cancel()
 		os.Exit(128 + int((<-signals).(syscall.Signal)))
+	}()
+	return ctx
+}
+
+func untilEOF(ctx context.Context, in io.Reader) context.Context {
+	ctx, cancel := context.WithCancel(ctx)
+	go func() {
+		_, _ = io.Copy(io.Discard, in)
+		cancel()
 	}()
 	return ctx
 }

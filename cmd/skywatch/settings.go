@@ -47,6 +47,16 @@ func (f settingFlags) values() map[string]string {
 	return values
 }
 
+// args repeats the flags that were given.
+func (f settingFlags) args() (args []string) {
+	for field, value := range f.value.Elem().Fields() {
+		if value.String() != "" {
+			args = append(args, "--"+field.Tag.Get("name")+"="+value.String())
+		}
+	}
+	return args
+}
+
 type valueFlag string
 
 // switchFlag takes --name, --name=no and --name no.

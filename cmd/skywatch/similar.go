@@ -47,7 +47,7 @@ func (c *similarCommand) Run(a *app) error {
 		return err
 	}
 	if a.json {
-		return a.printJSON(append([]store.Match{}, matches...))
+		return a.printJSON(matches)
 	}
 	if len(matches) == 0 {
 		_, err := fmt.Fprintf(a.stdout, "No captured image is within %d bits by %s.\n", search.Distance, c.Algorithm)

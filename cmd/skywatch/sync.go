@@ -1,15 +1,18 @@
 package main
 
 import (
+	"os"
+
 	"skywatch/internal/config"
 	"skywatch/sync"
 )
 
 type syncCommand struct {
-	Cursor      *int64 `help:"Replay every configured stream from this seq. Stored labels are kept." placeholder:"N"`
-	NoHydrate   bool   `help:"Take labels only, and leave their subjects queued."`
-	RetryNow    bool   `help:"Make all queued work due now."`
-	RetryFailed bool   `help:"As --retry-now, and also queue again the work that was given up."`
+	UntilCaughtUp bool   `help:"Repeat, a transaction at a time, until the streams and the due queue are empty."`
+	Cursor        *int64 `help:"Replay every configured stream from this seq. Stored labels are kept." placeholder:"N"`
+	NoHydrate     bool   `help:"Take labels only, and leave their subjects queued."`
+	RetryNow      bool   `help:"Make all queued work due now."`
+	RetryFailed   bool   `help:"As --retry-now, and also queue again the work that was given up."`
 }
 
 func (*syncCommand) topics() []config.Topic {
@@ -21,7 +24,14 @@ func (c *syncCommand) Run(a *app) error {
 		return config.Errorf("--cursor must be 0 or more")
 	}
 	options := sync.Options{Cursor: c.Cursor, NoHydrate: c.NoHydrate, RetryNow: c.RetryNow, RetryFailed: c.RetryFailed}
+	options.UntilCaughtUp = c.UntilCaughtUp
+	endProgress := func() {}
+	if c.UntilCaughtUp && isTerminal(os.Stderr) {
+		options.Meter = &sync.Meter{}
+		endProgress = showProgress(options.Meter, !c.NoHydrate)
+	}
 	summary, err := sync.Sync(a.ctx, a.settings, options, a.log)
+	endProgress()
 	if err != nil {
 		return err
 	}

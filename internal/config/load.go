@@ -38,7 +38,7 @@ func Load(sources Sources) (*Settings, error) {
 	}
 	values := layer(file, parseEnviron(sources.Environ), sources.Flags)
 
-	s := &Settings{RateLimit: defaultRate, AWS: map[string]Secret{}}
+	s := &Settings{RateLimit: defaultRate, AWS: map[string]Secret{}, Notes: notes(values)}
 	var problems []error
 	for _, def := range s.definitions() {
 		value := cmp.Or(values[def.Name], def.Default)
@@ -80,6 +80,11 @@ func layer(sources ...map[string]string) map[string]string {
 	for _, source := range sources {
 		source = maps.Clone(source)
 		maps.DeleteFunc(source, func(_, value string) bool { return value == "" })
+		for alias, name := range aliases {
+			if source[name] == "" && source[alias] != "" {
+				source[name] = source[alias]
+			}
+		}
 		// The two ways to name labelers are one choice, so --labeler replaces a WSS_URL from the file.
 		if source["WSS_URL"] != "" || source["LABELER"] != "" {
 			delete(values, "WSS_URL")

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/bluesky-social/indigo/atproto/syntax"
+	"github.com/robfig/cron/v3"
 )
 
 // Settings are the values of docs/settings.md, parsed.
@@ -34,6 +35,15 @@ type Settings struct {
 	S3Region         string
 	S3Endpoint       string
 
+	Schedule    cron.Schedule
+	MetricsHost string
+	MetricsPort int
+	MetricsFile string
+
+	Handle   string // or whatever else the account logs in with
+	Password Secret
+	PDS      string
+
 	// AWS holds the AWS_ variables, cleaned, for the SDK, which reads only the environment.
 	AWS map[string]Secret
 	// Notes are remarks on the settings that stop nothing.
@@ -59,10 +69,12 @@ type Topic string
 
 // The topics.
 const (
-	General Topic = "General"
-	Labels  Topic = "Labels"
-	Network Topic = "Network"
-	Blobs   Topic = "Blobs"
+	General    Topic = "General"
+	Labels     Topic = "Label"
+	Network    Topic = "Network"
+	Blobs      Topic = "Blob"
+	Scheduling Topic = "Schedule"
+	Actions    Topic = "Action"
 )
 
 // Definition describes one setting.
@@ -89,6 +101,7 @@ func (s *Settings) definitions() []Definition {
 		{"DB_PATH", "./data/skywatch.duckdb", General, "The DuckDB file.", into(&s.DBPath, "FILE", parseDBPath)},
 		{"LOCK_WAIT", "30s", General, "How long to wait for a database that someone else holds.", into(&s.LockWait, "TIME", durationFrom(0))},
 		{"LOG_LEVEL", "info", General, "debug, info, warn, error or silent.", into(&s.LogLevel, "LEVEL", parseLevel)},
+		{"METRICS_FILE", "", General, "Write Prometheus metrics to this file after each run.", into(&s.MetricsFile, "FILE", parsePath)},
 
 		{"WSS_URL", "", Labels, "Label stream URLs or hosts, comma-separated.", into(&s.StreamURLs, "URL", listOf(ParseLabelStream))},
 		{"LABELER", "", Labels, "Labelers' handles or DIDs, comma-separated.", into(&s.Labelers, "NAME", listOf(parseAccount))},
@@ -109,7 +122,21 @@ func (s *Settings) definitions() []Definition {
 		{"S3_BUCKET", "", Blobs, "The bucket of s3 storage.", into(&s.S3Bucket, "NAME", parseBucket)},
 		{"S3_REGION", "us-east-1", Blobs, "The bucket's region.", into(&s.S3Region, "NAME", parseWord)},
 		{"S3_ENDPOINT", "", Blobs, "An S3-compatible service; AWS by default.", into(&s.S3Endpoint, "URL", parseService)},
+
+		{"SCHEDULE", "*/5 * * * *", Scheduling, "When to run: a cron expression, or @every 90s.", into(&s.Schedule, "CRON", parseSchedule)},
+		{"METRICS_HOST", "127.0.0.1", Scheduling, "The address for /metrics and /health.", into(&s.MetricsHost, "HOST", parseListenHost)},
+		{"METRICS_PORT", "4001", Scheduling, "Their port.", into(&s.MetricsPort, "N", intIn(0, 65535))},
+
+		{"BSKY_HANDLE", "", Actions, "The account that writes. Its app password goes in BSKY_PASSWORD.", into(&s.Handle, "NAME", parseLogin)},
+		{"BSKY_PASSWORD", "", Actions, "That account's app password.", secret(&s.Password)},
+		{"PDS", "bsky.social", Actions, "Where that account logs in.", into(&s.PDS, "URL", parseService)},
 	}
+}
+
+func secret(field *Secret) Value {
+	value := into(field, "TEXT", func(raw string) (Secret, error) { return Secret(raw), nil })
+	value.Secret = true
+	return value
 }
 
 func into[T any](field *T, placeholder string, parse func(string) (T, error)) Value {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"log/slog"
 	"math"
+	"net/netip"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -15,6 +16,7 @@ import (
 	"unicode"
 
 	"github.com/bluesky-social/indigo/atproto/syntax"
+	"github.com/robfig/cron/v3"
 )
 
 // defaultRate spends at most 2,850 of the 3,000 requests that a PDS allows in five minutes.
@@ -150,4 +152,38 @@ func parseWord(s string) (string, error) {
 
 func parseBucket(s string) (string, error) {
 	return parseWord(strings.TrimSuffix(strings.TrimPrefix(s, "s3://"), "/"))
+}
+
+func parseSchedule(s string) (cron.Schedule, error) {
+	const hint = `use five cron fields such as "*/5 * * * *", or "@every 90s"`
+	if strings.Contains(s, "TZ=") && !strings.Contains(s, " ") { // the parser would panic
+		return nil, errors.New(hint)
+	}
+	schedule, err := cron.NewParser(cron.SecondOptional | cron.Minute | cron.Hour | cron.Dom | cron.Month | cron.Dow | cron.Descriptor).Parse(s)
+	if err != nil {
+		return nil, errors.New(hint)
+	}
+	if schedule.Next(time.Now()).IsZero() {
+		return nil, errors.New("that time never comes")
+	}
+	return schedule, nil
+}
+
+func parseListenHost(s string) (string, error) {
+	if addr, err := netip.ParseAddr(strings.Trim(s, "[]")); err == nil {
+		return addr.String(), nil
+	}
+	if !word.MatchString(s) {
+		return "", errors.New("use an address such as 127.0.0.1, without a port")
+	}
+	return s, nil
+}
+
+// parseLogin takes a handle, a DID or an email address.
+func parseLogin(s string) (string, error) {
+	if strings.LastIndex(s, "@") > 0 {
+		return s, nil
+	}
+	id, err := parseAccount(s)
+	return id.String(), err
 }

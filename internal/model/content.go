@@ -12,6 +12,7 @@ type Source string
 // The values of posts.source and profiles.source.
 const (
 	FromAppView Source = "appview"
+	FromImport  Source = "import"
 	FromPDS     Source = "pds"
 )
 

@@ -1,6 +1,13 @@
 package model
 
-import "time"
+import (
+	"reflect"
+	"slices"
+	"time"
+)
+
+// MaxRemarks is the most warnings, and the most errors, that a run keeps.
+const MaxRemarks = 20
 
 // Outcome is how a run ended. Each has an exit code.
 type Outcome string
@@ -13,6 +20,9 @@ const (
 	RunFailed   Outcome = "failed"
 	RunBusy     Outcome = "busy"
 )
+
+// Committed reports whether a run with this outcome reached the database.
+func (o Outcome) Committed() bool { return o != RunFailed && o != RunBusy }
 
 // Counts is what a run added.
 type Counts struct {
@@ -44,9 +54,25 @@ type Run struct {
 	Stopped   Stop      `json:"stopped"`
 	Counts
 	Backlog
-	Streams  []StreamResult `json:"streams" db:"-"`
+	Streams  []StreamResult `json:"streams,omitzero" db:"-"`
 	Warnings []string       `json:"warnings"`
 	Errors   []string       `json:"errors"`
+}
+
+// Then sums up this run and the one after it.
+func (r Run) Then(next Run) Run {
+	sum, before := reflect.ValueOf(&next.Counts).Elem(), reflect.ValueOf(r.Counts)
+	for i := range sum.NumField() {
+		sum.Field(i).SetInt(sum.Field(i).Int() + before.Field(i).Int())
+	}
+	next.Seconds += next.StartedAt.Sub(r.StartedAt).Round(time.Millisecond).Seconds()
+	next.StartedAt = r.StartedAt
+	for _, warning := range r.Warnings {
+		if len(next.Warnings) < MaxRemarks && !slices.Contains(next.Warnings, warning) {
+			next.Warnings = append(next.Warnings, warning)
+		}
+	}
+	return next
 }
 
 // StreamResult is one stream's part in a run.

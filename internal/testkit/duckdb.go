@@ -1,9 +1,13 @@
 package testkit
 
 import (
+	"compress/gzip"
 	"database/sql"
 	"os"
 	"path/filepath"
+	"testing"
+
+	"skywatch/internal/atomicfile"
 )
 
 // Exec changes the database behind the store's back, creating the file if need be.
@@ -23,4 +27,17 @@ func (d Database) Bytes() string {
 	data, err := os.ReadFile(d.Path)
 	Check(d.T, err)
 	return string(data)
+}
+
+// Unpack writes out a gzipped database.
+func Unpack(t testing.TB, archive, path string) Database {
+	t.Helper()
+	file, err := os.Open(archive)
+	Check(t, err)
+	defer file.Close()
+	content, err := gzip.NewReader(file)
+	Check(t, err)
+	Check(t, os.MkdirAll(filepath.Dir(path), 0o750))
+	Check(t, atomicfile.Copy(path, filepath.Dir(path), content, 0o600))
+	return Database{t, path}
 }

@@ -2,6 +2,7 @@ package blob
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"net/http"
@@ -70,7 +71,11 @@ func (b *Bucket) Put(ctx context.Context, sha256 string, src io.Reader) (string,
 
 // Upload writes one object.
 func (b *Bucket) Upload(ctx context.Context, key string, body io.ReadSeeker) error {
-	if _, err := b.client.PutObject(ctx, &s3.PutObjectInput{Bucket: &b.name, Key: &key, Body: body}); err != nil {
+	receipt, err := b.client.PutObject(ctx, &s3.PutObjectInput{Bucket: &b.name, Key: &key, Body: body})
+	if err == nil && receipt.ETag == nil {
+		err = errors.New("the answer is an HTML page or other document, not S3's receipt: check S3_ENDPOINT")
+	}
+	if err != nil {
 		return fmt.Errorf("upload to S3 bucket %s: %w", b.name, err)
 	}
 	return nil

@@ -1,0 +1,28 @@
+package main
+
+import (
+	"fmt"
+
+	"skywatch/internal/config"
+	"skywatch/sync"
+)
+
+type importCommand struct {
+	File string `arg:"" help:"A skywatch-tail database, which is only read. Stop that tool first."`
+}
+
+func (*importCommand) topics() []config.Topic { return []config.Topic{config.General} }
+
+func (c *importCommand) Run(a *app) error {
+	added, err := sync.Import(a.ctx, a.settings, c.File)
+	if err != nil {
+		return err
+	}
+	if a.json {
+		return a.printJSON(added)
+	}
+	_, err = fmt.Fprintf(a.stdout, "Imported %s, %s and %s. %s and %s are queued: run `skywatch sync --until-caught-up`.\n",
+		plural(added.Labels, "label"), plural(added.Posts, "post"), plural(added.Profiles, "profile"),
+		plural(added.Queued, "subject"), plural(added.QueuedBlobs, "blob"))
+	return err
+}

@@ -1,0 +1,98 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"strconv"
+	"time"
+
+	"skywatch/internal/config"
+	"skywatch/internal/text"
+	"skywatch/monitor"
+)
+
+type statusCommand struct {
+	MaxAge time.Duration `help:"Exit 1 unless a run has ended well within this time, such as 15m." placeholder:"TIME"`
+}
+
+func (*statusCommand) topics() []config.Topic { return []config.Topic{config.General} }
+
+func (c *statusCommand) Run(a *app) (err error) {
+	status := monitor.Load(a.ctx, a.settings)
+	if a.json {
+		err = a.printJSON(status)
+	} else {
+		err = a.printStatus(status)
+	}
+	if status.DatabaseError != "" {
+		err = errors.Join(err, errors.New(status.DatabaseError))
+	}
+	for _, command := range scheduled(a.settings) {
+		if last := status.LastSuccess(command); c.MaxAge > 0 && time.Since(last) > c.MaxAge {
+			err = errors.Join(err, fmt.Errorf("no %s has ended well within %s; the last that did: %s", command, c.MaxAge, ago(last)))
+		}
+	}
+	return err
+}
+
+func (a *app) printStatus(status monitor.Status) error {
+	line := func(name, format string, args ...any) {
+		fmt.Fprintf(a.stdout, "%-13s %s\n", name+":", text.Printable(fmt.Sprintf(format, args...)))
+	}
+	line("Database", "%s (%s)", a.settings.DBPath, map[string]string{
+		"ok": "ok", "missing": "not created yet: run skywatch sync", "error": "unreadable",
+		"busy": "in use; these figures are from the last run",
+	}[status.Database])
+	for _, success := range status.Successes {
+		line("Last success", "%s, %s", success.Command, ago(success.LastSuccessAt))
+	}
+	if failure := status.LastError; failure != nil {
+		line("Last error", "%s, %s: %s", failure.Command, ago(failure.At), failure.Message)
+	}
+	queue, content := status.Queue, status.Content
+	line("Queue", "%s and %s, %d of them due", plural(queue.Queued, "subject"), plural(queue.QueuedBlobs, "blob"), queue.Due)
+	line("Content", "%d captured, %d gone before capture (%.1f%%), %d given up", content.Captured, content.Gone, 100*content.GoneShare, content.Failed)
+
+	var streams, runs [][]string
+	for _, s := range status.Streams {
+		caughtUp := "yes"
+		if !s.CaughtUp {
+			caughtUp = "no: " + string(s.Stopped)
+		}
+		streams = append(streams, []string{strconv.FormatInt(s.Cursor, 10), ago(s.NewestLabelAt), caughtUp, s.URL})
+	}
+	for _, r := range status.Runs {
+		runs = append(runs, []string{
+			r.StartedAt.Format(time.DateTime), r.Command, string(r.Outcome), string(r.Stopped), fmt.Sprintf("%.1fs", r.Seconds),
+			strconv.Itoa(r.Labels), strconv.Itoa(r.Posts), strconv.Itoa(r.Profiles), strconv.Itoa(r.Images), strconv.Itoa(r.Gone),
+		})
+	}
+	return errors.Join(
+		a.printSection([]string{"cursor", "newest", "caught up", "stream"}, streams),
+		a.printSection([]string{"started (UTC)", "run", "outcome", "stopped", "took", "labels", "posts", "profiles", "images", "gone"}, runs),
+	)
+}
+
+// printSection prints a table after a blank line, unless it has no rows.
+func (a *app) printSection(header []string, rows [][]string) error {
+	if len(rows) == 0 {
+		return nil
+	}
+	fmt.Fprintln(a.stdout)
+	return a.printTable(header, rows)
+}
+
+func ago(t time.Time) string {
+	switch age := max(time.Since(t), 0); {
+	case t.IsZero():
+		return "never"
+	case age < 2*time.Minute:
+		return fmt.Sprintf("%.0f s ago", age.Seconds())
+	case age < 2*time.Hour:
+		return fmt.Sprintf("%.0f min ago", age.Minutes())
+	case age < 48*time.Hour:
+		return fmt.Sprintf("%.0f h ago", age.Hours())
+	default:
+		return fmt.Sprintf("%.0f days ago", age.Hours()/24)
+	}
+}

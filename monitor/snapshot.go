@@ -1,0 +1,67 @@
+package monitor
+
+import (
+	"errors"
+	"time"
+
+	"skywatch/internal/config"
+	"skywatch/internal/model"
+	"skywatch/store"
+)
+
+// Snapshot is what the database says of itself.
+type Snapshot struct {
+	TakenAt   time.Time      `json:"taken_at,omitzero"`
+	Streams   []Stream       `json:"streams"`
+	Queue     model.Backlog  `json:"queue"`
+	Content   Content        `json:"content"`
+	Successes []Success      `json:"successes"`
+	Runs      []model.Run    `json:"runs"` // newest first
+	Totals    model.Counts   `json:"totals"`
+	Committed []OutcomeCount `json:"committed_runs"`
+}
+
+// Stream is where reading a stream has got to.
+type Stream struct {
+	URL           string     `json:"url"`
+	Labeler       string     `json:"labeler,omitempty"`
+	Cursor        int64      `json:"cursor"`
+	NewestLabelAt time.Time  `json:"newest_label_at,omitzero"`
+	CaughtUp      bool       `json:"caught_up"`
+	Stopped       model.Stop `json:"stopped"`
+}
+
+// Content counts the subjects that are settled.
+type Content struct {
+	Captured  int     `json:"captured"`
+	Gone      int     `json:"gone"`
+	Failed    int     `json:"failed"`
+	GoneShare float64 `json:"gone_share"` // of those captured or gone
+}
+
+// Success is when a command last ended with the outcome ok.
+type Success struct {
+	Command       string    `json:"command"`
+	LastSuccessAt time.Time `json:"last_success_at"`
+}
+
+// OutcomeCount is how often a command has ended in one way.
+type OutcomeCount struct {
+	Command string        `json:"command"`
+	Outcome model.Outcome `json:"outcome"`
+	Runs    int           `json:"runs"`
+}
+
+// TakeSnapshot reads a Snapshot.
+func TakeSnapshot(tx *store.Tx, settings *config.Settings) (Snapshot, error) {
+	s := Snapshot{TakenAt: model.Now()}
+	var errs [7]error
+	s.Streams, errs[0] = store.Select[Stream](tx, "status/streams", nil)
+	s.Queue, errs[1] = tx.Backlog(store.Due{DueBy: s.TakenAt, Storing: settings.HydrateBlobs})
+	s.Content, errs[2] = store.One[Content](tx, "status/content", nil)
+	s.Successes, errs[3] = store.Select[Success](tx, "status/successes", nil)
+	s.Runs, errs[4] = store.Select[model.Run](tx, "status/runs", struct{ Limit int }{recentRuns})
+	s.Totals, errs[5] = store.One[model.Counts](tx, "status/totals", nil)
+	s.Committed, errs[6] = store.Select[OutcomeCount](tx, "status/outcomes", nil)
+	return s, errors.Join(errs[:]...)
+}

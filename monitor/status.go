@@ -1,0 +1,125 @@
+// Package monitor tells how skywatch is doing, also while a run or a notebook holds the database.
+//
+// Each run leaves a small file beside the database, with a snapshot of it and with what no database can record: the
+// runs that failed to commit.
+package monitor
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"os"
+	"slices"
+	"time"
+
+	"skywatch/internal/atomicfile"
+	"skywatch/internal/config"
+	"skywatch/internal/model"
+	"skywatch/store"
+)
+
+const recentRuns = 10
+
+// Status is the output of status --json.
+type Status struct {
+	// Database is "ok", "missing", "error" or "busy". With the last two, the rest is as the last run left it.
+	Database      string `json:"database"`
+	DatabaseError string `json:"database_error,omitempty"`
+	Snapshot
+	LastError   *Failure       `json:"last_error"`
+	Uncommitted []OutcomeCount `json:"uncommitted_runs"`
+}
+
+// Failure is the last run that did not end well.
+type Failure struct {
+	At      time.Time `json:"at"`
+	Command string    `json:"command"`
+	Message string    `json:"message"`
+}
+
+func path(settings *config.Settings) string { return settings.DBPath + ".status.json" }
+
+// saved returns the status that the last run left. A damaged file loses only the count of failed runs.
+func saved(settings *config.Settings) (status Status) {
+	if data, err := os.ReadFile(path(settings)); err != nil || json.Unmarshal(data, &status) != nil {
+		return Status{}
+	}
+	return status
+}
+
+// Load returns the status without waiting for the database.
+func Load(ctx context.Context, settings *config.Settings) Status {
+	status := saved(settings)
+	var snapshot Snapshot
+	err := store.DB{Path: settings.DBPath}.Read(ctx, func(tx *store.Tx) (err error) {
+		snapshot, err = TakeSnapshot(tx, settings)
+		return err
+	})
+	switch {
+	case err == nil:
+		status.Database = "ok"
+		status.adopt(snapshot)
+	case errors.Is(err, store.ErrBusy):
+		status.Database = "busy"
+	case errors.Is(err, store.ErrMissing):
+		status.Database = "missing"
+		status.adopt(Snapshot{})
+	default:
+		status.Database, status.DatabaseError = "error", err.Error()
+	}
+	return status
+}
+
+// adopt replaces the snapshot, keeping among the recent runs those that never reached the database.
+func (s *Status) adopt(snapshot Snapshot) {
+	for _, run := range s.Runs {
+		if !run.Outcome.Committed() {
+			snapshot.Runs = append(snapshot.Runs, run)
+		}
+	}
+	slices.SortFunc(snapshot.Runs, func(a, b model.Run) int { return b.StartedAt.Compare(a.StartedAt) })
+	snapshot.Runs = snapshot.Runs[:min(len(snapshot.Runs), recentRuns)]
+	s.Snapshot = snapshot
+}
+
+// Record notes how a run ended, and writes METRICS_FILE. snapshot is nil if the run committed nothing. The caller
+// holds the database's Lock.
+func Record(settings *config.Settings, run model.Run, snapshot *Snapshot) error {
+	status := saved(settings)
+	if snapshot != nil {
+		status.adopt(*snapshot)
+	} else {
+		status.Runs = slices.Insert(status.Runs[:min(len(status.Runs), recentRuns-1)], 0, run)
+		at := slices.IndexFunc(status.Uncommitted, func(c OutcomeCount) bool { return c.Command == run.Command && c.Outcome == run.Outcome })
+		if at < 0 {
+			at, status.Uncommitted = len(status.Uncommitted), append(status.Uncommitted, OutcomeCount{Command: run.Command, Outcome: run.Outcome})
+		}
+		status.Uncommitted[at].Runs++
+	}
+	if len(run.Errors) > 0 {
+		status.LastError = &Failure{At: model.Now(), Command: run.Command, Message: run.Errors[len(run.Errors)-1]}
+	}
+	data, err := json.Marshal(status)
+	if err != nil {
+		return err
+	}
+	return errors.Join(atomicfile.Write(path(settings), data, 0o644), writeMetricsFile(settings.MetricsFile, status))
+}
+
+// LastSuccess is when a command last ended well; zero if it never has.
+func (s *Status) LastSuccess(command string) time.Time {
+	for _, success := range s.Successes {
+		if success.Command == command {
+			return success.LastSuccessAt
+		}
+	}
+	return time.Time{}
+}
+
+// LastRun is a command's newest run, or nil.
+func (s *Status) LastRun(command string) *model.Run {
+	if at := slices.IndexFunc(s.Runs, func(run model.Run) bool { return run.Command == command }); at >= 0 {
+		return &s.Runs[at]
+	}
+	return nil
+}

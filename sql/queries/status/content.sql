@@ -1,0 +1,3 @@
+SELECT count(*) FILTER (state = 'captured') AS captured, count(*) FILTER (state = 'gone') AS gone,
+    count(*) FILTER (state = 'failed') AS failed, gone / greatest(captured + gone, 1) AS gone_share
+FROM subjects;

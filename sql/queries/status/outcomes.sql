@@ -1,0 +1,1 @@
+SELECT command, outcome, count(*) AS runs FROM runs GROUP BY ALL ORDER BY ALL;

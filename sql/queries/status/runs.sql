@@ -1,0 +1,1 @@
+SELECT * EXCLUDE (id) FROM runs ORDER BY started_at DESC LIMIT $limit;

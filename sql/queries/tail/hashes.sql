@@ -1,0 +1,10 @@
+UPDATE blobs b
+SET ahash = coalesce(b.ahash, s.ahash), storage_path = coalesce(b.storage_path, s.storage_path)
+FROM staged_hashes s
+WHERE b.post_uri = s.uri AND b.blob_cid = s.blob_cid AND b.hashed_at IS NULL;
+
+UPDATE profile_blobs b
+SET ahash = coalesce(b.ahash, s.ahash), storage_path = coalesce(b.storage_path, s.storage_path),
+    mimetype = coalesce(b.mimetype, s.mimetype)
+FROM staged_hashes s
+WHERE b.did = s.uri AND b.blob_cid = s.blob_cid AND b.hashed_at IS NULL;

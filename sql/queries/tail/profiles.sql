@@ -1,0 +1,1 @@
+SELECT did, handle, display_name, description, avatar_cid, banner_cid FROM tail_profiles ORDER BY did LIMIT $limit OFFSET $offset;

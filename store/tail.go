@@ -1,0 +1,77 @@
+package store
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"skywatch/internal/model"
+)
+
+// ReadTail calls fn with a skywatch-tail database open for reading.
+func (db DB) ReadTail(ctx context.Context, fn func(*Tx) error) error {
+	return db.use(ctx, readOnly, func(tx *Tx) error {
+		if !tx.isTail() {
+			return fmt.Errorf("%s is not a skywatch-tail database", db.Path)
+		}
+		if err := tx.Exec("tail/complete", nil); err != nil {
+			return err
+		}
+		return fn(tx)
+	})
+}
+
+func (tx *Tx) isTail() bool {
+	return tx.exec("SELECT created_at, display_name, cts FROM posts, profiles, labels LIMIT 0") == nil
+}
+
+// ImportContent stores the posts and profiles that the database lacks, and returns those.
+func (tx *Tx) ImportContent(content model.Content) (model.Content, error) {
+	var subjects []model.Subject
+	for _, post := range content.Posts {
+		subjects = append(subjects, model.ParseSubject(post.URI))
+	}
+	for _, profile := range content.Profiles {
+		subjects = append(subjects, model.ParseSubject(profile.DID.String()))
+	}
+	if err := Stage(tx, "staged_subjects", subjects); err != nil {
+		return content, err
+	}
+	absent := map[string]bool{}
+	if err := Each(tx, "tail/absent", nil, func(s model.Subject) { absent[s.URI] = true }); err != nil {
+		return content, err
+	}
+	content.Posts = slices.DeleteFunc(slices.Clone(content.Posts), func(p model.Post) bool { return !absent[p.URI] })
+	content.Profiles = slices.DeleteFunc(slices.Clone(content.Profiles), func(p model.Profile) bool { return !absent[p.DID.String()] })
+	subjects = slices.DeleteFunc(subjects, func(s model.Subject) bool { return !absent[s.URI] })
+	if _, err := Merge(tx, "staged_subjects", subjects, "tail/adopt", nil); err != nil {
+		return content, err
+	}
+	return content, tx.SaveContent(content)
+}
+
+// TailBlob is a blob as skywatch-tail recorded it.
+type TailBlob struct {
+	model.BlobRef
+	Ahash, StoragePath string
+}
+
+// ImportBlobs gives the blobs of stored content their rows, hashes and paths.
+func (tx *Tx) ImportBlobs(blobs []TailBlob) error {
+	refs := make([]model.BlobRef, len(blobs))
+	for i, blob := range blobs {
+		refs[i] = blob.BlobRef
+	}
+	if err := Stage(tx, "staged_refs", refs); err != nil {
+		return err
+	}
+	refs, err := Select[model.BlobRef](tx, "tail/unlisted", nil)
+	if err != nil {
+		return err
+	}
+	if err := tx.queueBlobs(refs); err != nil {
+		return err
+	}
+	_, err = Merge(tx, "staged_hashes", blobs, "tail/hashes", nil)
+	return err
+}
