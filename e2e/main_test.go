@@ -65,6 +65,16 @@ func (n *testnet) do(args ...string) string {
 	return string(out)
 }
 
+func (n *testnet) setting(name string) string {
+	for _, entry := range n.env {
+		if value, ok := strings.CutPrefix(entry, name+"="); ok {
+			return value
+		}
+	}
+	n.t.Fatalf("the testnet has no %s", name)
+	return ""
+}
+
 // requests counts what the servers have answered since reset-requests, by "service method status".
 func (n *testnet) requests() map[string]int { return kit.Decode[map[string]int](n.t, n.do("requests")) }
 

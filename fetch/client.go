@@ -10,6 +10,7 @@ import (
 	"io"
 	"net/http"
 	"net/url"
+	"strings"
 	"sync/atomic"
 	"time"
 
@@ -58,6 +59,7 @@ type request struct {
 	trusted bool
 	header  http.Header   // not passed on to a redirect's target
 	body    []byte        // makes it a POST, which follows no redirect
+	bucket  string        // sets apart requests that have a rate limit of their own
 	allow   time.Duration // for the whole body; four times the patience by default
 }
 
@@ -84,7 +86,7 @@ func (c *Client) send(ctx context.Context, req request) (*http.Response, error) 
 		switch {
 		case resp.StatusCode == http.StatusTooManyRequests:
 			if refusals++; refusals > maxRefusals {
-				return nil, &PausedError{Host: target.Host, Until: c.limits.of(target.Host).resumesAt(), Refused: true}
+				return nil, &PausedError{Host: target.Host, Until: c.bucketFor(target, req).resumesAt(), Refused: true}
 			}
 		case resp.StatusCode/100 == 3 && err == nil && req.body == nil && redirects < maxRedirects:
 			redirects++
@@ -104,7 +106,7 @@ func (c *Client) roundTrip(ctx context.Context, target *url.URL, req request) (*
 	if err != nil {
 		return nil, err
 	}
-	bucket := c.limits.of(target.Host)
+	bucket := c.bucketFor(target, req)
 	if err := bucket.acquire(ctx); err != nil {
 		return nil, err
 	}
@@ -130,6 +132,12 @@ func (c *Client) roundTrip(ctx context.Context, target *url.URL, req request) (*
 	return resp, nil
 }
 
+func (c *Client) bucketFor(target *url.URL, req request) *bucket {
+	return c.limits.of(strings.TrimSpace(target.Host + " " + req.bucket))
+}
+
+var errEmptyAnswer = errors.New("answered with nothing")
+
 // sendJSON decodes the answer into out.
 func (c *Client) sendJSON(ctx context.Context, req request, limit int, out any) error {
 	resp, err := c.send(ctx, req)
@@ -142,6 +150,8 @@ func (c *Client) sendJSON(ctx context.Context, req request, limit int, out any) 
 	switch {
 	case err != nil:
 		return err
+	case len(data) == 0:
+		return fmt.Errorf("%s %w", host, errEmptyAnswer)
 	case len(data) > limit:
 		return fmt.Errorf("%s: %w: over %d bytes", host, ErrTooLarge, limit)
 	}

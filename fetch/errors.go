@@ -80,3 +80,6 @@ func status(err error) StatusError {
 	}
 	return StatusError{}
 }
+
+// StatusOf returns the HTTP status that err carries, or 0.
+func StatusOf(err error) int { return status(err).Status }

@@ -70,15 +70,12 @@ func (c *Client) Resolve(ctx context.Context, did syntax.DID) (*identity.Identit
 func (c *Client) ResolveLabeler(ctx context.Context, name syntax.AtIdentifier) (syntax.DID, string, error) {
 	did, err := name.AsDID()
 	if err != nil {
-		var answer struct{ DID syntax.DID }
-		address := xrpc(c.settings.AppViewURL, "com.atproto.identity.resolveHandle", url.Values{"handle": {name.String()}})
-		err := c.sendJSON(ctx, request{url: address, trusted: true}, maxDIDDocument, &answer)
-		if status(err).Status == http.StatusBadRequest || err == nil && answer.DID == "" {
-			return "", "", config.Errorf("LABELER: no account is called %s: check the spelling, or use its DID", name)
-		} else if err != nil {
-			return "", "", fmt.Errorf("AppView: %w", err)
-		}
-		did = answer.DID
+		did, err = c.resolveHandle(ctx, c.settings.AppViewURL, name.String())
+	}
+	if status(err).Status == http.StatusBadRequest {
+		return "", "", config.Errorf("LABELER: no account is called %s: check the spelling, or use its DID", name)
+	} else if err != nil {
+		return "", "", fmt.Errorf("AppView: %w", err)
 	}
 	ident, err := c.Resolve(ctx, did)
 	if _, gone := errors.AsType[*GoneError](err); gone {
@@ -91,4 +88,13 @@ func (c *Client) ResolveLabeler(ctx context.Context, name syntax.AtIdentifier) (
 		return "", "", config.Errorf("LABELER: %s is an account, but not a labeler: name the labeler's own account", name)
 	}
 	return did, stream, nil
+}
+
+func (c *Client) resolveHandle(ctx context.Context, service, handle string) (syntax.DID, error) {
+	var answer struct{ DID string }
+	address := xrpc(service, "com.atproto.identity.resolveHandle", url.Values{"handle": {handle}})
+	if err := c.sendJSON(ctx, request{url: address, trusted: true}, maxDIDDocument, &answer); err != nil {
+		return "", err
+	}
+	return syntax.ParseDID(answer.DID)
 }

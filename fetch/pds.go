@@ -121,12 +121,12 @@ var ErrCIDMismatch = errors.New("the bytes do not match the CID")
 
 // Blob is a download. Reading ends in io.EOF only if the bytes are those that the CID names.
 type Blob struct {
-	Length int64 // as announced, or -1
-	Size   int64 // read so far
-	Err    error // why reading failed, if it has
-	body   io.ReadCloser
-	digest hash.Hash
-	want   string
+	Length   int64 // as announced, or -1
+	Size     int64 // read so far
+	Err      error // why reading failed, if it has
+	body     io.ReadCloser
+	digest   hash.Hash
+	want     string
 	mismatch error
 }
 

@@ -85,6 +85,24 @@ func (m *metrics) capture(s Status) {
 	m.counter("skywatch_given_up_total", "Subjects given up.", s.Totals.Failed)
 }
 
+// moderation keeps the names that skywatch-automod's dashboards use.
+func (m *metrics) moderation(s Status) {
+	m.gauge("skywatch_outbox_depth", "Actions that wait to be sent.", float64(s.Actions(model.Planned, model.Sending)))
+	for _, f := range s.Moderation {
+		switch f.Name {
+		case "actions":
+			m.gauge("skywatch_actions", "Actions, by state.", float64(f.Value), "state", f.Labels[0])
+		case "posts_tracked":
+			m.counter("posts_tracked_total", "Posts counted toward a threshold.", f.Value, "label_type", f.Labels[0])
+		case "thresholds_met":
+			m.counter("thresholds_met_total", "Accounts that met a threshold.", f.Value, "label_type", f.Labels[0], "account_label", f.Labels[1])
+		case "account_actions":
+			m.counter("account_actions_triggered_total", "Tries to act on an account.", f.Value,
+				"action_type", f.Labels[0], "label_type", f.Labels[1], "success", f.Labels[2])
+		}
+	}
+}
+
 func unix(t time.Time) float64 {
 	if t.IsZero() {
 		return 0
@@ -104,6 +122,7 @@ func writeMetrics(out io.Writer, status Status) error {
 	var m metrics
 	m.runs(status)
 	m.capture(status)
+	m.moderation(status)
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(m)
 	families, err := registry.Gather()

@@ -2,6 +2,7 @@ package monitor
 
 import (
 	"errors"
+	"slices"
 	"time"
 
 	"skywatch/internal/config"
@@ -11,14 +12,32 @@ import (
 
 // Snapshot is what the database says of itself.
 type Snapshot struct {
-	TakenAt   time.Time      `json:"taken_at,omitzero"`
-	Streams   []Stream       `json:"streams"`
-	Queue     model.Backlog  `json:"queue"`
-	Content   Content        `json:"content"`
-	Successes []Success      `json:"successes"`
-	Runs      []model.Run    `json:"runs"` // newest first
-	Totals    model.Counts   `json:"totals"`
-	Committed []OutcomeCount `json:"committed_runs"`
+	TakenAt    time.Time      `json:"taken_at,omitzero"`
+	Streams    []Stream       `json:"streams"`
+	Queue      model.Backlog  `json:"queue"`
+	Content    Content        `json:"content"`
+	Successes  []Success      `json:"successes"`
+	Runs       []model.Run    `json:"runs"` // newest first
+	Totals     model.Counts   `json:"totals"`
+	Committed  []OutcomeCount `json:"committed_runs"`
+	Moderation []Figure       `json:"moderation"`
+}
+
+// Figure is one count of the outbox or of the rules' work.
+type Figure struct {
+	Name   string   `json:"name"`
+	Labels []string `json:"labels"`
+	Value  int      `json:"value"`
+}
+
+// Actions counts the actions in these states.
+func (s *Snapshot) Actions(states ...model.ActionState) (count int) {
+	for _, figure := range s.Moderation {
+		if figure.Name == "actions" && slices.Contains(states, model.ActionState(figure.Labels[0])) {
+			count += figure.Value
+		}
+	}
+	return count
 }
 
 // Stream is where reading a stream has got to.
@@ -55,7 +74,7 @@ type OutcomeCount struct {
 // TakeSnapshot reads a Snapshot.
 func TakeSnapshot(tx *store.Tx, settings *config.Settings) (Snapshot, error) {
 	s := Snapshot{TakenAt: model.Now()}
-	var errs [7]error
+	var errs [8]error
 	s.Streams, errs[0] = store.Select[Stream](tx, "status/streams", nil)
 	s.Queue, errs[1] = tx.Backlog(store.Due{DueBy: s.TakenAt, Storing: settings.HydrateBlobs})
 	s.Content, errs[2] = store.One[Content](tx, "status/content", nil)
@@ -63,5 +82,6 @@ func TakeSnapshot(tx *store.Tx, settings *config.Settings) (Snapshot, error) {
 	s.Runs, errs[4] = store.Select[model.Run](tx, "status/runs", struct{ Limit int }{recentRuns})
 	s.Totals, errs[5] = store.One[model.Counts](tx, "status/totals", nil)
 	s.Committed, errs[6] = store.Select[OutcomeCount](tx, "status/outcomes", nil)
+	s.Moderation, errs[7] = store.Select[Figure](tx, "status/moderation", nil)
 	return s, errors.Join(errs[:]...)
 }

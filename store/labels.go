@@ -60,6 +60,11 @@ func (tx *Tx) SaveLabels(labels Labels) (malformed int, err error) {
 	if _, err := Merge(tx, "staged_verdicts", labels.Verdicts, "labels/verdicts", nil); err != nil {
 		return 0, err
 	}
+	if len(labels.Copies)+len(labels.Verdicts) > 0 { // these change labels that planners have already passed
+		if err := tx.Replan(); err != nil {
+			return 0, err
+		}
+	}
 	if len(labels.New) > 0 {
 		if err := tx.touchSubjects(labels.New); err != nil {
 			return 0, err

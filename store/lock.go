@@ -1,6 +1,7 @@
 package store
 
 import (
+	"context"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -25,4 +26,20 @@ func (db DB) Lock() (unlock func(), err error) {
 		return nil, fmt.Errorf("%w: another run is using %s; try again when it has ended", ErrBusy, db.Path)
 	}
 	return func() { _ = lock.Unlock() }, nil
+}
+
+// Edit is Write for a command that changes an existing database between runs. It takes the Lock itself.
+func (db DB) Edit(ctx context.Context, fn func(*Tx) error) error {
+	if err := db.checkHeader(); err != nil {
+		return err
+	}
+	unlock, err := db.Lock()
+	if err != nil {
+		return err
+	}
+	defer unlock()
+	if err := db.Migrate(ctx); err != nil {
+		return err
+	}
+	return db.Write(ctx, fn)
 }

@@ -2,11 +2,9 @@ package store
 
 import (
 	"slices"
-	"strings"
 	"time"
 
 	"skywatch/internal/model"
-	scripts "skywatch/sql"
 )
 
 // Due selects the work of one run.
@@ -79,9 +77,8 @@ func (tx *Tx) SaveProgress(subjects []model.QueuedSubject, downloads []model.Dow
 	if err := Stage(tx, "staged_downloads", downloads); err != nil {
 		return err
 	}
-	const name = "blobs/progress"
 	for _, table := range []string{"blobs", "profile_blobs"} {
-		if _, err := tx.run(name, strings.ReplaceAll(scripts.Query(name), "{{table}}", table), nil); err != nil {
+		if _, err := tx.ExecTemplate("blobs/progress", nil, "{{table}}", table); err != nil {
 			return err
 		}
 	}

@@ -28,12 +28,14 @@ func (tx *Tx) exec(query string, args ...any) error {
 
 // Exec runs the script of that name in sql/queries. The fields of params, a struct or nil, are its $parameters.
 func (tx *Tx) Exec(name string, params any) error {
-	_, err := tx.run(name, scripts.Query(name), params)
+	_, err := tx.ExecTemplate(name, params)
 	return err
 }
 
-// run executes each statement of a script, and returns the number of rows that the last one changed.
-func (tx *Tx) run(name, script string, params any) (int, error) {
+// ExecTemplate is Exec for a script with {{holes}} for SQL of our own, given as holes and fillings in turn. It returns
+// the number of rows that the last statement changed.
+func (tx *Tx) ExecTemplate(name string, params any, fillings ...string) (int, error) {
+	script := strings.NewReplacer(fillings...).Replace(scripts.Query(name))
 	var changed int64
 	for statement := range strings.SplitSeq(script, ";\n") {
 		if strings.TrimSpace(statement) == "" {
@@ -154,5 +156,5 @@ func Merge[T any](tx *Tx, table string, rows []T, name string, params any) (int,
 	if err := Stage(tx, table, rows); err != nil {
 		return 0, err
 	}
-	return tx.run(name, scripts.Query(name), params)
+	return tx.ExecTemplate(name, params)
 }

@@ -15,14 +15,19 @@ type budget struct {
 	ctx     context.Context // ends on a signal
 	grace   context.Context // outlasts ctx by the grace period; for the database
 	end     time.Time       // of the network's share
+	actEnd  time.Time       // of delivering actions
 	release func()
 }
 
-func newBudget(ctx context.Context, total time.Duration) budget {
+func newBudget(ctx context.Context, total time.Duration, acting bool) budget {
 	grace, cancel := context.WithCancel(context.WithoutCancel(ctx))
 	stop := context.AfterFunc(ctx, func() { time.AfterFunc(gracePeriod, cancel) })
-	forCommit := min(total/5, 20*time.Second)
-	return budget{ctx: ctx, grace: grace, end: time.Now().Add(total - forCommit), release: func() { stop(); cancel() }}
+	end, reserved := time.Now().Add(total), min(total/5, 20*time.Second) // for the commit
+	actEnd := end.Add(-reserved / 2)
+	if acting {
+		reserved += total / 5
+	}
+	return budget{ctx: ctx, grace: grace, end: end.Add(-reserved), actEnd: actEnd, release: func() { stop(); cancel() }}
 }
 
 // phase gives a share of the time that is left. What a phase does not use goes to the later ones.

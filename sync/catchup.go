@@ -50,7 +50,7 @@ func catchUp(ctx context.Context, options Options, round func(Options) (*run, er
 		default:
 			paused++
 		}
-		options.Cursor, options.RetryNow, options.RetryFailed, options.estimated = nil, false, false, true
+		options.Cursor, options.RetryNow, options.RetryFailed, options.RereadLists, options.estimated = nil, false, false, false, true
 	}
 }
 

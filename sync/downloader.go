@@ -147,7 +147,7 @@ func (d *downloader) store(ctx context.Context, body *fetch.Blob, src io.Reader,
 		return fetch.ErrNoTime
 	}
 	if !d.storageDown.Swap(true) {
-		d.degrade(fmt.Errorf("blob storage is failing, and blobs stay queued for it: %w", err))
+		d.Degrade(fmt.Errorf("blob storage is failing, and blobs stay queued for it: %w", err))
 		d.stop(model.Down)
 	}
 	return errLater

@@ -62,7 +62,7 @@ func (r *run) share(ctx context.Context, followers []*follower) {
 func (r *run) collect(f *follower) {
 	stream := f.stream
 	if stream.Stopped == model.Reset {
-		r.degrade(fmt.Errorf("labeler %s was reset (%w). To read it again from the start, keeping the labels that you have, run `%s`",
+		r.Degrade(fmt.Errorf("labeler %s was reset (%w). To read it again from the start, keeping the labels that you have, run `%s`",
 			stream.URL, f.err, replayCommand(stream)))
 		r.summary.Outcome = model.RunReset
 		// Nothing that it sent is kept, and its cursor stays, until the operator has decided.
@@ -70,7 +70,7 @@ func (r *run) collect(f *follower) {
 		stream.Stopped = model.Reset
 	} else {
 		if f.err != nil {
-			r.degrade(fmt.Errorf("labeler %s is down: %w", stream.URL, f.err))
+			r.Degrade(fmt.Errorf("labeler %s is down: %w", stream.URL, f.err))
 		}
 		f.overlap.expire(r.summary.StartedAt, f.position)
 		stream.Overlap = f.overlap.String()
@@ -81,7 +81,7 @@ func (r *run) collect(f *follower) {
 		}
 		r.labels.Malformed = append(r.labels.Malformed, f.malformed...)
 		if len(f.malformed) > 0 {
-			r.warn("labeler %s sent %d malformed labels, kept in malformed_labels; the first: %s", stream.URL, len(f.malformed), f.malformed[0].Reason)
+			r.Warn("labeler %s sent %d malformed labels, kept in malformed_labels; the first: %s", stream.URL, len(f.malformed), f.malformed[0].Reason)
 		}
 	}
 	// Silence alone may be a stall. Silence twice at the same place is the end.

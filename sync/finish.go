@@ -41,7 +41,7 @@ func (r *run) finish(failure error) error {
 		r.summary, snapshot = failedRun(r.summary.Command, r.summary.StartedAt, failure), nil
 	}
 	if err := monitor.Record(r.settings, r.summary, snapshot); err != nil {
-		r.warn("the run's status could not be written: %v", err)
+		r.Warn("the run's status could not be written: %v", err)
 	}
 	return failure
 }

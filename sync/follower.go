@@ -111,7 +111,7 @@ func (f *follower) take(frame fetch.Frame) (model.Stop, error) {
 	case frame.Err != nil:
 		return "", frame.Err
 	case frame.Info != "":
-		f.run.warn("labeler %s says %s", f.stream.URL, frame.Info)
+		f.run.Warn("labeler %s says %s", f.stream.URL, frame.Info)
 		return "", nil
 	case frame.Seq == 0: // of unknown type, or unreadable
 		f.keep(frame)

@@ -17,7 +17,7 @@ func (r *run) hash() error {
 		return nil
 	}
 	if r.behind && len(r.settings.NeverFetchLabels) > 0 {
-		r.warn("downloads wait until every labeler has been read to the end, because a label in NEVER_FETCH_LABELS may be among the unread")
+		r.Warn("downloads wait until every labeler has been read to the end, because a label in NEVER_FETCH_LABELS may be among the unread")
 		return nil
 	}
 	var due []model.Download

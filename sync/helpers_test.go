@@ -3,6 +3,7 @@ package sync
 import (
 	"fmt"
 	"log/slog"
+	"slices"
 	"strings"
 	"testing"
 
@@ -59,3 +60,21 @@ func (w world) labeledPost(author *fakenet.Account, text string, images ...[]byt
 }
 
 func remarks(run model.Run) string { return strings.Join(append(run.Warnings, run.Errors...), "\n") }
+
+// newActingWorld has an account that writes, and applies actions.
+func newActingWorld(t *testing.T) (world, *fakenet.Account) {
+	w := newWorld(t, "APPLY_ACTIONS=true")
+	bot := w.Account("bot")
+	w.Env = slices.Concat(w.Env, bot.LogInEnv())
+	return w, bot
+}
+
+// wantEvents compares Ozone's events, each as "kind subject val", in any order.
+func (w world) wantEvents(want ...string) {
+	w.T.Helper()
+	var got []string
+	for _, event := range w.Labeler.Events() {
+		got = append(got, strings.TrimSpace(event.Kind+" "+event.Subject+" "+event.Val))
+	}
+	kit.Equal(w.T, "events", slices.Sorted(slices.Values(got)), slices.Sorted(slices.Values(want)))
+}

@@ -11,6 +11,7 @@ import (
 	"skywatch/fetch"
 	"skywatch/internal/config"
 	"skywatch/internal/model"
+	"skywatch/moderate"
 	"skywatch/monitor"
 	"skywatch/store"
 )
@@ -39,6 +40,9 @@ type run struct {
 	labels     store.Labels
 	midway     bool // some stream moved on, and has more
 	unverified bool // signatures are left that a next run could check
+	unchecked  bool // a followed labeler has labels whose signature is still to be checked
+	moderator  *moderate.Moderator
+	outbox     *moderate.Outbox // nil if nothing is to be sent
 	snapshot   monitor.Snapshot
 
 	mu           sync.Mutex // guards what follows while workers are running
@@ -50,9 +54,9 @@ type run struct {
 	summary      model.Run
 }
 
-func newRun(ctx context.Context, command string, settings *config.Settings, options Options, log *slog.Logger) *run {
-	return &run{
-		budget: newBudget(ctx, settings.MaxDuration), settings: settings, options: options, log: log,
+func newRun(ctx context.Context, command string, settings *config.Settings, rules *moderate.Rules, options Options, log *slog.Logger) *run {
+	r := &run{
+		budget: newBudget(ctx, settings.MaxDuration, settings.ApplyActions && rules.Any()), settings: settings, options: options, log: log,
 		db:       store.DB{Path: settings.DBPath, LockWait: settings.LockWait, MemoryMB: databaseMB},
 		meter:    cmp.Or(options.Meter, &Meter{}),
 		services: map[string]*service{},
@@ -61,9 +65,12 @@ func newRun(ctx context.Context, command string, settings *config.Settings, opti
 			Streams: []model.StreamResult{}, Warnings: []string{}, Errors: []string{},
 		},
 	}
+	r.moderator = &moderate.Moderator{Rules: rules, DB: r.db, Reporter: r, ForcePrune: options.ForcePrune, RereadLists: options.RereadLists}
+	for _, warning := range rules.Warnings {
+		r.Warn("%s", warning)
+	}
+	return r
 }
-
-func (r *run) connect(hosts []model.Host) { r.client = fetch.NewClient(r.settings, hosts) }
 
 func (r *run) dueNow() store.Due {
 	return store.Due{
@@ -102,13 +109,13 @@ func (r *run) stop(reason model.Stop) {
 	})
 }
 
-// warn tells the operator of something that needs no other exit code.
-func (r *run) warn(format string, args ...any) {
+// Warn tells the operator of something that needs no other exit code.
+func (r *run) Warn(format string, args ...any) {
 	r.remark(&r.summary.Warnings, slog.LevelWarn, fmt.Sprintf(format, args...))
 }
 
-// degrade records that a configured service is failing. The run goes on without it.
-func (r *run) degrade(err error) {
+// Degrade records that a configured service is failing. The run goes on without it.
+func (r *run) Degrade(err error) {
 	r.remark(&r.summary.Errors, slog.LevelError, err.Error())
 	r.locked(func() {
 		if r.summary.Outcome == model.RunOK {

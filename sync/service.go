@@ -84,13 +84,13 @@ func (s *service) call(ctx context.Context, request func() error) error {
 		s.run.stop(s.run.spent())
 		return errLater
 	case isPaused && !s.configured:
-		s.run.warn("%s asks for a pause (429 or RateLimit headers), and its accounts stay queued", s.name)
+		s.run.Warn("%s asks for a pause (429 or RateLimit headers), and its accounts stay queued", s.name)
 		return err
 	case isPaused && !paused.Refused:
 		s.run.stop(model.RateLimit)
 		return errLater
 	case errors.Is(err, fetch.ErrForbiddenHost):
-		s.run.warn("%s: %v", s.name, err)
+		s.run.Warn("%s: %v", s.name, err)
 		return err
 	}
 	return s.judge(ctx, err)
@@ -116,11 +116,11 @@ func (s *service) judge(ctx context.Context, failure error) error {
 	}
 	if s.configured {
 		s.down = errLater
-		s.run.degrade(fmt.Errorf("%s is down, and its work stays queued: %w", s.name, failure))
+		s.run.Degrade(fmt.Errorf("%s is down, and its work stays queued: %w", s.name, failure))
 		s.run.stop(model.Down)
 	} else {
 		s.down = outageError{failure}
-		s.run.warn("%s is down, and its accounts stay queued: %v", s.name, failure)
+		s.run.Warn("%s is down, and its accounts stay queued: %v", s.name, failure)
 	}
 	return s.down
 }

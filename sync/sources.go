@@ -33,7 +33,7 @@ func (r *run) followers(ctx context.Context) ([]*follower, error) {
 		if _, misnamed := errors.AsType[*config.Error](err); misnamed {
 			return nil, err
 		} else if err != nil {
-			r.degrade(fmt.Errorf("labeler %s cannot be looked up: %w", name, err))
+			r.Degrade(fmt.Errorf("labeler %s cannot be looked up: %w", name, err))
 			r.stop(model.Down)
 			r.behind = true
 			continue
@@ -63,7 +63,7 @@ func (r *run) resolve(ctx context.Context, name syntax.AtIdentifier) (model.Stre
 	}
 	did, url, err := r.client.ResolveLabeler(ctx, name)
 	if err != nil && last.URL != "" {
-		r.warn("labeler %s cannot be looked up, so its last known address is used: %v", name, err)
+		r.Warn("labeler %s cannot be looked up, so its last known address is used: %v", name, err)
 		return last, nil
 	}
 	stream := r.storedStream(url)
@@ -82,7 +82,7 @@ func (r *run) newFollower(stream model.Stream, trusted bool) *follower {
 	before := stream.CaptureLabels
 	widened := len(wanted) == 0 || slices.ContainsFunc(wanted, func(val string) bool { return !slices.Contains(before, val) })
 	if stream.Cursor > 0 && len(before) > 0 && widened {
-		r.warn("CAPTURE_LABELS is wider than on the last run (%s), and earlier labels of the other values were skipped: `%s` fetches them",
+		r.Warn("CAPTURE_LABELS is wider than on the last run (%s), and earlier labels of the other values were skipped: `%s` fetches them",
 			strings.Join(before, ","), replayCommand(stream))
 	}
 	stream.CaptureLabels = wanted

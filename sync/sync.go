@@ -6,8 +6,10 @@ import (
 	"log/slog"
 	"time"
 
+	"skywatch/fetch"
 	"skywatch/internal/config"
 	"skywatch/internal/model"
+	"skywatch/moderate"
 	"skywatch/store"
 )
 
@@ -17,6 +19,8 @@ type Options struct {
 	NoHydrate   bool
 	RetryNow    bool
 	RetryFailed bool
+	ForcePrune  bool
+	RereadLists bool
 	// UntilCaughtUp repeats the run, a transaction at a time, until the streams and the due queue are empty.
 	UntilCaughtUp bool
 	Meter         *Meter // kept up to date, if not nil
@@ -25,18 +29,28 @@ type Options struct {
 	estimated bool      // the meter knows the backlog
 }
 
-// CheckSettings reports what would stop every run before it began.
-func CheckSettings(settings *config.Settings) error {
+// Check reports what in the settings and rules would stop every sync before it began.
+func Check(settings *config.Settings) error {
+	_, err := prepareSync(settings)
+	return err
+}
+
+func prepareSync(settings *config.Settings) (*moderate.Rules, error) {
 	if len(settings.StreamURLs)+len(settings.Labelers) == 0 {
-		return config.Errorf("no labeler is set: pass --labeler skywatch.blue, or set LABELER or WSS_URL")
+		return nil, config.Errorf("no labeler is set: pass --labeler skywatch.blue, or set LABELER or WSS_URL")
 	}
-	return nil
+	rules, err := moderate.Load(settings)
+	if err != nil {
+		return nil, err
+	}
+	return rules, rules.CheckAccounts()
 }
 
 // Sync makes one run. When ctx ends, the run stops fetching and commits what it has. An error means that nothing was
 // committed; trouble short of that is in the summary.
 func Sync(ctx context.Context, settings *config.Settings, options Options, log *slog.Logger) (model.Run, error) {
-	if err := CheckSettings(settings); err != nil {
+	rules, err := prepareSync(settings)
+	if err != nil {
 		return model.Run{}, err
 	}
 	unlock, err := store.DB{Path: settings.DBPath}.Lock()
@@ -45,7 +59,7 @@ func Sync(ctx context.Context, settings *config.Settings, options Options, log *
 	}
 	defer unlock()
 	round := func(options Options) (*run, error) {
-		r := newRun(ctx, "sync", settings, options, log)
+		r := newRun(ctx, "sync", settings, rules, options, log)
 		return r, r.finish(r.sync())
 	}
 	if options.UntilCaughtUp {
@@ -55,15 +69,17 @@ func Sync(ctx context.Context, settings *config.Settings, options Options, log *
 	return r.summary, err
 }
 
-// sync is a run from top to bottom. Nothing is written to the database before the last step.
+// sync is a run from top to bottom. Nothing is written to the database before the commit.
 func (r *run) sync() error {
 	return inOrder(
-		r.load,    // cursors and token buckets
-		r.drain,   // new labels, from every stream
-		r.verify,  // their signatures
-		r.hydrate, // their subjects, and those still queued
-		r.hash,    // the subjects' images
-		r.commit,  // all of it, in one transaction
+		r.load,      // cursors and token buckets
+		r.drain,     // new labels, from every stream
+		r.verify,    // their signatures
+		r.hydrate,   // their subjects, and those still queued
+		r.readLists, // what the lists hold, if it is time to look
+		r.hash,      // the subjects' images
+		r.commit,    // all of it, and the actions that follow from it, in one transaction
+		r.act,       // deliver those actions
 	)
 }
 
@@ -87,8 +103,12 @@ func (r *run) load() error {
 			return err
 		}
 		hosts, err := tx.Hosts()
-		r.connect(hosts)
-		return err
+		if err != nil {
+			return err
+		}
+		r.client = fetch.NewClient(r.settings, hosts)
+		r.moderator.Client = r.client
+		return r.moderator.Load(tx)
 	})
 }
 
@@ -102,6 +122,7 @@ func (r *run) commit() error {
 			func() error { return tx.SaveContent(r.content) },
 			func() error { return tx.SaveProgress(r.subjects, r.downloads) },
 			func() error { return tx.SaveStreams(r.streams) },
+			func() error { return r.plan(tx) },
 			func() error { return r.saveRun(tx) },
 		)
 	})

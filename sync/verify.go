@@ -40,6 +40,9 @@ func (r *run) verify() error {
 		ctx, cancel := r.phase(share)
 		defer cancel()
 		r.checkSignatures(ctx, labels, earlier)
+		isOpen := func(l model.Label) bool { return l.Signature == model.Unchecked && r.follows(l.Src) }
+		r.unchecked = slices.ContainsFunc(labels, isOpen) || slices.ContainsFunc(earlier, isOpen) ||
+			len(earlier) == maxQueueItems && r.follows(earlier[len(earlier)-1].Src)
 	}
 	r.unverified = r.unverified || len(earlier) == maxQueueItems
 	r.labels.Verdicts = slices.DeleteFunc(earlier, func(l model.Label) bool { return l.Signature == model.Unchecked })
@@ -59,7 +62,7 @@ func (r *run) verify() error {
 		}
 	}
 	if n := r.summary.InvalidSignatures; n > 0 {
-		r.warn("%d labels have an invalid signature: they are stored with signature = 'invalid', and count for nothing", n)
+		r.Warn("%d labels have an invalid signature: they are stored with signature = 'invalid', and count for nothing", n)
 	}
 	return nil
 }
@@ -126,11 +129,15 @@ func (r *run) labelKeys(ctx context.Context, labels []*model.Label) map[syntax.D
 // missKey fails the run only for a labeler that it follows: a stream may also relay the labels of others.
 func (r *run) missKey(src syntax.DID, cause error) {
 	err := fmt.Errorf("the key of labeler %s cannot be had from its directory, so its labels stay unchecked for now: %w", src, cause)
-	if slices.ContainsFunc(r.streams, func(s model.Stream) bool { return s.Src == src }) {
-		r.degrade(err)
+	if r.follows(src) {
+		r.Degrade(err)
 	} else {
-		r.warn("%v", err)
+		r.Warn("%v", err)
 	}
+}
+
+func (r *run) follows(src syntax.DID) bool {
+	return src == r.settings.LabelerDID || slices.ContainsFunc(r.streams, func(s model.Stream) bool { return s.Src == src })
 }
 
 // trust ranks the copies of a label.

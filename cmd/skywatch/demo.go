@@ -25,6 +25,7 @@ func (c *demoCommand) Run(a *app) (err error) {
 	if a.settings, err = config.Load(config.Sources{Environ: network.Env(), Flags: map[string]string{"DB_PATH": path}}); err != nil {
 		return err
 	}
+	a.settings.RulesDir = "" // no rules of any kind
 	if err := os.Remove(path); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}

@@ -133,12 +133,12 @@ func TestCorruptDatabaseIsNeverOverwritten(t *testing.T) {
 	w.labelOnePost()
 	good := w.Bytes()
 	for _, bad := range []string{"", "garbage", good[:4096*3] + strings.Repeat("x", len(good)-4096*3)} {
-		w.write("data/skywatch.duckdb", []byte(bad))
+		w.Write("data/skywatch.duckdb", bad)
 		kit.Contains(t, w.run(exitFailed, "sync").Stderr, "corrupt", "backup")
 		kit.Contains(t, w.run(exitFailed, "status").Stdout, "unreadable")
 		kit.Equal(t, "file is unchanged", w.Bytes() == bad, true)
 	}
-	w.write("data/skywatch.duckdb", []byte(good))
+	w.Write("data/skywatch.duckdb", good)
 	w.run(0, "sync")
 	w.Want(complete, "1|1|1|0")
 }

@@ -3,8 +3,6 @@ package main
 import (
 	"crypto/sha256"
 	"fmt"
-	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 
@@ -13,18 +11,12 @@ import (
 	"skywatch/store"
 )
 
-func (w world) write(name string, data []byte) {
-	w.T.Helper()
-	kit.Check(w.T, os.MkdirAll(filepath.Dir(filepath.Join(w.Dir, name)), 0o750))
-	kit.Check(w.T, os.WriteFile(filepath.Join(w.Dir, name), data, 0o600))
-}
-
 func TestHashPrintsWhatSyncStores(t *testing.T) {
 	w := newWorld(t)
 	w.Labeler.Label(w.Account("a").Post("post", fakenet.JPEG(1)).URI, "spam")
 	w.run(0, "sync")
-	w.write("really-a-jpeg.png", fakenet.JPEG(1))
-	w.write("notes.txt", []byte("text"))
+	w.Write("really-a-jpeg.png", string(fakenet.JPEG(1)))
+	w.Write("notes.txt", "text")
 	result := w.run(exitFailed, "hash", "--json", "missing.jpg", "notes.txt", "really-a-jpeg.png")
 	kit.Contains(t, result.Stderr, "missing.jpg", "notes.txt: not a JPEG")
 	lines := strings.Split(result.Stdout, "\n")
@@ -41,7 +33,7 @@ func TestSimilarListsNearestFirstWithLabels(t *testing.T) {
 	w.Labeler.Label(a.Post("other", fakenet.JPEG(2)).URI, "spam")
 	w.Labeler.Label(a.SetProfile("A", "", fakenet.JPEG(1)).URI, "rude")
 	w.run(0, "sync")
-	w.write("wanted.jpg", fakenet.JPEG(1))
+	w.Write("wanted.jpg", string(fakenet.JPEG(1)))
 	for _, algorithm := range []string{"pdq", "phash", "ahash"} {
 		var got []string
 		for _, m := range kit.Decode[[]store.Match](t, w.run(0, "similar", "wanted.jpg", "--json", "--algorithm", algorithm).Stdout) {

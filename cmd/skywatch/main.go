@@ -25,6 +25,7 @@ type commands struct {
 	Query    queryCommand    `cmd:"" help:"Run read-only SQL on the database."`
 	Hash     hashCommand     `cmd:"" help:"Print the SHA-256 and perceptual hashes of image files."`
 	Similar  similarCommand  `cmd:"" help:"List captured posts and profiles with a near-duplicate of a picture."`
+	Actions  actionsCommand  `cmd:"" help:"Show, retry or cancel the actions that rules have planned."`
 	Import   importCommand   `cmd:"" help:"Take over a skywatch-tail database."`
 
 	Version kong.VersionFlag `help:"Print the version."`

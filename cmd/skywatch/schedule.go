@@ -33,7 +33,7 @@ func scheduled(*config.Settings) []string { return []string{"sync"} }
 // Run gives each run a process of its own, as cron would: it reads the settings and rules afresh, and neither its
 // memory nor a crash can touch the next.
 func (*scheduleCommand) Run(a *app) error {
-	if err := sync.CheckSettings(a.settings); err != nil {
+	if err := sync.Check(a.settings); err != nil {
 		return err
 	}
 	address := net.JoinHostPort(a.settings.MetricsHost, strconv.Itoa(a.settings.MetricsPort))

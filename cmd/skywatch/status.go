@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"skywatch/internal/config"
+	"skywatch/internal/model"
 	"skywatch/internal/text"
 	"skywatch/monitor"
 )
@@ -52,6 +53,9 @@ func (a *app) printStatus(status monitor.Status) error {
 	queue, content := status.Queue, status.Content
 	line("Queue", "%s and %s, %d of them due", plural(queue.Queued, "subject"), plural(queue.QueuedBlobs, "blob"), queue.Due)
 	line("Content", "%d captured, %d gone before capture (%.1f%%), %d given up", content.Captured, content.Gone, 100*content.GoneShare, content.Failed)
+	if len(status.Moderation) > 0 {
+		line("Actions", "%d waiting, %d sent, %d failed", status.Actions(model.Planned, model.Sending), status.Actions(model.Sent), status.Actions(model.GivenUp))
+	}
 
 	var streams, runs [][]string
 	for _, s := range status.Streams {

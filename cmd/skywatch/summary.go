@@ -35,6 +35,7 @@ func (a *app) printSummary(run model.Run) error {
 	parts = append(parts, fmt.Sprint(run.Gone, " gone"))
 	unlessZero(run.Failed, fmt.Sprint(run.Failed, " given up"))
 	parts = append(parts, fmt.Sprint(run.Queued+run.QueuedBlobs, " still queued"))
+	unlessZero(run.Planned+run.Sent, fmt.Sprintf("%s planned, %d sent", plural(run.Planned, "action"), run.Sent))
 	_, err := fmt.Fprintf(a.stdout, "%s. Stopped after %.1fs: %s.\n", strings.Join(parts, ", "), run.Seconds, stopWords[run.Stopped])
 	return err
 }

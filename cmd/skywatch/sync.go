@@ -13,18 +13,22 @@ type syncCommand struct {
 	NoHydrate     bool   `help:"Take labels only, and leave their subjects queued."`
 	RetryNow      bool   `help:"Make all queued work due now."`
 	RetryFailed   bool   `help:"As --retry-now, and also queue again the work that was given up."`
+	RereadLists   bool   `help:"Read the lists in full now, instead of once a day."`
+	ForcePrune    bool   `help:"Let prune remove most of a list's members."`
 }
 
 func (*syncCommand) topics() []config.Topic {
-	return []config.Topic{config.Labels, config.General, config.Network, config.Blobs}
+	return []config.Topic{config.Labels, config.General, config.Network, config.Blobs, config.Rules, config.Actions}
 }
 
 func (c *syncCommand) Run(a *app) error {
 	if c.Cursor != nil && *c.Cursor < 0 {
 		return config.Errorf("--cursor must be 0 or more")
 	}
-	options := sync.Options{Cursor: c.Cursor, NoHydrate: c.NoHydrate, RetryNow: c.RetryNow, RetryFailed: c.RetryFailed}
-	options.UntilCaughtUp = c.UntilCaughtUp
+	options := sync.Options{
+		UntilCaughtUp: c.UntilCaughtUp, Cursor: c.Cursor, NoHydrate: c.NoHydrate, RetryNow: c.RetryNow, RetryFailed: c.RetryFailed,
+		RereadLists: c.RereadLists, ForcePrune: c.ForcePrune,
+	}
 	endProgress := func() {}
 	if c.UntilCaughtUp && isTerminal(os.Stderr) {
 		options.Meter = &sync.Meter{}

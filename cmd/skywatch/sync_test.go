@@ -2,7 +2,6 @@ package main
 
 import (
 	"math/rand/v2"
-	"os"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -59,12 +58,13 @@ func TestQuery(t *testing.T) {
 
 func TestDemoIgnoresSettingsAndCanBeRepeated(t *testing.T) {
 	w := newWorld(t, "HYDRATE_BLOBS=true")
-	kit.Check(t, os.WriteFile(filepath.Join(w.Dir, ".env"), []byte("broken"), 0o600))
+	w.Write(".env", "broken")
+	w.Write("lists.json", "broken")
 	for range 2 {
 		kit.Contains(t, w.run(0, "demo").Stdout, "95 labels", "kettle-deals.test", "Try next")
 	}
 	for path := range kit.Files(t, w.Dir) {
-		if path != ".env" && !strings.HasPrefix(path, "skywatch-demo/demo.duckdb") {
+		if path != ".env" && path != "lists.json" && !strings.HasPrefix(path, "skywatch-demo/demo.duckdb") {
 			t.Errorf("the demo wrote %s", path)
 		}
 	}

@@ -40,9 +40,15 @@ type Settings struct {
 	MetricsPort int
 	MetricsFile string
 
-	Handle   string // or whatever else the account logs in with
-	Password Secret
-	PDS      string
+	Handle          string // or whatever else the account logs in with
+	Password        Secret
+	PDS             string
+	DID, LabelerDID syntax.DID
+
+	ApplyActions                                       bool
+	ListsFile, TrackedLabelsFile, RulesDir             string
+	HammingThreshold                                   int
+	MaxDailyLabels, MaxDailyReports, MaxDailyTakedowns int
 
 	// AWS holds the AWS_ variables, cleaned, for the SDK, which reads only the environment.
 	AWS map[string]Secret
@@ -75,6 +81,7 @@ const (
 	Blobs      Topic = "Blob"
 	Scheduling Topic = "Schedule"
 	Actions    Topic = "Action"
+	Rules      Topic = "Rule"
 )
 
 // Definition describes one setting.
@@ -130,6 +137,17 @@ func (s *Settings) definitions() []Definition {
 		{"BSKY_HANDLE", "", Actions, "The account that writes. Its app password goes in BSKY_PASSWORD.", into(&s.Handle, "NAME", parseLogin)},
 		{"BSKY_PASSWORD", "", Actions, "That account's app password.", secret(&s.Password)},
 		{"PDS", "bsky.social", Actions, "Where that account logs in.", into(&s.PDS, "URL", parseService)},
+		{"DID", "", Actions, "The account that hosts the lists; by default the one that writes.", into(&s.DID, "DID", parseDID)},
+		{"LABELER_DID", "", Actions, "Whose Ozone gets the actions; by default the captured labeler.", into(&s.LabelerDID, "DID", parseDID)},
+		{"APPLY_ACTIONS", "false", Actions, "Send actions. Otherwise they are only planned.", into(&s.ApplyActions, "", ParseBool)},
+		{"MAX_DAILY_LABELS", "2000", Actions, "Most labels to send in 24 hours.", into(&s.MaxDailyLabels, "N", intIn(0, 1e9))},
+		{"MAX_DAILY_REPORTS", "10000", Actions, "Most reports and comments to send in 24 hours.", into(&s.MaxDailyReports, "N", intIn(0, 1e9))},
+		{"MAX_DAILY_TAKEDOWNS", "200", Actions, "Most takedowns to send in 24 hours.", into(&s.MaxDailyTakedowns, "N", intIn(0, 1e9))},
+
+		{"LISTS_FILE", "lists.json", Rules, "Which labels feed which lists.", into(&s.ListsFile, "FILE", parsePath)},
+		{"TRACKED_LABELS_FILE", "tracked-labels.json", Rules, "Thresholds for repeat offenders.", into(&s.TrackedLabelsFile, "FILE", parsePath)},
+		{"RULES_DIR", "rules", Rules, "The folder of image and text rules, and of allow.json.", into(&s.RulesDir, "DIR", parsePath)},
+		{"PHASH_HAMMING_THRESHOLD", "3", Rules, "The distance of ahash and phash rules that name none.", into(&s.HammingThreshold, "N", intIn(0, 31))},
 	}
 }
 

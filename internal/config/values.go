@@ -187,3 +187,11 @@ func parseLogin(s string) (string, error) {
 	id, err := parseAccount(s)
 	return id.String(), err
 }
+
+func parseDID(s string) (syntax.DID, error) {
+	did, err := syntax.ParseDID(s)
+	if err != nil {
+		return "", errors.New("use a DID such as did:plc:…, not a handle")
+	}
+	return did, nil
+}

@@ -21,6 +21,7 @@ type Labeler struct {
 	key     atcrypto.PrivateKey
 	quirks  Quirks
 	rows    []row // by seq
+	events  []Event
 	seq     int64
 	changed chan struct{} // closed, and replaced, when rows change
 }

@@ -19,13 +19,14 @@ type Network struct {
 	mu       sync.Mutex
 	servers  []*Server
 	accounts map[string]*Account
+	tokens   map[string]*Account
 	serial   int
 	closed   chan struct{}
 }
 
 // New starts an empty network.
 func New() *Network {
-	n := &Network{accounts: map[string]*Account{}, closed: make(chan struct{})}
+	n := &Network{accounts: map[string]*Account{}, tokens: map[string]*Account{}, closed: make(chan struct{})}
 	n.PLC = n.Serve(http.HandlerFunc(n.serveDIDDocument))
 	n.AppView = n.Serve(n.methods(map[string]http.HandlerFunc{
 		"getPosts": n.getPosts, "getProfiles": n.getProfiles, "resolveHandle": n.resolveHandle,
@@ -48,7 +49,7 @@ func (n *Network) Close() {
 func (n *Network) Env() []string {
 	return []string{
 		"WSS_URL=" + n.Labeler.StreamURL(), "APPVIEW_URL=" + n.AppView.URL, "PLC_URL=" + n.PLC.URL,
-		"ALLOW_PRIVATE_HOSTS=true", "RATE_LIMIT=0",
+		"ALLOW_PRIVATE_HOSTS=true", "RATE_LIMIT=0", "PDS=" + n.PDS.URL,
 	}
 }
 

@@ -16,6 +16,7 @@ type Server struct {
 	URL string
 
 	server   *httptest.Server
+	handler  http.Handler
 	mu       sync.Mutex
 	fault    Fault
 	requests []*http.Request
@@ -26,7 +27,7 @@ type Fault func(http.ResponseWriter, *http.Request) bool
 
 // Serve starts a server that closes with the network.
 func (n *Network) Serve(handler http.Handler) *Server {
-	s := &Server{}
+	s := &Server{handler: handler}
 	s.server = httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		s.mu.Lock()
 		s.requests = append(s.requests, r)
@@ -90,6 +91,12 @@ func Stall(w http.ResponseWriter, r *http.Request) bool {
 	_ = http.NewResponseController(w).Flush()
 	<-r.Context().Done()
 	return true
+}
+
+// LoseReply does the work, and then closes the connection without an answer.
+func (s *Server) LoseReply(w http.ResponseWriter, r *http.Request) bool {
+	s.handler.ServeHTTP(httptest.NewRecorder(), r)
+	return HangUp(w, r)
 }
 
 // When limits a fault to requests whose URL, unescaped, contains part.

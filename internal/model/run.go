@@ -36,6 +36,8 @@ type Counts struct {
 	Stored            int `json:"stored"`
 	Gone              int `json:"gone"`
 	Failed            int `json:"failed"`
+	Planned           int `json:"planned"` // actions
+	Sent              int `json:"sent"`
 }
 
 // Backlog is the work that is left.

@@ -36,10 +36,30 @@ func NewWorld(t testing.TB, env ...string) *World {
 	return w
 }
 
+// Write puts a file in the world's folder.
+func (w *World) Write(name, content string) {
+	w.T.Helper()
+	WriteFile(w.T, filepath.Join(w.Dir, name), content)
+}
+
+// WriteFile writes a file and its folder.
+func WriteFile(t testing.TB, path, content string) {
+	t.Helper()
+	Check(t, os.MkdirAll(filepath.Dir(path), 0o750))
+	Check(t, os.WriteFile(path, []byte(content), 0o600))
+}
+
 // Settings loads the world's settings, with env on top.
 func (w *World) Settings(env ...string) *config.Settings {
 	w.T.Helper()
-	settings, err := config.Load(config.Sources{Environ: slices.Concat(w.Env, env)})
+	// A binary finds the rule files in its working directory. A test in this process has to name them.
+	var rules []string
+	for setting, name := range map[string]string{"LISTS_FILE": "lists.json", "TRACKED_LABELS_FILE": "tracked-labels.json", "RULES_DIR": "rules"} {
+		if _, err := os.Stat(filepath.Join(w.Dir, name)); err == nil {
+			rules = append(rules, setting+"="+filepath.Join(w.Dir, name))
+		}
+	}
+	settings, err := config.Load(config.Sources{Environ: slices.Concat(w.Env, rules, env)})
 	Check(w.T, err)
 	return settings
 }

@@ -1,0 +1,99 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"path"
+	"strconv"
+	"strings"
+
+	"github.com/tidwall/gjson"
+
+	"skywatch/internal/config"
+	"skywatch/internal/model"
+	"skywatch/store"
+)
+
+type actionsCommand struct {
+	List   listActions   `cmd:"" default:"withargs" help:"Show planned, sent and failed actions, newest first, with their reasons."`
+	Retry  retryActions  `cmd:"" help:"Make failed, cancelled or waiting actions due again."`
+	Cancel cancelActions `cmd:"" help:"Keep actions from being sent, or planned again."`
+}
+
+func (*actionsCommand) topics() []config.Topic { return []config.Topic{config.General} }
+
+type listActions struct {
+	State   string `help:"Only planned, sending, sent, failed, dropped or cancelled ones." enum:",planned,sending,sent,failed,dropped,cancelled" default:"" placeholder:"STATE"`
+	Subject string `help:"Only those on this account or post." placeholder:"DID|URI"`
+	Limit   uint32 `help:"The most to show." default:"100"`
+}
+
+func (c *listActions) Run(a *app) error {
+	var actions []model.Action
+	err := a.db().Read(a.ctx, func(tx *store.Tx) (err error) {
+		actions, err = tx.Actions(store.ActionFilter{State: c.State, Subject: c.Subject, Limit: int(c.Limit)})
+		return err
+	})
+	switch {
+	case err != nil:
+		return err
+	case a.json:
+		return a.printJSON(actions)
+	case len(actions) == 0:
+		_, err := fmt.Fprintln(a.stdout, "No actions.")
+		return err
+	case len(actions) == int(c.Limit):
+		defer a.log.Info("there may be more: raise --limit")
+	}
+	var rows [][]string
+	for _, action := range actions {
+		what, why := action.Val, gjson.Get(string(action.Evidence), "why").Str
+		if action.List != "" {
+			what = path.Base(action.List)
+		}
+		why = strings.TrimSuffix(why+"; "+action.Detail, "; ")
+		rows = append(rows, []string{strconv.FormatInt(action.ID, 10), string(action.State), string(action.Kind), what, action.URI, why})
+	}
+	return a.printTable([]string{"id", "state", "action", "label/list", "subject", "why"}, rows)
+}
+
+type retryActions struct {
+	IDs []int64 `arg:"" optional:"" name:"id" help:"The actions' ids."`
+	All bool    `help:"Every failed action."`
+}
+
+func (c *retryActions) Run(a *app) error {
+	return a.changeActions("due again", c.IDs, c.All, (*store.Tx).RetryActions)
+}
+
+type cancelActions struct {
+	IDs []int64 `arg:"" optional:"" name:"id" help:"The actions' ids."`
+	All bool    `help:"Every action that is not yet sent."`
+}
+
+func (c *cancelActions) Run(a *app) error {
+	return a.changeActions("cancelled", c.IDs, c.All, (*store.Tx).CancelActions)
+}
+
+func (a *app) changeActions(result string, ids []int64, all bool, change func(*store.Tx, []int64, bool) (int, error)) error {
+	if (len(ids) > 0) == all {
+		return config.Errorf("give either ids from `skywatch actions`, or --all")
+	}
+	var changed int
+	err := a.db().Edit(a.ctx, func(tx *store.Tx) (err error) {
+		changed, err = change(tx, ids, all)
+		return err
+	})
+	switch {
+	case err != nil:
+		return err
+	case a.json:
+		err = a.printJSON(map[string]int{"changed": changed})
+	default:
+		_, err = fmt.Fprintf(a.stdout, "%s %s.\n", plural(changed, "action"), result)
+	}
+	if changed < len(ids) {
+		return errors.New("some ids name no action that can be " + result + ": see `skywatch actions`")
+	}
+	return err
+}

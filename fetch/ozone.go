@@ -1,0 +1,84 @@
+package fetch
+
+import (
+	"context"
+	"errors"
+	"net/http"
+	"strconv"
+	"strings"
+
+	"github.com/bluesky-social/indigo/atproto/syntax"
+
+	"skywatch/internal/model"
+)
+
+type ozoneEvent struct {
+	Type       string   `json:"$type"`
+	Comment    string   `json:"comment,omitempty"`
+	Create     []string `json:"createLabelVals,omitzero"` // a label event needs both, even if empty
+	Negate     []string `json:"negateLabelVals,omitzero"`
+	Hours      int      `json:"durationInHours,omitempty"`
+	ReportType string   `json:"reportType,omitempty"`
+}
+
+type ozoneSubject struct {
+	Type string `json:"$type"`
+	DID  string `json:"did,omitempty"`
+	URI  string `json:"uri,omitempty"`
+	CID  string `json:"cid,omitempty"`
+}
+
+func viaOzone(labeler syntax.DID) request {
+	return request{header: http.Header{"Atproto-Proxy": {labeler.String() + "#atproto_labeler"}}}
+}
+
+// Emit sends an action to a labeler's Ozone and returns a receipt. Sending it again has no second effect.
+func (s *Session) Emit(ctx context.Context, labeler syntax.DID, action model.Action) (string, error) {
+	const defs = "tools.ozone.moderation.defs#"
+	event := ozoneEvent{Comment: action.Comment}
+	switch action.Kind {
+	case model.AddLabel:
+		event.Type, event.Create, event.Negate, event.Hours = defs+"modEventLabel", []string{action.Val}, []string{}, action.Hours
+	case model.Unlabel:
+		event.Type, event.Create, event.Negate = defs+"modEventLabel", []string{}, []string{action.Val}
+	case model.Report:
+		event.Type, event.ReportType = defs+"modEventReport", "com.atproto.moderation.defs#reasonOther"
+	case model.Takedown:
+		event.Type = defs + "modEventTakedown"
+	default:
+		event.Type = defs + "modEventComment"
+	}
+	subject := ozoneSubject{Type: "com.atproto.repo.strongRef", URI: action.URI, CID: action.CID}
+	if action.URI == action.DID.String() {
+		subject = ozoneSubject{Type: "com.atproto.admin.defs#repoRef", DID: action.URI}
+	}
+	input := struct {
+		Event      ozoneEvent        `json:"event"`
+		Subject    ozoneSubject      `json:"subject"`
+		CreatedBy  syntax.DID        `json:"createdBy"`
+		ExternalID string            `json:"externalId"`
+		ModTool    map[string]string `json:"modTool"`
+	}{event, subject, s.DID(), "skywatch " + action.Key, map[string]string{"name": userAgent}}
+	var answer struct{ ID *int64 }
+	err := s.call(ctx, "tools.ozone.moderation.emitEvent", viaOzone(labeler), input, &answer)
+	switch refusal := status(err); {
+	case refusal.Name == "DuplicateExternalId":
+		return "sent before", nil
+	case action.Kind == model.Takedown && (strings.Contains(refusal.Message, "already taken down") || refusal.Name == "SubjectHasAction"):
+		return "already taken down", nil
+	case err != nil:
+		return "", err
+	case answer.ID == nil:
+		return "", errors.New("the answer is not an Ozone event")
+	}
+	return "event " + strconv.FormatInt(*answer.ID, 10), nil
+}
+
+// CheckOzone returns an error if the labeler, or the PDS in front of it, is failing as a whole.
+func (s *Session) CheckOzone(ctx context.Context, labeler syntax.DID) error {
+	err := s.call(ctx, "tools.ozone.server.getConfig", viaOzone(labeler), nil, &struct{}{})
+	if status(err).Status == http.StatusNotImplemented {
+		return nil
+	}
+	return err
+}

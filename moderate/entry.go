@@ -1,0 +1,221 @@
+package moderate
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"math"
+	"os"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/bluesky-social/indigo/atproto/syntax"
+	"github.com/tidwall/gjson"
+
+	"skywatch/internal/config"
+	"skywatch/internal/text"
+)
+
+// ruleFile is a path, and whether it may be absent.
+type ruleFile struct {
+	path     string
+	optional bool
+}
+
+// readEntries parses each entry of a rule file. Problems go to the rules, all of them, each naming file, entry and field.
+func readEntries[T any](r *Rules, file ruleFile, parse func(*entry) T) (all []T) {
+	values, err := readArray(file)
+	if err != nil {
+		r.problems = append(r.problems, fmt.Errorf("%s: %w", file.path, err))
+	}
+	for i, value := range values {
+		e := &entry{rules: r, value: value, index: i, where: fmt.Sprintf("%s: entry %d", file.path, i+1)}
+		all = append(all, parse(e))
+		e.checkUnused()
+	}
+	return all
+}
+
+func readArray(file ruleFile) ([]gjson.Result, error) {
+	data, err := os.ReadFile(file.path)
+	if file.optional && errors.Is(err, fs.ErrNotExist) {
+		return nil, nil
+	} else if err != nil {
+		return nil, errors.Unwrap(err)
+	}
+	content, err := text.DecodeFile(data)
+	if err != nil {
+		return nil, err
+	}
+	if wrong, ok := errors.AsType[*json.SyntaxError](json.Unmarshal([]byte(content), new(json.RawMessage))); ok {
+		before := content[:max(wrong.Offset-1, 0)]
+		line, column := strings.Count(before, "\n")+1, utf8.RuneCountInString(before[strings.LastIndex(before, "\n")+1:])+1
+		return nil, fmt.Errorf("line %d, column %d: %w (JSON has no comments or trailing commas, and only straight double quotes)", line, column, wrong)
+	}
+	if array := gjson.Parse(content); array.IsArray() {
+		return array.Array(), nil
+	}
+	return nil, errors.New("the file must hold an array: put [ and ] around the entries")
+}
+
+// entry reads the fields of one rule, whose keys may be camelCase or snake_case.
+type entry struct {
+	rules  *Rules
+	value  gjson.Result
+	index  int
+	where  string
+	asked  []string
+	failed bool
+}
+
+func fold(key string) string { return strings.ToLower(strings.ReplaceAll(key, "_", "")) }
+
+// fail reports an entry's first problem; the rest often follow from it.
+func (e *entry) fail(field, format string, args ...any) {
+	if !e.failed {
+		e.rules.problems = append(e.rules.problems, fmt.Errorf("%s: %s: %s", e.where, field, fmt.Sprintf(format, args...)))
+	}
+	e.failed = true
+}
+
+// field returns the value under any of these names. Null is absent.
+func (e *entry) field(names ...string) (found gjson.Result) {
+	e.asked = append(e.asked, names...)
+	if !e.value.IsObject() {
+		e.fail(names[0], "the entry must be an object in { }")
+		return found
+	}
+	for key, value := range e.value.ForEach {
+		if value.Type == gjson.Null || !slices.ContainsFunc(names, func(name string) bool { return fold(name) == fold(key.Str) }) {
+			continue
+		}
+		if found.Exists() && found.Raw != value.Raw {
+			e.fail(key.Str, "given twice, with different values")
+		}
+		found = value
+	}
+	return found
+}
+
+// checkUnused refuses a misspelt field, because a rule without its exemptions would act wrongly.
+func (e *entry) checkUnused() {
+	if !e.value.IsObject() {
+		return
+	}
+	known := make([]string, len(e.asked))
+	for i, name := range e.asked {
+		known[i] = fold(name)
+	}
+	for key := range e.value.ForEach {
+		if slices.Contains(known, fold(key.Str)) || strings.HasPrefix(key.Str, "_") {
+			continue
+		}
+		if meant := text.Nearest(fold(key.Str), known, 2); meant != "" {
+			e.failed = false
+			e.fail(text.Excerpt(key.Str), "no such field: did you mean %s?", e.asked[slices.Index(known, meant)])
+		} else {
+			e.warn("the field %s is unknown, and is ignored", text.Excerpt(key.Str))
+		}
+	}
+}
+
+func (e *entry) warn(format string, args ...any) {
+	e.rules.Warnings = append(e.rules.Warnings, e.where+": "+fmt.Sprintf(format, args...))
+}
+
+func (e *entry) optionalText(name string) string {
+	value := e.field(name)
+	if value.Exists() && value.Type != gjson.String {
+		e.fail(name, "must be text in double quotes")
+	}
+	return value.Str
+}
+
+func (e *entry) text(name string) string {
+	value := e.optionalText(name)
+	if strings.TrimSpace(value) == "" {
+		e.fail(name, "is missing")
+	}
+	return value
+}
+
+// texts takes one text or an array of them.
+func (e *entry) texts(names ...string) (list []string) {
+	for _, item := range e.field(names...).Array() {
+		if item.Type != gjson.String {
+			e.fail(names[0], "must be text in double quotes, or an array of such")
+		}
+		list = append(list, strings.TrimSpace(item.Str))
+	}
+	return list
+}
+
+func (e *entry) flag(fallback bool, names ...string) bool {
+	value := e.field(names...)
+	if !value.Exists() {
+		return fallback
+	}
+	if !value.IsBool() {
+		e.fail(names[0], "must be true or false, without quotes")
+	}
+	return value.Bool()
+}
+
+func (e *entry) number(name string, fallback, low, high float64) float64 {
+	value := e.field(name)
+	if !value.Exists() {
+		return fallback
+	}
+	if value.Type != gjson.Number || value.Num < low || value.Num > high {
+		e.fail(name, "must be a number from %g to %g, without quotes", low, high)
+		return fallback
+	}
+	return value.Num
+}
+
+func (e *entry) integer(name string, fallback, low, high int) int {
+	value := e.number(name, float64(fallback), float64(low), float64(high))
+	if value != math.Trunc(value) {
+		e.fail(name, "must be a whole number")
+	}
+	return int(value)
+}
+
+func (e *entry) labels(names ...string) []string {
+	values := e.texts(names...)
+	if len(values) == 0 {
+		e.fail(names[0], "is missing")
+	}
+	for _, value := range values {
+		if _, err := config.ParseLabelValue(value); err != nil {
+			e.fail(names[0], "%v", err)
+		}
+	}
+	return slices.Compact(slices.Sorted(slices.Values(values)))
+}
+
+func (e *entry) label(name string) string {
+	values := e.labels(name)
+	if len(values) != 1 {
+		e.fail(name, "must be one label")
+		return ""
+	}
+	return values[0]
+}
+
+func (e *entry) did(field, value string) syntax.DID {
+	did, err := syntax.ParseDID(strings.TrimSpace(value))
+	if err != nil {
+		e.fail(field, "%q is not a DID such as did:plc:…; a handle will not do, because handles change hands", text.Clip(value, 80))
+	}
+	return did
+}
+
+func (e *entry) exemptDIDs() (dids []syntax.DID) {
+	for _, value := range e.texts("ignoreDID", "ignoreDIDs", "ignoredDIDs") {
+		dids = append(dids, e.did("ignoreDID", value))
+	}
+	return dids
+}

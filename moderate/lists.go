@@ -1,0 +1,124 @@
+package moderate
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"time"
+
+	"github.com/bluesky-social/indigo/atproto/syntax"
+
+	"skywatch/fetch"
+	"skywatch/internal/model"
+	"skywatch/store"
+)
+
+// A PDS allows an account 5,000 points an hour and 35,000 a day. Some are left for what else the account writes.
+const (
+	hourlyPoints = 4800
+	dailyPoints  = 33_600
+	writeBatch   = 200
+)
+
+// listChannel writes list items. New ones go in batches. One that may have been written, or whose batch failed, goes
+// alone, by a call that is safe to repeat.
+type listChannel struct {
+	*Moderator
+	replan bool
+}
+
+func points(action model.Action) int {
+	if action.Kind == model.ListRemove {
+		return 1
+	}
+	return 3
+}
+
+func (c *listChannel) next(tx *store.Tx) ([]model.Action, error) {
+	if c.replan { // with what prepare has just read
+		if err := c.members.save(tx, model.Now()); err != nil {
+			return nil, err
+		}
+		if _, err := c.planLists(tx); err != nil {
+			return nil, err
+		}
+	}
+	due, err := dueActions(tx, true, writeBatch)
+	if err != nil || len(due) == 0 {
+		return nil, err
+	}
+	if until := c.Client.WritesResumeAt(); until.After(time.Now()) {
+		c.Reporter.Warn("the PDS has paused writes until %s, and list changes wait", until.Format(time.RFC3339))
+		return nil, nil
+	}
+	used, err := store.One[spent](tx, "outbox/spent", at())
+	left := min(hourlyPoints-used.HourPoints, dailyPoints-used.DayPoints)
+	for i, action := range due {
+		if i == writeBatch || action.State != due[0].State {
+			return due[:i], err
+		}
+		if left -= points(action); left < 0 {
+			c.Reporter.Warn("the PDS's write points are spent for now, and the remaining list changes wait")
+			return due[:i], err
+		}
+	}
+	return due, err
+}
+
+func (c *listChannel) prepare(ctx context.Context) error {
+	if c.session.DID() != c.members.DID {
+		return fmt.Errorf("DID is %s, but BSKY_HANDLE logs in as %s: only a list's owner can change it", c.members.DID, c.session.DID())
+	}
+	c.members.items, c.members.completed, c.replan = nil, false, true
+	if err := c.topUp(ctx); err != nil {
+		return fmt.Errorf("read the lists: %w", err)
+	}
+	return nil
+}
+
+// claim chooses the rkeys, and spends the points before the PDS does: it charges for a failed write too.
+func (c *listChannel) claim(tx *store.Tx, batch []model.Action) error {
+	clock, total := syntax.NewTIDClock(rand.UintN(1024)), 0
+	for i := range batch {
+		if total += points(batch[i]); batch[i].Rkey == "" {
+			batch[i].Rkey = clock.Next().String()
+		}
+	}
+	return tx.Exec("outbox/spend", struct {
+		Now    time.Time
+		Points int
+	}{model.Now(), total})
+}
+
+func (c *listChannel) send(ctx context.Context, batch []model.Action) error {
+	c.replan = false
+	if batch[0].State == model.Planned {
+		return c.sendTogether(ctx, batch)
+	}
+	for i := range batch {
+		if err := c.settle(ctx, &batch[i], batch[i].Rkey, c.session.WriteItem(ctx, batch[i]), c.session.CheckPDS); err != nil {
+			return fmt.Errorf("list items for the PDS: %w", err)
+		}
+	}
+	return nil
+}
+
+func (c *listChannel) sendTogether(ctx context.Context, batch []model.Action) error {
+	claimed := each(batch, inDoubt)
+	failure := c.session.WriteItems(ctx, claimed)
+	_, paused := errors.AsType[*fetch.PausedError](failure)
+	_, noLogin := errors.AsType[*fetch.LoginError](failure)
+	if paused || noLogin || errors.Is(failure, fetch.ErrNoTime) { // nothing was written
+		return c.settle(ctx, &batch[0], "", failure, nil)
+	}
+	copy(batch, claimed)
+	if failure == nil {
+		for i := range batch {
+			batch[i].State, batch[i].Receipt = model.Sent, batch[i].Rkey
+		}
+	} else if ctx.Err() == nil && c.session.CheckPDS(ctx) != nil {
+		return fmt.Errorf("list items for the PDS: the server is down: %w", failure)
+	}
+	return nil
+}

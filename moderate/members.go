@@ -1,0 +1,170 @@
+package moderate
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/bluesky-social/indigo/atproto/syntax"
+
+	"skywatch/fetch"
+	"skywatch/internal/model"
+	"skywatch/store"
+)
+
+const (
+	rereadEvery = 24 * time.Hour
+	clockSlack  = 10 * time.Minute // between our clock and those of others who write to the lists
+)
+
+// members is our copy of what the lists hold. It is read in full once a day, over several runs if need be, and topped
+// up with the newest items before anything is written.
+type members struct {
+	listRead
+	items     []model.ListItem // read, and not yet saved
+	changed   bool
+	completed bool // a full read ended in this run
+	usable    bool // the lists were looked up in this run, or needed no look-up
+}
+
+// listRead is a row of list_reads.
+type listRead struct {
+	DID         syntax.DID
+	Handle      string
+	Lists       []string // known to exist
+	BeganAt     time.Time
+	Cursor      string // set while a full read is unfinished
+	CompletedAt time.Time
+	ToppedUpAt  time.Time
+}
+
+// Load reads what the Moderator needs before it goes to the network.
+func (m *Moderator) Load(tx *store.Tx) (err error) {
+	if len(m.Rules.lists) > 0 {
+		m.members.listRead, err = store.One[listRead](tx, "lists/read", nil)
+	}
+	return err
+}
+
+// ReadLists brings the copy of the lists up to date, if it is time. Lists are public, so it needs no login.
+func (m *Moderator) ReadLists(ctx context.Context) {
+	if len(m.Rules.lists) == 0 {
+		return
+	}
+	err := m.readLists(ctx)
+	if err != nil && !outOfTime(ctx, err) {
+		m.Reporter.Degrade(fmt.Errorf("the lists cannot be read: %w", err))
+	} else if m.members.CompletedAt.IsZero() {
+		m.Reporter.Warn("the lists have not been read to the end yet, and the next run goes on; nothing is planned for them until then")
+	}
+}
+
+func (m *Moderator) readLists(ctx context.Context) (err error) {
+	settings, read := m.Rules.settings, &m.members
+	owner := settings.DID
+	handle := "" // that the owner was found by
+	if owner == "" {
+		handle = settings.Handle
+	}
+	if owner == "" && read.Handle == settings.Handle {
+		owner = read.DID
+	}
+	if owner == "" {
+		if owner, err = m.Client.OperatorDID(ctx); err != nil {
+			return fmt.Errorf("find the account %s (or set DID): %w", settings.Handle, err)
+		}
+	}
+	if owner != read.DID {
+		read.listRead = listRead{DID: owner}
+	}
+	read.changed, read.Handle, read.usable = read.Handle != handle, handle, true
+	isDue := m.RereadLists || read.Cursor != "" || time.Since(read.CompletedAt) > rereadEvery
+	if !isDue && !slices.ContainsFunc(m.Rules.lists, func(l listRule) bool { return !slices.Contains(read.Lists, l.uri(owner)) }) {
+		return nil
+	}
+	repo, err := m.findLists(ctx)
+	if err != nil || !isDue {
+		return err
+	}
+	if read.Cursor == "" || m.RereadLists {
+		read.BeganAt, read.Cursor = model.Now(), ""
+	}
+	for !read.completed {
+		items, next, err := repo.ListItems(ctx, read.Cursor)
+		if err != nil {
+			return err
+		}
+		read.items, read.Cursor, read.completed = append(read.items, items...), next, next == ""
+	}
+	read.CompletedAt = model.Now()
+	if read.BeganAt.After(read.ToppedUpAt) {
+		read.ToppedUpAt = read.BeganAt
+	}
+	return nil
+}
+
+// findLists checks that each list exists: a PDS accepts items for one that does not.
+func (m *Moderator) findLists(ctx context.Context) (*fetch.Repo, error) {
+	repo, err := m.Client.Repo(ctx, m.members.DID)
+	if err != nil {
+		return nil, fmt.Errorf("find the PDS of %s: %w", m.members.DID, err)
+	}
+	var found, checked []string
+	for _, rule := range m.Rules.lists {
+		uri := rule.uri(repo.DID)
+		if slices.Contains(checked, uri) {
+			continue
+		}
+		checked = append(checked, uri)
+		_, err := repo.Content(ctx, model.ParseSubject(uri))
+		switch _, gone := errors.AsType[*fetch.GoneError](err); {
+		case gone:
+			m.Reporter.Degrade(fmt.Errorf("the list %s does not exist: create it, or correct DID or the rkey in %s", uri, m.Rules.settings.ListsFile))
+		case err != nil:
+			return nil, err
+		default:
+			found = append(found, uri)
+		}
+	}
+	m.members.Lists, m.members.changed = found, true
+	return repo, nil
+}
+
+// topUp reads the items that anyone has added since the last look. Their rkeys are times.
+func (m *Moderator) topUp(ctx context.Context) error {
+	repo, err := m.findLists(ctx)
+	if err != nil {
+		return err
+	}
+	start := model.Now()
+	oldest := syntax.NewTIDFromTime(m.members.ToppedUpAt.Add(-clockSlack), 0).String()
+	for cursor := syntax.NewTIDFromTime(start.Add(clockSlack), 0).String(); cursor > oldest; {
+		var items []model.ListItem
+		if items, cursor, err = repo.ListItems(ctx, cursor); err != nil {
+			return err
+		}
+		m.members.items = append(m.members.items, items...)
+	}
+	m.members.ToppedUpAt = start
+	return nil
+}
+
+func (m *members) save(tx *store.Tx, now time.Time) error {
+	if !m.changed {
+		return nil
+	}
+	if err := store.Stage(tx, "staged_items", m.items); err != nil {
+		return err
+	}
+	_, err := store.Merge(tx, "staged_read", []listRead{m.listRead}, "lists/save", struct {
+		Now       time.Time
+		Completed bool
+	}{now, m.completed})
+	return err
+}
+
+func outOfTime(ctx context.Context, err error) bool {
+	return ctx.Err() != nil || errors.Is(err, fetch.ErrNoTime)
+}

@@ -1,0 +1,30 @@
+package moderate
+
+import (
+	"github.com/bluesky-social/indigo/atproto/syntax"
+
+	"skywatch/fetch"
+	"skywatch/store"
+)
+
+// Reporter is the run that a Moderator works for.
+type Reporter interface {
+	Warn(format string, args ...any)
+	// Degrade records a failure that leaves the capture as it is.
+	Degrade(err error)
+}
+
+// Moderator applies the rules in one run: Load, ReadLists, Plan inside the run's transaction, and then Deliver.
+type Moderator struct {
+	Rules    *Rules
+	Client   *fetch.Client
+	DB       store.DB
+	Reporter Reporter
+	// Labeler is the one whose labels count for events, and whose Ozone gets them. It may be unknown.
+	Labeler syntax.DID
+	// ForcePrune lets pruning empty most of a list. RereadLists reads the lists in full, however recently that was done.
+	ForcePrune, RereadLists bool
+
+	members members
+	session *fetch.Session
+}

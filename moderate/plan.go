@@ -1,0 +1,186 @@
+package moderate
+
+import (
+	"slices"
+	"time"
+
+	"github.com/bluesky-social/indigo/atproto/syntax"
+
+	"skywatch/internal/model"
+	"skywatch/store"
+)
+
+// fullPlanEvery bounds how long anything that a planner failed to notice, such as a clock set back, can go unplanned.
+const fullPlanEvery = 24 * time.Hour
+
+// planner works out what its rules want of the accounts in scope, drops from the outbox what is no longer wanted, and
+// adds what is. It looks only at accounts that changed since its last plan, unless the rules have.
+type planner struct {
+	tx     *store.Tx
+	rules  *Rules
+	params planParams
+}
+
+// planState is a row of planners.
+type planState struct {
+	Fingerprint string
+	LabelID     int64
+	PlannedAt   time.Time
+	FullAt      time.Time
+}
+
+type planParams struct {
+	planState
+	Name       string
+	Full       bool
+	Now        time.Time
+	Labeler    syntax.DID
+	Verify     bool
+	ForcePrune bool
+}
+
+// Save stores what ReadLists found. It belongs in the run's transaction whether or not the run can plan.
+func (m *Moderator) Save(tx *store.Tx) error {
+	if err := m.members.save(tx, model.Now()); err != nil || !m.members.completed {
+		return err
+	}
+	return tx.Replan()
+}
+
+// Plan brings the outbox in line with the rules and the stored data, and returns how many actions it added. Call it
+// only when every label up to now has been read and verified.
+func (m *Moderator) Plan(tx *store.Tx) (int, error) {
+	events, err := m.planEvents(tx)
+	if err != nil {
+		return 0, err
+	}
+	items, err := m.planLists(tx)
+	return events + items, err
+}
+
+// newPlanner returns nil if there are no rules and never were.
+func (m *Moderator) newPlanner(tx *store.Tx, name string, hasRules bool, rules ...any) (*planner, error) {
+	p := &planner{tx, m.Rules, planParams{Name: name, Now: model.Now(), Labeler: m.Labeler, Verify: m.Rules.settings.VerifySignatures, ForcePrune: m.ForcePrune}}
+	last, err := store.One[planState](tx, "plan/planner", p.params)
+	if err != nil || !hasRules && last.PlannedAt.IsZero() {
+		return nil, err
+	}
+	p.params.planState = last
+	p.params.Fingerprint = digest(rules, m.Rules.allowed, p.params.Verify)
+	p.params.Full = p.params.Fingerprint != last.Fingerprint || m.ForcePrune ||
+		p.params.Now.Sub(last.FullAt) > fullPlanEvery || p.params.Now.Before(last.PlannedAt)
+	return p, nil
+}
+
+// run stages the labels that the rules mention, runs the scripts that fill the table "wanted", and reconciles.
+func (p *planner) run(labels []string, scripts ...string) (int, error) {
+	type value struct{ Val string }
+	type account struct{ DID syntax.DID }
+	if err := store.Stage(p.tx, "staged_values", each(labels, func(val string) value { return value{val} })); err != nil {
+		return 0, err
+	}
+	if err := store.Stage(p.tx, "staged_allowed", each(p.rules.allowed, func(did syntax.DID) account { return account{did} })); err != nil {
+		return 0, err
+	}
+	inScope := "did IN (FROM scope)"
+	if p.params.Full {
+		inScope = "did IS NOT NULL"
+	}
+	added := 0
+	for _, name := range slices.Concat([]string{"plan/scope", "plan/standing"}, scripts, []string{"plan/reconcile"}) {
+		var err error
+		if added, err = p.tx.ExecTemplate(name, p.params, "{{in scope}}", inScope); err != nil {
+			return 0, err
+		}
+	}
+	return added, nil
+}
+
+func each[From, To any](items []From, convert func(From) To) []To {
+	converted := make([]To, len(items))
+	for i, item := range items {
+		converted[i] = convert(item)
+	}
+	return converted
+}
+
+func (m *Moderator) planEvents(tx *store.Tx) (int, error) {
+	type exemption struct {
+		Rule string
+		DID  syntax.DID
+	}
+	labels := []string{"!takedown"}
+	var effects []effect
+	var exemptions []exemption
+	for _, rule := range m.Rules.matchRules() {
+		labels, effects = append(labels, rule.Label), append(effects, rule.Effects...)
+		for _, did := range rule.Exempt {
+			exemptions = append(exemptions, exemption{rule.ID, did})
+		}
+	}
+	for _, rule := range m.Rules.thresholds {
+		labels = append(append(labels, rule.AccountLabel), rule.Labels...)
+	}
+	p, err := m.newPlanner(tx, "events", m.Rules.hasEvents(), m.Labeler, m.Rules.thresholds, m.Rules.matchRules())
+	if p == nil {
+		return 0, err
+	}
+	if err := p.matchImages(); err != nil {
+		return 0, err
+	}
+	if err := store.Stage(tx, "staged_thresholds", m.Rules.thresholds); err != nil {
+		return 0, err
+	}
+	if err := store.Stage(tx, "staged_effects", effects); err != nil {
+		return 0, err
+	}
+	if err := store.Stage(tx, "staged_exempt", exemptions); err != nil {
+		return 0, err
+	}
+	return p.run(labels, "plan/own_labels", "plan/thresholds", "plan/matches")
+}
+
+func (r *Rules) matchRules() []matchRule {
+	return each(r.images, func(rule imageRule) matchRule { return rule.matchRule })
+}
+
+// listsReady reports whether the copy of the lists can be planned on.
+func (m *Moderator) listsReady() bool {
+	return len(m.Rules.lists) == 0 || m.members.usable && !m.members.CompletedAt.IsZero()
+}
+
+func (m *Moderator) planLists(tx *store.Tx) (int, error) {
+	if !m.listsReady() {
+		return 0, nil
+	}
+	type feed struct {
+		List, Label string
+		Prune       bool
+	}
+	var feeds []feed
+	for _, rule := range m.Rules.lists {
+		for _, label := range rule.Labels {
+			if uri := rule.uri(m.members.DID); slices.Contains(m.members.Lists, uri) {
+				feeds = append(feeds, feed{uri, label, rule.Prune})
+			}
+		}
+	}
+	p, err := m.newPlanner(tx, "lists", len(feeds) > 0, feeds)
+	if p == nil {
+		return 0, err
+	}
+	if err := store.Stage(tx, "staged_lists", feeds); err != nil {
+		return 0, err
+	}
+	added, err := p.run(each(feeds, func(f feed) string { return f.Label }), "plan/lists")
+	if err != nil {
+		return 0, err
+	}
+	return added, store.Each(tx, "plan/refused_prunes", nil, func(refused struct {
+		List            string
+		Pruned, Members int
+	}) {
+		m.Reporter.Warn("pruning would remove %d of the %d members of %s, and was refused: check the label, then run `skywatch sync --force-prune`",
+			refused.Pruned, refused.Members, refused.List)
+	})
+}

@@ -1,0 +1,86 @@
+package moderate
+
+import (
+	"errors"
+	"strings"
+	"testing"
+
+	"golang.org/x/text/encoding/unicode"
+
+	"skywatch/internal/config"
+	kit "skywatch/internal/testkit"
+)
+
+func load(t testing.TB, name, content string, env ...string) (*Rules, error) {
+	w := kit.NewWorld(t)
+	w.Write(name, content)
+	return Load(w.Settings(env...))
+}
+
+func TestExamplesLoadHoweverTheyAreSaved(t *testing.T) {
+	utf16 := unicode.UTF16(unicode.BigEndian, unicode.UseBOM).NewEncoder()
+	var want string
+	for name, save := range map[string]func(string) string{
+		"as is":        func(s string) string { return s },
+		"BOM and CRLF": func(s string) string { return "\ufeff" + strings.ReplaceAll(s, "\n", "\r\n") },
+		"UTF-16":       func(s string) string { s, _ = utf16.String(s); return s },
+		"snake_case":   strings.NewReplacer("accountLabel", "account_label", "windowDays", "window_days", "reportPost", "report_post").Replace,
+	} {
+		w := kit.NewWorld(t)
+		for path, content := range kit.Files(t, "../examples") {
+			w.Write(path, save(content))
+		}
+		rules, err := Load(w.Settings())
+		kit.Check(t, err)
+		kit.Equal(t, "warnings", rules.Warnings, nil)
+		kit.Equal(t, "entries", []int{len(rules.lists), len(rules.thresholds), len(rules.images), len(rules.allowed)}, []int{3, 2, 2, 2})
+		got := digest(rules.lists, rules.thresholds, rules.matchRules(), rules.allowed)
+		if want == "" {
+			want = got
+		}
+		kit.Equal(t, name, got, want)
+	}
+}
+
+func TestInvalidFilesNameEntryAndField(t *testing.T) {
+	const tracked, blobs = "tracked-labels.json", "rules/blobs.json"
+	const strikes, known = `"label":"spam","accountLabel":"repeat","accountComment":"c"`, `"label":"spam","comment":"c"`
+	for _, c := range []struct{ file, content, want string }{
+		{"lists.json", "[\n  {\"label\": \"é\",}\n]", "line 2, column 17"},
+		{"lists.json", ``, "line 1, column 1"},
+		{"lists.json", `{"label":"spam","rkey":"a"}`, "must hold an array"},
+		{"lists.json", `[{"label":"spam","rkey":"a"},{"label":"spam"}]`, "entry 2: rkey: is missing"},
+		{"lists.json", `[{"label":"spam","rkey":"at://did:plc:a/app.bsky.graph.list/a"}]`, "entry 1: rkey"},
+		{"lists.json", `[{"label":"spam","rkey":"a","prune":"false"}]`, "entry 1: prune"},
+		{"lists.json", `[{"label":"scam","rkey":"a"}]`, "entry 1: label: the rule must see the label scam"},
+		{"lists.json", `["spam"]`, "entry 1: label: the entry must be an object"},
+		{tracked, `[{` + strikes + `}]`, "entry 1: threshold: is missing"},
+		{tracked, `[{` + strikes + `,"threshold":0}]`, "entry 1: threshold"},
+		{tracked, `[{` + strikes + `,"threshold":2.5}]`, "entry 1: threshold"},
+		{tracked, `[{` + strikes + `,"threshold":3,"threshold":4}]`, "given twice"},
+		{tracked, `[{` + strikes + `,"threshold":3,"window":5}]`, "entry 1: windowUnit"},
+		{tracked, `[{` + strikes + `,"threshold":3,"windowDay":5}]`, "did you mean windowDays?"},
+		{tracked, `[{"label":"spam","threshold":3,"accountLabel":"other","accountComment":"c"}]`, "accountLabel: the rule must see"},
+		{blobs, `[{` + known + `,"phashes":["abc"]}]`, "entry 1: phashes"},
+		{blobs, `[{` + known + `,"phashes":["0f0f0f0f0f0f0f0f"],"algorithm":"pdq"}]`, "64 hex digits"},
+		{blobs, `[{` + known + `,"phashes":["0f0f0f0f0f0f0f0f"],"hammingThreshold":40}]`, "entry 1: hammingThreshold"},
+		{"rules/allow.json", `["alice.test"]`, "entry 1: did"},
+	} {
+		_, err := load(t, c.file, c.content, "CAPTURE_LABELS=spam,repeat")
+		if _, ok := errors.AsType[*config.Error](err); !ok {
+			t.Fatalf("%s: %v", c.content, err)
+		}
+		kit.Contains(t, err.Error(), c.file+": ", c.want)
+	}
+	if _, err := load(t, "other.json", "[]", "LISTS_FILE=typo.json"); err == nil {
+		t.Error("a file that was named and is missing turned the feature off")
+	}
+}
+
+func TestFlatHashGetsAWarning(t *testing.T) {
+	for _, rule := range []string{`["0000000000000000"]`, `["8000000000000000"],"algorithm":"phash"`, `["` + strings.Repeat("0000ffff", 8) + `"],"algorithm":"pdq"`} {
+		rules, err := load(t, "rules/blobs.json", `[{"label":"a","comment":"c","phashes":`+rule+`}]`)
+		kit.Check(t, err)
+		kit.Contains(t, strings.Join(rules.Warnings, ""), "entry 1", "flat picture")
+	}
+}

@@ -1,0 +1,1 @@
+FROM list_reads;

@@ -1,0 +1,3 @@
+UPDATE actions
+SET state = 'cancelled', next_try_at = NULL, updated_at = utc_now()
+WHERE ($all OR id IN (SELECT id FROM staged_ids)) AND state IN ('planned', 'sending', 'failed');

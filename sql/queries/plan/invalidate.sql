@@ -1,0 +1,2 @@
+-- Something changed that the planners cannot notice, so they look at everything again.
+UPDATE planners SET fingerprint = NULL;

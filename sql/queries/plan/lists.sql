@@ -1,0 +1,54 @@
+-- An item whose reply was lost may exist. If the list shows it, it was sent.
+UPDATE actions SET state = 'sent', receipt = rkey, updated_at = $now
+WHERE state = 'sending' AND kind = 'list_add' AND (list, rkey) IN (SELECT (list, rkey) FROM list_items);
+
+CREATE OR REPLACE TEMP TABLE covered AS
+SELECT r.list, s.did, bool_or(s.active) AS belongs, arg_max(s, (s.active, s.cts)) AS label
+FROM standing s JOIN staged_lists r ON r.label = s.val
+WHERE s.uri = s.did
+GROUP BY ALL;
+
+-- If it is no longer wanted, it is taken to exist, so that it is removed.
+INSERT INTO list_items BY NAME
+SELECT list, did, rkey, $now AS found_at, $now AS seen_at
+FROM actions a
+WHERE state = 'sending' AND kind = 'list_add' AND {{in scope}}
+  AND NOT EXISTS (FROM covered c WHERE c.list = a.list AND c.did = a.did AND c.belongs);
+
+INSERT INTO wanted BY NAME
+SELECT 'list_add' AS kind, did AS uri, did, list, label.val AS val, 'list' AS source, list AS rule,
+    {why: 'has the label ' || label.val, label_id: label.id, src: label.src}::JSON AS evidence,
+    concat_ws(' ', 'list_add', list, did) AS key
+FROM covered ANTI JOIN list_items USING (list, did)
+WHERE belongs;
+
+CREATE OR REPLACE TEMP TABLE unwanted_items AS
+WITH i AS (
+    SELECT *, concat_ws(' ', 'list_remove', list, rkey) AS key
+    FROM list_items
+    WHERE list IN (SELECT list FROM staged_lists) AND {{in scope}} AND did NOT IN (SELECT did FROM staged_allowed)
+)
+SELECT i.*, c.label,
+    c.did IS NULL AND key NOT IN (SELECT key FROM actions WHERE state IN ('planned', 'sending')) AS newly_pruned
+FROM i LEFT JOIN covered c USING (list, did)
+WHERE NOT c.belongs OR c.did IS NULL AND list IN (SELECT list FROM staged_lists WHERE prune)
+   -- A removal that may have happened is finished. The account is then added again.
+   OR key IN (SELECT key FROM actions WHERE state = 'sending');
+
+CREATE OR REPLACE TEMP TABLE refused_prunes AS
+SELECT list, count(DISTINCT did) AS pruned,
+    (SELECT count(DISTINCT did) FROM list_items i WHERE i.list = u.list)
+        + (SELECT count(*) FROM wanted w WHERE w.list = u.list) AS members
+FROM unwanted_items u
+WHERE newly_pruned AND NOT $force_prune
+GROUP BY list
+HAVING 2 * pruned > members;
+
+INSERT INTO wanted BY NAME
+SELECT 'list_remove' AS kind, did AS uri, did, list, rkey, label.val AS val, 'list' AS source, list AS rule, key,
+    {
+        why: coalesce('the label ' || label.val || if(label.neg, ' was negated', ' has expired'), 'pruned: it never had the label'),
+        label_id: label.id, src: label.src
+    }::JSON AS evidence
+FROM unwanted_items
+WHERE NOT (newly_pruned AND list IN (SELECT list FROM refused_prunes));

@@ -1,0 +1,8 @@
+DELETE FROM standing WHERE src IS DISTINCT FROM $labeler;
+
+-- A label whose reply was lost has arrived if the stream shows it, even where the server ignores externalId.
+UPDATE actions a SET state = 'sent', receipt = 'seen on the stream', updated_at = $now
+FROM standing s
+WHERE a.state = 'sending' AND s.uri = a.uri AND s.active
+  AND s.val = CASE a.kind WHEN 'label' THEN a.val WHEN 'takedown' THEN '!takedown' END
+  AND s.cts > a.first_sent_at - INTERVAL 1 MINUTE;

@@ -1,0 +1,1 @@
+SELECT fingerprint, label_id, planned_at, full_at FROM planners WHERE name = $name;

@@ -1,0 +1,1 @@
+FROM refused_prunes ORDER BY list;

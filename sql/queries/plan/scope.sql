@@ -1,0 +1,10 @@
+-- The accounts of which anything has changed since the last plan. A full plan takes every account instead.
+CREATE OR REPLACE TEMP TABLE scope AS
+FROM (
+    SELECT did FROM labels WHERE id > $label_id
+    UNION SELECT did FROM labels WHERE exp > $planned_at AND exp <= $now
+    UNION SELECT did FROM matches WHERE found_at > $planned_at
+    UNION SELECT did FROM list_items WHERE found_at > $planned_at
+    UNION SELECT did FROM actions WHERE updated_at > $planned_at
+)
+WHERE did IS NOT NULL AND NOT $full;
