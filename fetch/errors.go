@@ -83,3 +83,8 @@ func status(err error) StatusError {
 
 // StatusOf returns the HTTP status that err carries, or 0.
 func StatusOf(err error) int { return status(err).Status }
+
+func isPause(err error) bool {
+	_, paused := errors.AsType[*PausedError](err)
+	return paused
+}

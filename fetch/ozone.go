@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"net/http"
+	"net/url"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -77,8 +79,34 @@ func (s *Session) Emit(ctx context.Context, labeler syntax.DID, action model.Act
 // CheckOzone returns an error if the labeler, or the PDS in front of it, is failing as a whole.
 func (s *Session) CheckOzone(ctx context.Context, labeler syntax.DID) error {
 	err := s.call(ctx, "tools.ozone.server.getConfig", viaOzone(labeler), nil, &struct{}{})
-	if status(err).Status == http.StatusNotImplemented {
+	if code := status(err).Status; code == http.StatusNotImplemented || code == http.StatusNotFound { // not Ozone itself
 		return nil
 	}
 	return err
+}
+
+// OwnsLabel reports whether skywatch had the last word on a subject's label, and nobody else has given it since it was
+// last withdrawn. The stream cannot tell: a label carries no trace of who applied it.
+func (s *Session) OwnsLabel(ctx context.Context, labeler syntax.DID, action model.Action) (owns bool, err error) {
+	params := url.Values{"subject": {action.URI}, "types": {"tools.ozone.moderation.defs#modEventLabel"}, "sortDirection": {"desc"}, "limit": {"100"}}
+	var answer struct {
+		Events []struct {
+			Event   ozoneEvent
+			ModTool struct{ Name string }
+		}
+	}
+	if err := s.call(ctx, "tools.ozone.moderation.queryEvents?"+params.Encode(), viaOzone(labeler), nil, &answer); err != nil {
+		return false, err
+	}
+	for _, e := range answer.Events {
+		switch isOurs := e.ModTool.Name == userAgent; {
+		case slices.Contains(e.Event.Negate, action.Val):
+			return owns || isOurs, nil
+		case slices.Contains(e.Event.Create, action.Val) && !isOurs:
+			return false, nil
+		case slices.Contains(e.Event.Create, action.Val):
+			owns = true
+		}
+	}
+	return owns, nil
 }

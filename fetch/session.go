@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"net"
 	"net/http"
 	"os"
 	"path/filepath"
@@ -37,11 +38,11 @@ type savedSession struct {
 	DID        syntax.DID `json:"did,omitempty"`
 	AccessJWT  string     `json:"accessJwt,omitempty"`
 	RefreshJWT string     `json:"refreshJwt,omitempty"`
-	// Refusals counts logins refused in a row. Refused is a short digest of that password, so that a new one is tried
-	// at once.
-	Refusals int       `json:"refusals,omitempty"`
-	Refused  string    `json:"refused,omitempty"`
-	RetryAt  time.Time `json:"retryAt,omitzero"`
+	// Tries counts logins in a row that gave no session. Tried is a short digest of their password, so that a new one
+	// is tried at once.
+	Tries   int       `json:"tries,omitempty"`
+	Tried   string    `json:"tried,omitempty"`
+	RetryAt time.Time `json:"retryAt,omitzero"`
 }
 
 // Session returns the saved session, logging in only if there is none.
@@ -75,22 +76,30 @@ func (s *Session) save() error {
 func (s *Session) logIn(ctx context.Context) error {
 	settings := s.client.settings
 	password := fmt.Sprintf("%.3x", sha256.Sum256([]byte(s.saved.Account+string(settings.Password))))
-	if s.saved.Refused != password {
-		s.saved.Refusals = 0
+	if s.saved.Tried != password {
+		s.saved.Tries, s.saved.RetryAt = 0, time.Time{}
 	} else if time.Now().Before(s.saved.RetryAt) {
-		return &LoginError{fmt.Errorf("this BSKY_PASSWORD was refused: correct it, or wait until %s", s.saved.RetryAt.Format(time.RFC3339))}
+		return &LoginError{fmt.Errorf("the last try with this BSKY_PASSWORD failed, and logins are scarce: correct it, wait until %s, or delete %s",
+			s.saved.RetryAt.Format(time.RFC3339), s.path)}
 	}
-	// Saving first shows that the result can be kept. If it could not, every run would log in.
-	s.saved.AccessJWT, s.saved.RefreshJWT, s.loggedIn = "", "", true
+	// The try is saved first, because it counts even if we die or its answer is lost. The first such try may be repeated
+	// at once.
+	retryAt := time.Now().UTC().Add(min(time.Hour<<min(s.saved.Tries, 5), 24*time.Hour))
+	if s.saved.Tries > 0 {
+		s.saved.RetryAt = retryAt
+	}
+	s.saved.Tries, s.saved.Tried, s.saved.AccessJWT, s.saved.RefreshJWT, s.loggedIn = s.saved.Tries+1, password, "", "", true
 	if err := s.save(); err != nil {
 		return err
 	}
 	body, _ := json.Marshal(map[string]string{"identifier": settings.Handle, "password": string(settings.Password)})
 	err := s.obtain(ctx, request{url: xrpc(settings.PDS, "com.atproto.server.createSession", nil), body: body, header: http.Header{"Content-Type": {"application/json"}}})
 	if code := status(err).Status; code == http.StatusUnauthorized || code == http.StatusBadRequest || code == http.StatusForbidden {
-		s.saved.Refused, s.saved.RetryAt = password, time.Now().UTC().Add(min(time.Hour<<min(s.saved.Refusals, 5), 24*time.Hour))
-		s.saved.Refusals++
+		s.saved.RetryAt = retryAt
 		err = errors.Join(fmt.Errorf("check BSKY_HANDLE and BSKY_PASSWORD, which should be an app password: %w", err), s.save())
+	} else if dial, ok := errors.AsType[*net.OpError](err); ok && dial.Op == "dial" || isPause(err) { // it reached nobody
+		s.saved.Tries, s.saved.RetryAt = s.saved.Tries-1, time.Time{}
+		err = errors.Join(err, s.save())
 	}
 	if err != nil {
 		return &LoginError{err}
@@ -125,7 +134,7 @@ func (s *Session) renew(ctx context.Context) error {
 	switch {
 	case err == nil:
 		return nil
-	case isStale(err) && !s.loggedIn:
+	case !s.loggedIn && (isStale(err) || status(err).Status == http.StatusUnauthorized && !strings.HasPrefix(status(err).Name, "Account")):
 		return s.logIn(ctx)
 	}
 	return &LoginError{fmt.Errorf("refresh the session: %w", err)}

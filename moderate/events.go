@@ -70,7 +70,18 @@ func (c *eventChannel) send(ctx context.Context, batch []model.Action) error {
 		if slices.Contains(c.forbidden, batch[i].Kind) {
 			continue
 		}
-		receipt, failure := c.session.Emit(ctx, c.Labeler, batch[i])
+		var receipt string
+		var failure error
+		mayEmit := true
+		if batch[i].Kind == model.Unlabel {
+			mayEmit, failure = c.session.OwnsLabel(ctx, c.Labeler, batch[i])
+		}
+		if mayEmit {
+			receipt, failure = c.session.Emit(ctx, c.Labeler, batch[i])
+		} else if failure == nil {
+			batch[i].State, batch[i].Detail = model.Cancelled, "a person has given or withdrawn this label too"
+			continue
+		}
 		err := c.settle(ctx, &batch[i], receipt, failure, isUp)
 		if refusal, ok := errors.AsType[*forbiddenError](err); ok {
 			c.Reporter.Degrade(refusal)

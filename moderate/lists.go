@@ -19,6 +19,7 @@ const (
 	hourlyPoints = 4800
 	dailyPoints  = 33_600
 	writeBatch   = 200
+	singlesBatch = 10 // points are spent for a whole batch, also if its first write ends the run
 )
 
 // listChannel writes list items. New ones go in batches. One that may have been written, or whose batch failed, goes
@@ -55,7 +56,7 @@ func (c *listChannel) next(tx *store.Tx) ([]model.Action, error) {
 	used, err := store.One[spent](tx, "outbox/spent", at())
 	left := min(hourlyPoints-used.HourPoints, dailyPoints-used.DayPoints)
 	for i, action := range due {
-		if i == writeBatch || action.State != due[0].State {
+		if i == writeBatch || action.State != due[0].State || action.State == model.Sending && i == singlesBatch {
 			return due[:i], err
 		}
 		if left -= points(action); left < 0 {

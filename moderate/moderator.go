@@ -22,6 +22,8 @@ type Moderator struct {
 	Reporter Reporter
 	// Labeler is the one whose labels count for events, and whose Ozone gets them. It may be unknown.
 	Labeler syntax.DID
+	// Captured is the labelers that are followed, whose labels may add to lists.
+	Captured []syntax.DID
 	// ForcePrune lets pruning empty most of a list. RereadLists reads the lists in full, however recently that was done.
 	ForcePrune, RereadLists bool
 

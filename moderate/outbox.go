@@ -180,7 +180,7 @@ func (m *Moderator) settle(ctx context.Context, action *model.Action, receipt st
 	}
 	action.Detail, action.Failures = text.Clip(failure.Error(), 500), action.Failures+1
 	if slices.Contains([]int{http.StatusUnauthorized, http.StatusForbidden}, code) {
-		return &forbiddenError{action.Kind, failure}
+		return &forbiddenError{action.ID, action.Kind, failure}
 	}
 	if isUp(ctx) != nil {
 		return fmt.Errorf("the server is down: %w", failure)
@@ -195,10 +195,11 @@ func (m *Moderator) settle(ctx context.Context, action *model.Action, receipt st
 
 // forbiddenError is the account's role being too low for a kind of action. Logging in again would not help.
 type forbiddenError struct {
+	id   int64
 	kind model.ActionKind
 	err  error
 }
 
 func (e *forbiddenError) Error() string {
-	return fmt.Sprintf("the account in BSKY_HANDLE may not send a %s; check its role: %v", e.kind, e.err)
+	return fmt.Sprintf("the account in BSKY_HANDLE may not send action %d (%s); check its role: %v", e.id, e.kind, e.err)
 }

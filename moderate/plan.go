@@ -109,7 +109,7 @@ func (m *Moderator) planEvents(tx *store.Tx) (int, error) {
 		Rule string
 		DID  syntax.DID
 	}
-	labels := []string{"!takedown"}
+	labels := []string{"!takedown", "!suspend"}
 	var effects []effect
 	var exemptions []exemption
 	for _, rule := range m.Rules.matchRules() {
@@ -141,7 +141,8 @@ func (m *Moderator) planEvents(tx *store.Tx) (int, error) {
 }
 
 func (r *Rules) matchRules() []matchRule {
-	return each(r.images, func(rule imageRule) matchRule { return rule.matchRule })
+	return append(each(r.images, func(rule imageRule) matchRule { return rule.matchRule }),
+		each(r.texts, func(rule textRule) matchRule { return rule.matchRule })...)
 }
 
 // listsReady reports whether the copy of the lists can be planned on.
@@ -156,12 +157,13 @@ func (m *Moderator) planLists(tx *store.Tx) (int, error) {
 	type feed struct {
 		List, Label string
 		Prune       bool
+		Captured    []string
 	}
 	var feeds []feed
 	for _, rule := range m.Rules.lists {
 		for _, label := range rule.Labels {
 			if uri := rule.uri(m.members.DID); slices.Contains(m.members.Lists, uri) {
-				feeds = append(feeds, feed{uri, label, rule.Prune})
+				feeds = append(feeds, feed{uri, label, rule.Prune, each(m.Captured, syntax.DID.String)})
 			}
 		}
 	}

@@ -22,11 +22,14 @@ import (
 // Rules is every rule file, read and checked.
 type Rules struct {
 	Warnings []string
+	// Needed is the labels whose whole history the rules must see.
+	Needed []string
 
 	settings   *config.Settings
 	lists      []listRule
 	thresholds []thresholdRule
 	images     []imageRule
+	texts      []textRule
 	allowed    []syntax.DID
 	problems   []error
 }
@@ -45,6 +48,9 @@ func Load(settings *config.Settings) (*Rules, error) {
 	r.lists = readEntries(r, named(settings.ListsFile, "lists.json"), parseList)
 	r.thresholds = readEntries(r, named(settings.TrackedLabelsFile, "tracked-labels.json"), parseThreshold)
 	r.images = readEntries(r, inDir("blobs.json"), parseImageRule)
+	for _, target := range []Target{Posts, Handles, Profiles} {
+		r.texts = append(r.texts, readEntries(r, inDir(string(target)+".json"), target.parse)...)
+	}
 	r.allowed = readEntries(r, inDir("allow.json"), func(e *entry) syntax.DID {
 		if e.value.IsObject() {
 			e.optionalText("comment")
@@ -58,7 +64,10 @@ func Load(settings *config.Settings) (*Rules, error) {
 	return r, nil
 }
 
-func (r *Rules) hasEvents() bool { return len(r.thresholds)+len(r.images) > 0 }
+// CanScan reports whether any rule looks at content.
+func (r *Rules) CanScan() bool { return len(r.images)+len(r.texts) > 0 }
+
+func (r *Rules) hasEvents() bool { return len(r.thresholds) > 0 || r.CanScan() }
 
 // Any reports whether there is a rule at all.
 func (r *Rules) Any() bool { return len(r.lists) > 0 || r.hasEvents() }
@@ -80,6 +89,7 @@ func (r *Rules) CheckAccounts() error {
 // needs checks that a label which a rule reads is among those captured.
 func (e *entry) needs(field string, labels ...string) {
 	s := e.rules.settings
+	e.rules.Needed = append(e.rules.Needed, labels...)
 	for _, label := range labels {
 		if len(s.CaptureLabels) > 0 && !slices.Contains(s.CaptureLabels, label) && !slices.Contains(s.NeverFetchLabels, label) {
 			e.fail(field, "the rule must see the label %s and its negations, but CAPTURE_LABELS drops it: add it there", label)
@@ -115,7 +125,7 @@ func (l listRule) uri(owner syntax.DID) string {
 
 type thresholdRule struct {
 	Entry          int    // tells apart entries of one Rule
-	Rule           string // stays the same when the numbers or the comment change, so that nothing is sent again
+	Rule           string // stays the same when the numbers or the comment change
 	Labels         []string
 	Threshold      int
 	WindowSeconds  float64
@@ -154,6 +164,7 @@ func parseThreshold(e *entry) thresholdRule {
 // effect is one thing that a rule does on a match.
 type effect struct {
 	Rule    string
+	Val     string
 	Kind    model.ActionKind
 	OnPost  bool // or else on its author
 	Comment string
@@ -198,8 +209,12 @@ func (e *entry) matchRule(what any, flags ...effectFlag) matchRule {
 	rule.ID = rule.Label + "#" + digest(what)
 	comment := e.text("comment")
 	for i := range rule.Effects {
-		if rule.Effects[i].Rule, rule.Effects[i].Comment = rule.ID, comment; rule.Effects[i].Kind == model.AddLabel {
+		rule.Effects[i].Rule, rule.Effects[i].Val, rule.Effects[i].Comment = rule.ID, rule.Label, comment
+		// Whether a moderator has overruled the rule shows only in these.
+		if kind := rule.Effects[i].Kind; kind == model.AddLabel {
 			e.needs("label", rule.Label)
+		} else if kind == model.Takedown {
+			e.needs("label", rule.Label, "!takedown", "!suspend")
 		}
 	}
 	return rule

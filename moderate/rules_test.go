@@ -33,7 +33,7 @@ func TestExamplesLoadHoweverTheyAreSaved(t *testing.T) {
 		rules, err := Load(w.Settings())
 		kit.Check(t, err)
 		kit.Equal(t, "warnings", rules.Warnings, nil)
-		kit.Equal(t, "entries", []int{len(rules.lists), len(rules.thresholds), len(rules.images), len(rules.allowed)}, []int{3, 2, 2, 2})
+		kit.Equal(t, "entries", []int{len(rules.lists), len(rules.thresholds), len(rules.images), len(rules.texts), len(rules.allowed)}, []int{3, 2, 2, 5, 2})
 		got := digest(rules.lists, rules.thresholds, rules.matchRules(), rules.allowed)
 		if want == "" {
 			want = got
@@ -64,6 +64,12 @@ func TestInvalidFilesNameEntryAndField(t *testing.T) {
 		{blobs, `[{` + known + `,"phashes":["abc"]}]`, "entry 1: phashes"},
 		{blobs, `[{` + known + `,"phashes":["0f0f0f0f0f0f0f0f"],"algorithm":"pdq"}]`, "64 hex digits"},
 		{blobs, `[{` + known + `,"phashes":["0f0f0f0f0f0f0f0f"],"hammingThreshold":40}]`, "entry 1: hammingThreshold"},
+		{blobs, `[{` + known + `,"phashes":["0f0f0f0f0f0f0f0f"],"takedownAcct":true}]`, "must see the label !takedown"},
+		{"rules/posts.json", `[{` + known + `,"check":"(unclosed"}]`, "entry 1: check: missing )"},
+		{"rules/posts.json", `[{` + known + `,"check":"spam|"}]`, "matches every text"},
+		{"rules/posts.json", `[{` + known + `,"check":"\bspam"}]`, "word boundary"},
+		{"rules/posts.json", `[{` + known + `,"check":"a","language":"english"}]`, "entry 1: language"},
+		{"rules/profiles.json", `[{` + known + `,"check":"a","displayName":false,"description":false}]`, "nothing to test"},
 		{"rules/allow.json", `["alice.test"]`, "entry 1: did"},
 	} {
 		_, err := load(t, c.file, c.content, "CAPTURE_LABELS=spam,repeat")

@@ -46,7 +46,7 @@ func (m *metrics) counter(name, help string, value int, labels ...string) {
 
 func (m *metrics) runs(s Status) {
 	counts := slices.Concat(s.Committed, s.Uncommitted)
-	commands := []string{"sync"}
+	var commands []string
 	for _, count := range counts {
 		m.counter("skywatch_runs_total", "Runs, by how they ended.", count.Runs, "command", count.Command, "outcome", string(count.Outcome))
 		if !slices.Contains(commands, count.Command) {
@@ -75,6 +75,12 @@ func (m *metrics) capture(s Status) {
 	}
 	m.gauge("skywatch_backlog", "Work that is queued.", float64(s.Queue.Queued), "queue", "subjects")
 	m.gauge("skywatch_backlog", "Work that is queued.", float64(s.Queue.QueuedBlobs), "queue", "blobs")
+	m.gauge("skywatch_backlog", "Work that is queued.", float64(s.Queue.QueuedPosts), "queue", "scan")
+	m.counter("skywatch_scan_events_total", "Jetstream events read.", s.Totals.Events)
+	m.counter("skywatch_scan_matched_total", "Posts, handles and profiles that matched.", s.Totals.Matched)
+	m.counter("skywatch_scan_dropped_posts_total", "Posts whose images were never checked.", s.Totals.DroppedPosts)
+	m.counter("skywatch_scan_timeouts_total", "Texts that a slow pattern left untested.", s.Totals.Timeouts)
+	m.counter("skywatch_scan_gap_seconds_total", "Time that fell out of Jetstream's replay window.", s.Totals.GapSeconds)
 	m.counter("skywatch_labels_total", "Labels stored.", s.Totals.Labels)
 	m.counter("skywatch_invalid_signatures_total", "Labels with an invalid signature.", s.Totals.InvalidSignatures)
 	m.counter("skywatch_malformed_total", "Labels, frames and events that could not be read.", s.Totals.Malformed)

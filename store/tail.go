@@ -27,13 +27,7 @@ func (tx *Tx) isTail() bool {
 
 // ImportContent stores the posts and profiles that the database lacks, and returns those.
 func (tx *Tx) ImportContent(content model.Content) (model.Content, error) {
-	var subjects []model.Subject
-	for _, post := range content.Posts {
-		subjects = append(subjects, model.ParseSubject(post.URI))
-	}
-	for _, profile := range content.Profiles {
-		subjects = append(subjects, model.ParseSubject(profile.DID.String()))
-	}
+	subjects := content.Subjects()
 	if err := Stage(tx, "staged_subjects", subjects); err != nil {
 		return content, err
 	}

@@ -30,7 +30,15 @@ func (r *run) plan(tx *store.Tx) (err error) {
 		}
 		return nil
 	}
-	r.moderator.Labeler = r.labeler()
+	for _, stream := range r.streams {
+		for _, val := range r.moderator.Rules.Needed {
+			if stream.HasHoles && !slices.Contains(stream.WholeLabels, val) {
+				r.Warn("rules wait, because CAPTURE_LABELS once dropped %s and its negations: run `%s`", val, replayCommand(stream))
+				return nil
+			}
+		}
+	}
+	r.moderator.Labeler, r.moderator.Captured = r.labelers()
 	if r.summary.Planned, err = r.moderator.Plan(tx); err != nil || !r.settings.ApplyActions {
 		return err
 	}
@@ -38,9 +46,8 @@ func (r *run) plan(tx *store.Tx) (err error) {
 	return err
 }
 
-// labeler is LABELER_DID, or the only labeler that is captured.
-func (r *run) labeler() syntax.DID {
-	var captured []syntax.DID
+// labelers returns LABELER_DID, or else the only labeler that is captured, and all that are.
+func (r *run) labelers() (own syntax.DID, captured []syntax.DID) {
 	for _, stream := range r.streams {
 		if stream.Src != "" {
 			captured = append(captured, stream.Src)
@@ -49,7 +56,7 @@ func (r *run) labeler() syntax.DID {
 	if want := r.settings.LabelerDID; want != "" && len(captured) > 0 && !slices.Contains(captured, want) && r.moderator.Rules.Any() {
 		r.Warn("LABELER_DID %s is not a captured labeler, so rules see none of its labels and negations", want)
 	}
-	return cmp.Or(append([]syntax.DID{r.settings.LabelerDID}, captured...)...)
+	return cmp.Or(append([]syntax.DID{r.settings.LabelerDID}, captured...)...), captured
 }
 
 // act delivers what the commit left due. Whatever goes wrong here, the capture stands.

@@ -31,6 +31,7 @@ func (m *Meter) fetched() {
 // catch-up is not due again before its end. It returns the last round's summary, with the counts of all.
 func catchUp(ctx context.Context, options Options, round func(Options) (*run, error)) (model.Run, error) {
 	var total model.Run
+	var undelivered []string // later rounds do not retry these, so they must not hide them
 	options.dueBy = model.Now()
 	for rounds, paused := 0, 0; ; rounds++ {
 		r, err := round(options)
@@ -38,6 +39,11 @@ func catchUp(ctx context.Context, options Options, round func(Options) (*run, er
 			total = r.summary
 		} else {
 			total = total.Then(r.summary)
+		}
+		if len(undelivered) > 0 && total.Outcome == model.RunOK {
+			total.Outcome, total.Errors = model.RunDegraded, undelivered
+		} else if r.outbox != nil && r.summary.Outcome == model.RunDegraded {
+			undelivered = r.summary.Errors
 		}
 		hasWork := r.summary.Due > 0 && !options.NoHydrate || r.unverified
 		switch {

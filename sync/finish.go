@@ -18,7 +18,10 @@ func (r *run) saveRun(tx *store.Tx) (err error) {
 	if r.summary.Backlog, err = tx.Backlog(r.dueNow()); err != nil {
 		return err
 	}
-	if r.summary.Due > 0 && !r.options.NoHydrate {
+	if r.unused, err = tx.UnusedBlobs(); err != nil {
+		return err
+	}
+	if r.summary.Command == "sync" && r.summary.Due > 0 && !r.options.NoHydrate {
 		r.stop(model.BatchFull) // unless a budget or a fault explains what is left
 	}
 	r.meter.Queued.Store(int64(r.summary.Due))

@@ -16,13 +16,20 @@ func (r *run) hash() error {
 	if r.options.NoHydrate {
 		return nil
 	}
+	return r.hashBlobs(r.content.Blobs(), r.settings.HydrateBlobs)
+}
+
+// hashBlobs works on these new blobs and on those in the queue.
+func (r *run) hashBlobs(refs []model.BlobRef, storing bool) error {
 	if r.behind && len(r.settings.NeverFetchLabels) > 0 {
 		r.Warn("downloads wait until every labeler has been read to the end, because a label in NEVER_FETCH_LABELS may be among the unread")
 		return nil
 	}
 	var due []model.Download
 	err := r.db.Read(r.grace, func(tx *store.Tx) (err error) {
-		due, err = tx.DueDownloads(r.labels.New, r.content.Blobs(), r.due())
+		selection := r.due()
+		selection.Storing = storing
+		due, err = tx.DueDownloads(r.labels.New, refs, selection)
 		return err
 	})
 	if err != nil || len(due) == 0 {
@@ -30,7 +37,7 @@ func (r *run) hash() error {
 	}
 	ctx, cancel := r.phase(1)
 	defer cancel()
-	r.downloads, err = r.download(ctx, due, r.settings.HydrateBlobs)
+	r.downloads, err = r.download(ctx, due, storing)
 	return err
 }
 

@@ -45,3 +45,16 @@ func TestKnownImagesMatchOldAndNewCaptures(t *testing.T) {
 	}
 	w.wantEvents("label "+old.URI+" known", "label "+again.URI+" known", "report "+a.DID, "takedown "+b.DID)
 }
+
+func TestReplacedAvatarIsNoLongerAReason(t *testing.T) {
+	w, _ := newActingWorld(t)
+	w.Write("rules/blobs.json", `[{"phashes":["`+w.hashesOf(1).Ahash+`"],"label":"known","comment":"Known","takedownAcct":true}]`)
+	a := w.Account("a")
+	for seed := range uint64(2) {
+		a.SetProfile("A", "", fakenet.JPEG(seed+1))
+		w.Labeler.Label(a.DID, "spam")
+		w.sync(fmt.Sprint("APPLY_ACTIONS=", seed == 1))
+	}
+	w.Want("SELECT kind, state FROM actions", "takedown|dropped")
+	w.wantEvents()
+}

@@ -103,6 +103,7 @@ func TestPruneRefusesToEmptyMostOfAList(t *testing.T) {
 	}
 	w.Labeler.Label(fakenet.DID("labeled"), "spam")
 	kit.Contains(t, remarks(w.drain()), "2 of the 3", "--force-prune")
+	w.Labeler.Label(fakenet.DID("one"), "unrelated")
 	w.drain()
 	w.wantMembers(w.list, "labeled", "one", "two")
 	w.syncWith(Options{ForcePrune: true, NoHydrate: true}, model.RunOK)
@@ -176,4 +177,15 @@ func TestListMistakesAreNamed(t *testing.T) {
 	kit.Equal(t, "writes", len(w.PDS.Requests("applyWrites")), 0)
 	w.drain()
 	w.wantMembers(w.list, "a")
+}
+
+func TestLabelerThatIsNoLongerFollowedAddsNobody(t *testing.T) {
+	w := newListWorld(t)
+	other := w.AddLabeler("other")
+	other.Label(fakenet.DID("member"), "spam")
+	w.drain("LABELER=other.test")
+	other.Label(fakenet.DID("planned"), "spam")
+	w.drain("LABELER=other.test", "APPLY_ACTIONS=false")
+	w.drain()
+	w.wantMembers(w.list, "member")
 }

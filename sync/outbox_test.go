@@ -86,6 +86,24 @@ func TestOutageAndLowRoleUseNoAttemptsOrLogins(t *testing.T) {
 	kit.Equal(t, "logins", len(w.PDS.Requests("createSession")), 1)
 }
 
+func TestOneForbiddenSubjectHoldsUpNoOther(t *testing.T) {
+	w := newOffenderWorld(t, "protected")
+	w.PDS.SetFault(whenBodyHas(fakenet.DID("protected"), fakenet.Status(http.StatusForbidden)))
+	w.degraded()
+	w.strike("a", 0, 0, 0)
+	w.degraded()
+	w.wantEvents(punished("a")...)
+}
+
+func TestLoginsWhoseAnswerIsLostBackOff(t *testing.T) {
+	w := newOffenderWorld(t, "a")
+	w.PDS.SetFault(w.PDS.LoseReply)
+	for range 4 {
+		w.degraded()
+	}
+	kit.Equal(t, "logins", len(w.PDS.Requests("createSession")), 2)
+}
+
 func TestDailyCapsMakeTheExcessWait(t *testing.T) {
 	w := newOffenderWorld(t, "a", "b", "c")
 	w.Env = append(w.Env, "MAX_DAILY_LABELS=2", "MAX_DAILY_REPORTS=0")

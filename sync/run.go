@@ -34,6 +34,7 @@ type run struct {
 	db       store.DB
 	client   *fetch.Client
 	known    []model.Stream // as stored
+	earlier  []model.Label  // that earlier runs left unchecked
 
 	streams    []model.Stream // as they will be stored
 	behind     bool           // some stream may hold labels that were not read
@@ -43,6 +44,7 @@ type run struct {
 	unchecked  bool // a followed labeler has labels whose signature is still to be checked
 	moderator  *moderate.Moderator
 	outbox     *moderate.Outbox // nil if nothing is to be sent
+	unused     []store.UnusedBlob
 	snapshot   monitor.Snapshot
 
 	mu           sync.Mutex // guards what follows while workers are running
@@ -70,6 +72,31 @@ func newRun(ctx context.Context, command string, settings *config.Settings, rule
 		r.Warn("%s", warning)
 	}
 	return r
+}
+
+// open reads what every run needs, and then what more does. It opens the database for writing although it only reads:
+// if a notebook would block the commit, better to know before fetching anything.
+func (r *run) open(more func(*store.Tx) error) error {
+	if err := r.db.Migrate(r.grace); err != nil {
+		return err
+	}
+	return r.db.Write(r.grace, func(tx *store.Tx) (err error) {
+		if r.known, err = tx.Streams(); err != nil {
+			return err
+		}
+		if r.settings.VerifySignatures {
+			if r.earlier, err = tx.UncheckedLabels(maxQueueItems); err != nil {
+				return err
+			}
+		}
+		hosts, err := tx.Hosts()
+		if err != nil {
+			return err
+		}
+		r.client = fetch.NewClient(r.settings, hosts)
+		r.moderator.Client = r.client
+		return more(tx)
+	})
 }
 
 func (r *run) dueNow() store.Due {

@@ -50,14 +50,18 @@ func (r *run) storedStream(url string) model.Stream {
 	return model.Stream{URL: url}
 }
 
-// resolve finds a labeler's stream, falling back on the address that it had before.
-func (r *run) resolve(ctx context.Context, name syntax.AtIdentifier) (model.Stream, error) {
-	var last model.Stream
+func (r *run) lastResolved(name syntax.AtIdentifier) (last model.Stream) {
 	for _, stream := range r.known {
 		if stream.Labeler == name.String() && stream.ResolvedAt.After(last.ResolvedAt) {
 			last = stream
 		}
 	}
+	return last
+}
+
+// resolve finds a labeler's stream, falling back on the address that it had before.
+func (r *run) resolve(ctx context.Context, name syntax.AtIdentifier) (model.Stream, error) {
+	last := r.lastResolved(name)
 	if time.Since(last.ResolvedAt) < resolveEvery && last.Stopped != model.Down {
 		return last, nil
 	}
@@ -84,7 +88,14 @@ func (r *run) newFollower(stream model.Stream, trusted bool) *follower {
 	if stream.Cursor > 0 && len(before) > 0 && widened {
 		r.Warn("CAPTURE_LABELS is wider than on the last run (%s), and earlier labels of the other values were skipped: `%s` fetches them",
 			strings.Join(before, ","), replayCommand(stream))
+		if !stream.HasHoles {
+			stream.HasHoles, stream.WholeLabels = true, before
+		}
 	}
+	stream.HasHoles = stream.HasHoles && stream.Cursor > 0
+	stream.WholeLabels = slices.DeleteFunc(slices.Clone(stream.WholeLabels), func(val string) bool {
+		return !stream.HasHoles || len(wanted) > 0 && !slices.Contains(wanted, val)
+	})
 	stream.CaptureLabels = wanted
 	return &follower{run: r, stream: stream, trusted: trusted, idleAt: stream.Cursor, overlap: parseOverlap(stream.Overlap, stream.Cursor)}
 }

@@ -6,7 +6,6 @@ import (
 	"log/slog"
 	"time"
 
-	"skywatch/fetch"
 	"skywatch/internal/config"
 	"skywatch/internal/model"
 	"skywatch/moderate"
@@ -29,9 +28,24 @@ type Options struct {
 	estimated bool      // the meter knows the backlog
 }
 
-// Check reports what in the settings and rules would stop every sync before it began.
-func Check(settings *config.Settings) error {
-	_, err := prepareSync(settings)
+// Commands is the runs that the settings ask for, in the order of a schedule's turn.
+func Commands(settings *config.Settings) (commands []string) {
+	if len(settings.StreamURLs)+len(settings.Labelers) > 0 || settings.JetstreamURL == "" {
+		commands = append(commands, "sync")
+	}
+	if settings.JetstreamURL != "" {
+		commands = append(commands, "scan")
+	}
+	return commands
+}
+
+// Check reports what in the settings and rules would stop those runs before they began.
+func Check(settings *config.Settings) (err error) {
+	if Commands(settings)[0] == "sync" {
+		_, err = prepareSync(settings)
+	} else {
+		_, err = prepareScan(settings)
+	}
 	return err
 }
 
@@ -39,6 +53,10 @@ func prepareSync(settings *config.Settings) (*moderate.Rules, error) {
 	if len(settings.StreamURLs)+len(settings.Labelers) == 0 {
 		return nil, config.Errorf("no labeler is set: pass --labeler skywatch.blue, or set LABELER or WSS_URL")
 	}
+	return loadRules(settings)
+}
+
+func loadRules(settings *config.Settings) (*moderate.Rules, error) {
 	rules, err := moderate.Load(settings)
 	if err != nil {
 		return nil, err
@@ -80,6 +98,7 @@ func (r *run) sync() error {
 		r.hash,      // the subjects' images
 		r.commit,    // all of it, and the actions that follow from it, in one transaction
 		r.act,       // deliver those actions
+		r.sweep,     // delete stored blobs that erasure has left unused
 	)
 }
 
@@ -92,25 +111,7 @@ func inOrder(steps ...func() error) error {
 	return nil
 }
 
-// load opens the database for writing although it only reads: if a notebook would block the commit, better to know
-// before fetching anything.
-func (r *run) load() error {
-	if err := r.db.Migrate(r.grace); err != nil {
-		return err
-	}
-	return r.db.Write(r.grace, func(tx *store.Tx) (err error) {
-		if r.known, err = tx.Streams(); err != nil {
-			return err
-		}
-		hosts, err := tx.Hosts()
-		if err != nil {
-			return err
-		}
-		r.client = fetch.NewClient(r.settings, hosts)
-		r.moderator.Client = r.client
-		return r.moderator.Load(tx)
-	})
-}
+func (r *run) load() error { return r.open(r.moderator.Load) }
 
 func (r *run) commit() error {
 	return r.db.Write(r.grace, func(tx *store.Tx) (err error) {

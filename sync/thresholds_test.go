@@ -97,3 +97,29 @@ func TestNothingIsPlannedUntilAllIsReadAndVerified(t *testing.T) {
 	w.drain()
 	w.Want("SELECT count(*) FROM actions", "0")
 }
+
+func TestRulesWaitForTheHistoryThatAFilterDropped(t *testing.T) {
+	w, _ := newActingWorld(t)
+	w.strike("pardoned", 1, 1, 1)
+	w.Labeler.Negate(fakenet.DID("pardoned"), "repeat")
+	w.strike("a", 0, 0, 0)
+	w.drain("CAPTURE_LABELS=spam,scam")
+	w.drain()
+	w.Write("tracked-labels.json", threeStrikes)
+	kit.Contains(t, remarks(w.drain()), "rules wait", "--cursor 0")
+	w.wantEvents()
+	w.syncWith(Options{NoHydrate: true, Cursor: new(int64(0))}, "ok")
+	w.wantEvents(punished("a")...)
+}
+
+func TestEditedAndSiblingRulesReportOnce(t *testing.T) {
+	w, _ := newActingWorld(t)
+	const rest = `"threshold":1,"accountLabel":"repeat","accountComment":"c"`
+	w.Write("tracked-labels.json", `[{"label":"spam",`+rest+`},{"labels":["spam","zed"],`+rest+`,"reportAcct":true}]`)
+	w.strike("a", 0)
+	w.drain("MAX_DAILY_REPORTS=0")
+	w.drain()
+	w.Write("tracked-labels.json", `[{"labels":["spam","scam"],`+rest+`,"reportAcct":true}]`)
+	w.drain()
+	w.wantEvents(punished("a")...)
+}

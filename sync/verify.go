@@ -19,19 +19,17 @@ import (
 // verify drops the labels that are already stored, and checks the signatures of the rest and of any that an earlier
 // run could not check.
 func (r *run) verify() error {
-	var labels, earlier []model.Label
-	err := r.db.Read(r.grace, func(tx *store.Tx) (err error) {
-		if r.settings.VerifySignatures {
-			if earlier, err = tx.UncheckedLabels(maxQueueItems); err != nil {
-				return err
-			}
+	var labels []model.Label
+	if len(r.labels.New) > 0 {
+		err := r.db.Read(r.grace, func(tx *store.Tx) (err error) {
+			labels, err = tx.SiftLabels(r.labels.New)
+			return err
+		})
+		if err != nil {
+			return err
 		}
-		labels, err = tx.SiftLabels(r.labels.New)
-		return err
-	})
-	if err != nil {
-		return err
 	}
+	earlier := r.earlier
 	if r.settings.VerifySignatures {
 		share := 1.0 / 3
 		if r.options.NoHydrate {

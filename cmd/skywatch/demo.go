@@ -36,7 +36,7 @@ func (c *demoCommand) Run(a *app) (err error) {
 	if err != nil {
 		return err
 	}
-	if err := a.printSummary(summary); err != nil || a.json {
+	if err := a.endRun(summary); err != nil || a.json {
 		return err
 	}
 	for _, sql := range []string{
@@ -54,5 +54,5 @@ Try next (from a checkout, "go run ./cmd/skywatch" stands for "skywatch"):
   skywatch query --db-path %[1]q "SELECT val, count(*) FROM active_labels GROUP BY val"
   skywatch sync --labeler skywatch.blue    # a real labeler, into ./data
 `, path)
-	return errors.Join(err, outcomeError(summary.Outcome))
+	return err
 }

@@ -26,6 +26,8 @@ type commands struct {
 	Hash     hashCommand     `cmd:"" help:"Print the SHA-256 and perceptual hashes of image files."`
 	Similar  similarCommand  `cmd:"" help:"List captured posts and profiles with a near-duplicate of a picture."`
 	Actions  actionsCommand  `cmd:"" help:"Show, retry or cancel the actions that rules have planned."`
+	Scan     scanCommand     `cmd:"" help:"Apply text and image rules to the whole network, from Jetstream."`
+	Check    checkCommand    `cmd:"" help:"Try the text rules on a text, or on the captured posts. Sends nothing."`
 	Import   importCommand   `cmd:"" help:"Take over a skywatch-tail database."`
 
 	Version kong.VersionFlag `help:"Print the version."`

@@ -24,11 +24,8 @@ const scheduledEnv = "SKYWATCH_SCHEDULED"
 type scheduleCommand struct{}
 
 func (*scheduleCommand) topics() []config.Topic {
-	return append((*syncCommand)(nil).topics(), config.Scheduling)
+	return append((*syncCommand)(nil).topics(), config.Scanning, config.Scheduling)
 }
-
-// scheduled is the commands that make one turn of the schedule.
-func scheduled(*config.Settings) []string { return []string{"sync"} }
 
 // Run gives each run a process of its own, as cron would: it reads the settings and rules afresh, and neither its
 // memory nor a crash can touch the next.
@@ -41,7 +38,7 @@ func (*scheduleCommand) Run(a *app) error {
 	if err != nil {
 		return config.Errorf("METRICS_HOST and METRICS_PORT: %w", err)
 	}
-	commands := scheduled(a.settings)
+	commands := sync.Commands(a.settings)
 	server := &http.Server{Handler: monitor.Handler(a.settings, commands), ReadTimeout: 10 * time.Second, WriteTimeout: 30 * time.Second}
 	defer server.Close()
 	go func() { _ = server.Serve(listener) }()

@@ -10,6 +10,7 @@ import (
 	"skywatch/internal/model"
 	"skywatch/internal/text"
 	"skywatch/monitor"
+	"skywatch/sync"
 )
 
 type statusCommand struct {
@@ -28,7 +29,7 @@ func (c *statusCommand) Run(a *app) (err error) {
 	if status.DatabaseError != "" {
 		err = errors.Join(err, errors.New(status.DatabaseError))
 	}
-	for _, command := range scheduled(a.settings) {
+	for _, command := range sync.Commands(a.settings) {
 		if last := status.LastSuccess(command); c.MaxAge > 0 && time.Since(last) > c.MaxAge {
 			err = errors.Join(err, fmt.Errorf("no %s has ended well within %s; the last that did: %s", command, c.MaxAge, ago(last)))
 		}
@@ -52,6 +53,9 @@ func (a *app) printStatus(status monitor.Status) error {
 	}
 	queue, content := status.Queue, status.Content
 	line("Queue", "%s and %s, %d of them due", plural(queue.Queued, "subject"), plural(queue.QueuedBlobs, "blob"), queue.Due)
+	if queue.QueuedPosts > 0 {
+		line("Scan queue", "%s, whose images are to be checked", plural(queue.QueuedPosts, "post"))
+	}
 	line("Content", "%d captured, %d gone before capture (%.1f%%), %d given up", content.Captured, content.Gone, 100*content.GoneShare, content.Failed)
 	if len(status.Moderation) > 0 {
 		line("Actions", "%d waiting, %d sent, %d failed", status.Actions(model.Planned, model.Sending), status.Actions(model.Sent), status.Actions(model.GivenUp))

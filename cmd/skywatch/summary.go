@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 
@@ -20,24 +21,40 @@ var stopWords = map[model.Stop]string{
 	model.Reset:       "a labeler was reset",
 }
 
-func (a *app) printSummary(run model.Run) error {
+// endRun prints the summary of a run that committed, and returns what its outcome means for the exit code.
+func (a *app) endRun(run model.Run) error {
+	var err error
 	if a.json {
-		return a.printJSON(run)
+		err = a.printJSON(run)
+	} else {
+		_, err = fmt.Fprintf(a.stdout, "%s. Stopped after %.1fs: %s.\n", strings.Join(describe(run), ", "), run.Seconds, stopWords[run.Stopped])
 	}
-	parts := []string{plural(run.Labels, "label"), plural(run.Posts, "post"), plural(run.Profiles, "profile"), plural(run.Images, "image")}
-	unlessZero := func(n int, part string) {
+	return cmp.Or(err, outcomeError(run.Outcome))
+}
+
+func describe(run model.Run) (parts []string) {
+	unlessZero := func(n int, what string) {
 		if n > 0 {
-			parts = append(parts, part)
+			parts = append(parts, fmt.Sprint(n, " ", what))
 		}
 	}
-	unlessZero(run.Records, plural(run.Records, "other record"))
-	unlessZero(run.Stored, plural(run.Stored, "blob")+" stored")
-	parts = append(parts, fmt.Sprint(run.Gone, " gone"))
-	unlessZero(run.Failed, fmt.Sprint(run.Failed, " given up"))
-	parts = append(parts, fmt.Sprint(run.Queued+run.QueuedBlobs, " still queued"))
-	unlessZero(run.Planned+run.Sent, fmt.Sprintf("%s planned, %d sent", plural(run.Planned, "action"), run.Sent))
-	_, err := fmt.Fprintf(a.stdout, "%s. Stopped after %.1fs: %s.\n", strings.Join(parts, ", "), run.Seconds, stopWords[run.Stopped])
-	return err
+	if run.Command == "scan" {
+		parts = []string{plural(run.Events, "event"), fmt.Sprint(run.Matched, " matched"), fmt.Sprint(run.Sampled, " sampled"), plural(run.Images, "image")}
+		unlessZero(run.Erased, "erased")
+		unlessZero(run.DroppedPosts, "dropped")
+		unlessZero(run.QueuedPosts, "still queued")
+	} else {
+		parts = []string{plural(run.Labels, "label"), plural(run.Posts, "post"), plural(run.Profiles, "profile"), plural(run.Images, "image")}
+		unlessZero(run.Records, "other")
+		unlessZero(run.Stored, "stored")
+		unlessZero(run.Failed, "given up")
+		parts = append(parts, fmt.Sprint(run.Gone, " gone"), fmt.Sprint(run.Queued+run.QueuedBlobs, " still queued"))
+	}
+	unlessZero(run.Malformed, "malformed")
+	if run.Planned+run.Sent > 0 {
+		parts = append(parts, plural(run.Planned, "action")+" planned", fmt.Sprint(run.Sent, " sent"))
+	}
+	return parts
 }
 
 func plural(n int, noun string) string {

@@ -39,8 +39,5 @@ func (c *syncCommand) Run(a *app) error {
 	if err != nil {
 		return err
 	}
-	if err := a.printSummary(summary); err != nil {
-		return err
-	}
-	return outcomeError(summary.Outcome)
+	return a.endRun(summary)
 }

@@ -35,6 +35,10 @@ type Settings struct {
 	S3Region         string
 	S3Endpoint       string
 
+	JetstreamURL string
+	SampleRate   float64
+	MaxScanQueue int
+
 	Schedule    cron.Schedule
 	MetricsHost string
 	MetricsPort int
@@ -82,6 +86,7 @@ const (
 	Scheduling Topic = "Schedule"
 	Actions    Topic = "Action"
 	Rules      Topic = "Rule"
+	Scanning   Topic = "Scan"
 )
 
 // Definition describes one setting.
@@ -129,6 +134,10 @@ func (s *Settings) definitions() []Definition {
 		{"S3_BUCKET", "", Blobs, "The bucket of s3 storage.", into(&s.S3Bucket, "NAME", parseBucket)},
 		{"S3_REGION", "us-east-1", Blobs, "The bucket's region.", into(&s.S3Region, "NAME", parseWord)},
 		{"S3_ENDPOINT", "", Blobs, "An S3-compatible service; AWS by default.", into(&s.S3Endpoint, "URL", parseService)},
+
+		{"JETSTREAM_URL", "", Scanning, "The Jetstream to scan. Setting it makes schedule scan too.", into(&s.JetstreamURL, "URL", parseJetstream)},
+		{"SAMPLE_RATE", "0", Scanning, "The share of unmatched posts to keep, from 0 to 1.", into(&s.SampleRate, "N", parseShare)},
+		{"MAX_SCAN_QUEUE", "20000", Scanning, "Most posts that may wait for their images to be checked.", into(&s.MaxScanQueue, "N", intIn(0, 1_000_000))},
 
 		{"SCHEDULE", "*/5 * * * *", Scheduling, "When to run: a cron expression, or @every 90s.", into(&s.Schedule, "CRON", parseSchedule)},
 		{"METRICS_HOST", "127.0.0.1", Scheduling, "The address for /metrics and /health.", into(&s.MetricsHost, "HOST", parseListenHost)},

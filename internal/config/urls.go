@@ -51,3 +51,14 @@ func ParseLabelStream(s string) (string, error) {
 	}
 	return u.String(), nil
 }
+
+func parseJetstream(s string) (string, error) {
+	u, err := parseURL(s, "ws", "wss")
+	if err != nil {
+		return "", err
+	}
+	if u.Path == "" {
+		u.Path = "/subscribe"
+	}
+	return u.String(), nil
+}

@@ -43,9 +43,30 @@ func intIn(low, high int) func(string) (int, error) {
 	}
 }
 
+// ParseDuration also takes days, as in 30d.
+func ParseDuration(s string) (time.Duration, error) {
+	s = strings.ToLower(strings.ReplaceAll(s, " ", ""))
+	if days, err := strconv.ParseUint(strings.TrimSuffix(s, "d"), 10, 16); err == nil && strings.HasSuffix(s, "d") {
+		return time.Duration(days) * 24 * time.Hour, nil
+	}
+	return time.ParseDuration(s)
+}
+
+func parseShare(s string) (float64, error) {
+	number, isPercent := strings.CutSuffix(s, "%")
+	share, err := strconv.ParseFloat(number, 64)
+	if isPercent {
+		share /= 100
+	}
+	if err != nil || math.IsNaN(share) || share < 0 || share > 1 {
+		return 0, errors.New("use a share from 0 to 1, such as 0.001, or a percentage such as 0.1%")
+	}
+	return share, nil
+}
+
 func durationFrom(least time.Duration) func(string) (time.Duration, error) {
 	return func(s string) (time.Duration, error) {
-		d, err := time.ParseDuration(strings.ToLower(strings.ReplaceAll(s, " ", "")))
+		d, err := ParseDuration(s)
 		if err != nil || d < least {
 			return 0, fmt.Errorf("use a time of at least %s with its unit, such as 30s or 4m", least)
 		}

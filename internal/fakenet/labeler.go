@@ -22,6 +22,7 @@ type Labeler struct {
 	quirks  Quirks
 	rows    []row // by seq
 	events  []Event
+	history []Label
 	seq     int64
 	changed chan struct{} // closed, and replaced, when rows change
 }
@@ -39,6 +40,8 @@ type Label struct {
 	Cts, Exp      time.Time
 	Forged        bool // signed, but not over these fields
 	Unsigned      bool
+
+	tool string // that sent the event behind it
 }
 
 // AddLabeler starts a labeler.
@@ -90,6 +93,7 @@ func (l *Labeler) draw(labels ...Label) row {
 
 func (l *Labeler) publish(r row) {
 	if r.label.URI != "" {
+		l.history = append(l.history, r.label)
 		l.rows = slices.DeleteFunc(l.rows, func(old row) bool {
 			return old.label.URI == r.label.URI && old.label.CID == r.label.CID && old.label.Val == r.label.Val
 		})

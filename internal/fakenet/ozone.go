@@ -52,7 +52,7 @@ func (n *Network) emitEvent(w http.ResponseWriter, r *http.Request, _ *Account) 
 		return
 	case kind == "Label" || kind == "Takedown":
 		label := Label{URI: subject, CID: in.Get("subject.cid").Str, Val: cmp.Or(event.Val, "!takedown"), Neg: negate.Get("0").Exists()}
-		if event.Hours > 0 {
+		if label.tool = in.Get("modTool.name").Str; event.Hours > 0 {
 			label.Exp = time.Now().Add(time.Duration(event.Hours) * time.Hour)
 		}
 		if l.publish(l.draw(label)); label.Neg {
@@ -61,4 +61,22 @@ func (n *Network) emitEvent(w http.ResponseWriter, r *http.Request, _ *Account) 
 	}
 	l.events = append(l.events, event)
 	reply(w, fmt.Sprintf(`{"id":%d}`, len(l.events)))
+}
+
+// queryEvents lists a subject's label events, newest first. A label that a test issued itself stands for a person's.
+func (n *Network) queryEvents(w http.ResponseWriter, r *http.Request, _ *Account) {
+	l := n.accounts[strings.TrimSuffix(r.Header.Get("Atproto-Proxy"), "#atproto_labeler")].labeler
+	var views []string
+	for _, label := range slices.Backward(l.history) {
+		if field, tool := "createLabelVals", ""; label.URI == r.URL.Query().Get("subject") {
+			if label.Neg {
+				field = "negateLabelVals"
+			}
+			if label.tool != "" {
+				tool = `,"modTool":{"name":` + quote(label.tool) + `}`
+			}
+			views = append(views, fmt.Sprintf(`{"event":{%q:[%s]}%s}`, field, quote(label.Val), tool))
+		}
+	}
+	reply(w, `{"events":[`, strings.Join(views, ","), `]}`)
 }

@@ -13,6 +13,7 @@ func (n *Network) AddPDS() *Server {
 		"getSession": n.authorized("access", replyEmpty), "getConfig": n.authorized("access", replyEmpty),
 		"applyWrites": n.authorized("access", applyWrites), "putRecord": n.authorized("access", writeRecord),
 		"deleteRecord": n.authorized("access", writeRecord), "emitEvent": n.authorized("access", n.emitEvent),
+		"queryEvents": n.authorized("access", n.queryEvents),
 	}))
 }
 

@@ -23,12 +23,13 @@ const (
 // ActionState is how far an action has come.
 type ActionState string
 
-// The values of actions.state that delivery sets. Planning adds "dropped", and the operator "cancelled".
+// The values of actions.state that delivery sets. Planning adds "dropped".
 const (
-	Planned ActionState = "planned"
-	Sending ActionState = "sending" // recorded as about to be sent, so it may have been
-	Sent    ActionState = "sent"
-	GivenUp ActionState = "failed"
+	Planned   ActionState = "planned"
+	Sending   ActionState = "sending" // recorded as about to be sent, so it may have been
+	Sent      ActionState = "sent"
+	GivenUp   ActionState = "failed"
+	Cancelled ActionState = "cancelled"
 )
 
 // Action is a row of the outbox.
@@ -88,5 +89,7 @@ type Match struct {
 	Hash     string
 	RuleHash string
 	Distance int
+	Text     string
+	EventAt  time.Time
 	FoundAt  time.Time
 }

@@ -11,9 +11,10 @@ type Source string
 
 // The values of posts.source and profiles.source.
 const (
-	FromAppView Source = "appview"
-	FromImport  Source = "import"
-	FromPDS     Source = "pds"
+	FromAppView   Source = "appview"
+	FromImport    Source = "import"
+	FromJetstream Source = "jetstream"
+	FromPDS       Source = "pds"
 )
 
 // Record is any record of an account's repository.
@@ -36,6 +37,7 @@ type Post struct {
 	Tags      string
 	CreatedAt time.Time
 	IsReply   bool
+	Sampled   bool
 	Source    Source
 }
 
@@ -82,6 +84,17 @@ func (c *Content) Size() int {
 		size += len(record.Record)
 	}
 	return size
+}
+
+// Subjects lists the posts and accounts that the content is of.
+func (c *Content) Subjects() (subjects []Subject) {
+	for _, post := range c.Posts {
+		subjects = append(subjects, Subject{post.URI, post.DID, KindPost})
+	}
+	for _, profile := range c.Profiles {
+		subjects = append(subjects, Subject{profile.DID.String(), profile.DID, KindProfile})
+	}
+	return subjects
 }
 
 // Blobs lists every blob that the content refers to.

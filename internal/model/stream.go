@@ -32,6 +32,9 @@ type Stream struct {
 	Cursor        int64
 	Overlap       string // JSON, private to the drain
 	CaptureLabels []string
+	// HasHoles means that the filter was widened with no replay since. Only WholeLabels then have all their history.
+	HasHoles      bool
+	WholeLabels   []string
 	Stopped       Stop
 	Settled       bool // the last run read it to the end
 	NewestLabelAt time.Time

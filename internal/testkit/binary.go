@@ -3,6 +3,7 @@ package testkit
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"math/rand/v2"
 	"os"
 	"os/exec"
@@ -79,4 +80,31 @@ func (b Binary) KillRepeatedly(random *rand.Rand, times int, span time.Duration,
 			b.T.Fatalf("a run among killed ones exited %d\n%s", result.Code, result.Stderr)
 		}
 	}
+}
+
+// Cost is what a run took.
+type Cost struct {
+	Result
+	Seconds, PeakMB float64
+}
+
+// Measure runs the binary, which must exit 0. It needs Linux's /proc: the peak that wait reports includes the test's own.
+func (b Binary) Measure(args ...string) (cost Cost) {
+	b.T.Helper()
+	start, p := time.Now(), b.Start(args...)
+	for {
+		status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", p.Process.Pid))
+		_, peak, running := bytes.Cut(status, []byte("VmHWM:"))
+		if !running {
+			break
+		}
+		var kilobytes float64
+		_, _ = fmt.Sscan(string(peak), &kilobytes)
+		cost.PeakMB = kilobytes * 1024 / 1e6
+		time.Sleep(5 * time.Millisecond)
+	}
+	if cost.Result, cost.Seconds = p.Result(), time.Since(start).Seconds(); cost.Code != 0 {
+		b.T.Fatalf("skywatch %q exited %d\n%s", args, cost.Code, cost.Stderr)
+	}
+	return cost
 }

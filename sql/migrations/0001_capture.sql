@@ -138,6 +138,8 @@ CREATE TABLE streams (
     cursor          BIGINT NOT NULL,
     overlap         VARCHAR,
     capture_labels  VARCHAR[],
+    has_holes       BOOLEAN,
+    whole_labels    VARCHAR[],
     stopped         VARCHAR,
     settled         BOOLEAN NOT NULL,
     newest_label_at TIMESTAMP,

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"net/http"
 	"os"
 	"time"
@@ -14,6 +15,7 @@ import (
 	awshttp "github.com/aws/aws-sdk-go-v2/aws/transport/http"
 	awsconfig "github.com/aws/aws-sdk-go-v2/config"
 	"github.com/aws/aws-sdk-go-v2/service/s3"
+	"github.com/aws/aws-sdk-go-v2/service/s3/types"
 	"github.com/aws/smithy-go/logging"
 
 	"skywatch/internal/config"
@@ -77,6 +79,26 @@ func (b *Bucket) Upload(ctx context.Context, key string, body io.ReadSeeker) err
 	}
 	if err != nil {
 		return fmt.Errorf("upload to S3 bucket %s: %w", b.name, err)
+	}
+	return nil
+}
+
+// Open reads one object. A missing one is fs.ErrNotExist.
+func (b *Bucket) Open(ctx context.Context, key string) (io.ReadCloser, error) {
+	object, err := b.client.GetObject(ctx, &s3.GetObjectInput{Bucket: &b.name, Key: &key})
+	if _, missing := errors.AsType[*types.NoSuchKey](err); missing {
+		err = fs.ErrNotExist
+	}
+	if err != nil {
+		return nil, fmt.Errorf("read %s from S3 bucket %s: %w", key, b.name, err)
+	}
+	return object.Body, nil
+}
+
+// Delete removes one object, if it is there.
+func (b *Bucket) Delete(ctx context.Context, key string) error {
+	if _, err := b.client.DeleteObject(ctx, &s3.DeleteObjectInput{Bucket: &b.name, Key: &key}); err != nil {
+		return fmt.Errorf("delete from S3 bucket %s: %w", b.name, err)
 	}
 	return nil
 }

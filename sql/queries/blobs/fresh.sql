@@ -1,6 +1,7 @@
 -- The rows that the staged references will have. An avatar that is already known has its row.
 CREATE OR REPLACE TEMP TABLE fresh_blobs AS
-SELECT DISTINCT ON (uri, kind, blob_cid) * REPLACE (nullif(size, 0) AS size), utc_now() AS queued_at,
+SELECT DISTINCT ON (uri, kind, blob_cid) * REPLACE (nullif(size, 0) AS size),
+    utc_now() - to_microseconds(r.rowid - (SELECT min(rowid) FROM staged_refs)) AS queued_at, -- the first is the newest
     CASE WHEN sha256 IS NULL THEN 'failed' WHEN is_image THEN 'pending' ELSE 'captured' END AS state,
     CASE WHEN sha256 IS NULL THEN 'bad_cid' WHEN is_image THEN 'queued' ELSE 'not_an_image' END AS reason
 FROM staged_refs r

@@ -1,7 +1,8 @@
 CREATE OR REPLACE TEMP TABLE fetched_profiles AS
-SELECT DISTINCT ON (did) * EXCLUDE (display_name), display_name AS displayName, fetched_at AS checked_at
-FROM staged_profiles
-ORDER BY did, fetched_at DESC;
+SELECT DISTINCT ON (did) s.* EXCLUDE (display_name, handle), display_name AS displayName, s.fetched_at AS checked_at,
+    coalesce(s.handle, p.handle) AS handle -- a profile record does not say it
+FROM staged_profiles s LEFT JOIN profiles p USING (did)
+ORDER BY did, s.fetched_at DESC;
 
 CREATE OR REPLACE TEMP TABLE replaced_profiles AS
 SELECT p.*

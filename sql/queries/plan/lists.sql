@@ -2,8 +2,10 @@
 UPDATE actions SET state = 'sent', receipt = rkey, updated_at = $now
 WHERE state = 'sending' AND kind = 'list_add' AND (list, rkey) IN (SELECT (list, rkey) FROM list_items);
 
+-- The label of a labeler that is no longer followed keeps a member, but adds none: it may have been negated since.
 CREATE OR REPLACE TEMP TABLE covered AS
-SELECT r.list, s.did, bool_or(s.active) AS belongs, arg_max(s, (s.active, s.cts)) AS label
+SELECT r.list, s.did, bool_or(s.active) AS belongs, bool_or(s.active AND s.src IN r.captured) AS may_join,
+    arg_max(s, (s.active, s.cts)) AS label
 FROM standing s JOIN staged_lists r ON r.label = s.val
 WHERE s.uri = s.did
 GROUP BY ALL;
@@ -20,7 +22,7 @@ SELECT 'list_add' AS kind, did AS uri, did, list, label.val AS val, 'list' AS so
     {why: 'has the label ' || label.val, label_id: label.id, src: label.src}::JSON AS evidence,
     concat_ws(' ', 'list_add', list, did) AS key
 FROM covered ANTI JOIN list_items USING (list, did)
-WHERE belongs;
+WHERE may_join OR belongs AND (list, did) IN (SELECT (list, did) FROM actions WHERE state = 'sending');
 
 CREATE OR REPLACE TEMP TABLE unwanted_items AS
 WITH i AS (
@@ -31,14 +33,15 @@ WITH i AS (
 SELECT i.*, c.label,
     c.did IS NULL AND key NOT IN (SELECT key FROM actions WHERE state IN ('planned', 'sending')) AS newly_pruned
 FROM i LEFT JOIN covered c USING (list, did)
-WHERE NOT c.belongs OR c.did IS NULL AND list IN (SELECT list FROM staged_lists WHERE prune)
+WHERE NOT c.belongs
+   -- Only a full plan begins to prune, because only it sees how much of the list that is.
+   OR c.did IS NULL AND list IN (SELECT list FROM staged_lists WHERE prune) AND ($full OR NOT newly_pruned)
    -- A removal that may have happened is finished. The account is then added again.
    OR key IN (SELECT key FROM actions WHERE state = 'sending');
 
 CREATE OR REPLACE TEMP TABLE refused_prunes AS
 SELECT list, count(DISTINCT did) AS pruned,
-    (SELECT count(DISTINCT did) FROM list_items i WHERE i.list = u.list)
-        + (SELECT count(*) FROM wanted w WHERE w.list = u.list) AS members
+    (SELECT count(DISTINCT did) FROM list_items i WHERE i.list = u.list) AS members
 FROM unwanted_items u
 WHERE newly_pruned AND NOT $force_prune
 GROUP BY list

@@ -4,6 +4,7 @@ FROM (
     SELECT did FROM labels WHERE id > $label_id
     UNION SELECT did FROM labels WHERE exp > $planned_at AND exp <= $now
     UNION SELECT did FROM matches WHERE found_at > $planned_at
+    UNION SELECT did FROM profiles WHERE fetched_at > $planned_at
     UNION SELECT did FROM list_items WHERE found_at > $planned_at
     UNION SELECT did FROM actions WHERE updated_at > $planned_at
 )

@@ -2,21 +2,33 @@ INSERT INTO threshold_rules SELECT DISTINCT rule, $now FROM staged_thresholds AN
 
 INSERT INTO tracked_totals
 SELECT val, count(DISTINCT uri)
-FROM labels
-WHERE id > $label_id AND src = $labeler AND NOT neg AND signature <> 'invalid' AND uri LIKE 'at://%/app.bsky.feed.post/%'
-  AND val IN (SELECT unnest(labels) FROM staged_thresholds)
+FROM (
+    SELECT val, uri FROM labels WHERE id > $label_id AND src = $labeler AND NOT neg AND signature <> 'invalid'
+    UNION ALL
+    SELECT label, uri
+    FROM live_matches
+    WHERE coalesce(found_at > $planned_at, true) AND rule IN (SELECT rule FROM staged_effects WHERE kind = 'track')
+)
+WHERE uri LIKE 'at://%/app.bsky.feed.post/%' AND val IN (SELECT unnest(labels) FROM staged_thresholds)
 GROUP BY val
 ON CONFLICT DO UPDATE SET posts = posts + excluded.posts;
 
 INSERT INTO wanted BY NAME
 WITH t AS (SELECT *, to_seconds(window_seconds) AS span FROM staged_thresholds JOIN threshold_rules USING (rule)),
-marks AS (SELECT did, uri, val, cts FROM standing WHERE active AND uri LIKE 'at://%/app.bsky.feed.post/%'),
+marks AS (
+    SELECT did, uri, val, cts FROM standing WHERE active AND uri LIKE 'at://%/app.bsky.feed.post/%'
+    UNION ALL
+    SELECT did, uri, label, event_at
+    FROM live_matches m
+    WHERE rule IN (SELECT rule FROM staged_effects WHERE kind = 'track')
+      AND NOT EXISTS (FROM standing s WHERE s.uri = m.uri AND s.val = m.label AND s.neg)
+),
 posts AS (
     SELECT entry, did, uri, min(cts) AS labeled_at
     FROM marks JOIN (SELECT entry, unnest(labels) AS val FROM t) USING (val)
     GROUP BY ALL
 ),
--- An account that has the label is skipped, unless this rule gave it and has more to send. Once the label is
+-- An account that has the label is skipped, unless we gave it and have more to send. Once the label is
 -- withdrawn, only later posts count.
 strikes AS (
     SELECT p.*, t.threshold, t.span, t.since
@@ -24,7 +36,8 @@ strikes AS (
     JOIN t USING (entry)
     LEFT JOIN standing own ON own.uri = p.did AND own.val = t.account_label
     WHERE own.id IS NULL OR NOT own.active AND p.labeled_at > own.cts
-       OR own.active AND (t.rule, p.did) IN (SELECT (rule, did) FROM actions WHERE kind = 'label' AND state = 'sent')
+       OR own.active AND (p.did, own.val) IN (SELECT (uri, val) FROM actions WHERE kind = 'label' AND state = 'sent')
+          AND (p.did, own.val) IN (SELECT (uri, val) FROM actions WHERE source = 'threshold' AND state IN ('planned', 'sending', 'failed'))
 ),
 -- The rule is met if, at some moment since it was added, the window before that moment held enough posts.
 bursts AS (
@@ -44,5 +57,5 @@ SELECT kind, did AS uri, did, account_label AS val, 'threshold' AS source, rule,
     printf('%s: %s (based on %d posts).', strftime($now, '%Y-%m-%dT%H:%M:%SZ'), account_comment, posts) AS comment,
     {why: printf('%d posts labeled %s', posts, array_to_string(labels, ' or ')), posts: posts, threshold: threshold,
         labels: labels, latest: latest}::JSON AS evidence,
-    concat_ws(' ', kind, did, if(kind = 'label', account_label, rule)) AS key
+    concat_ws(' ', kind, did, account_label) AS key
 FROM met JOIN t USING (entry), unnest(t.kinds) AS k(kind);

@@ -1,3 +1,4 @@
 SELECT count(*) FILTER (state = 'captured') AS captured, count(*) FILTER (state = 'gone') AS gone,
     count(*) FILTER (state = 'failed') AS failed, gone / greatest(captured + gone, 1) AS gone_share
-FROM subjects;
+FROM subjects
+WHERE labeled_at IS NOT NULL;

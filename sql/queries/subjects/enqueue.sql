@@ -4,6 +4,8 @@ SET state = 'pending', reason = NULL, detail = NULL, attempts = 0, next_try_at =
 FROM touched_subjects t
 WHERE s.rowid = t.row_id AND t.state = 'pending';
 
+UPDATE subjects s SET labeled_at = t.labeled_at FROM touched_subjects t WHERE s.rowid = t.row_id AND s.labeled_at IS NULL;
+
 INSERT INTO subjects BY NAME
 SELECT uri, did, kind, labeled_at, state, CASE WHEN state = 'unsupported' THEN 'not_a_record' END AS reason
 FROM touched_subjects

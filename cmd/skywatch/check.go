@@ -1,0 +1,77 @@
+package main
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+
+	"skywatch/internal/config"
+	"skywatch/moderate"
+	"skywatch/store"
+)
+
+type checkCommand struct {
+	Text     string   `arg:"" optional:"" help:"A text to try as a post, a handle and a profile."`
+	Lang     []string `help:"The post's languages. Without this, rules' languages are not tested." placeholder:"CODE"`
+	Captured bool     `help:"Instead, score each post rule against the stored posts and their labels."`
+}
+
+func (*checkCommand) topics() []config.Topic { return []config.Topic{config.Rules, config.General} }
+
+func (c *checkCommand) Run(a *app) error {
+	if (c.Text != "") == c.Captured {
+		return config.Errorf(`give either a text, as in skywatch check "free kettles", or --captured`)
+	}
+	rules, err := moderate.Load(a.settings)
+	if err != nil {
+		return err
+	}
+	for _, warning := range rules.Warnings {
+		a.log.Warn(warning)
+	}
+	if !rules.CanScan() {
+		a.log.Warn("there are no rules in " + a.settings.RulesDir)
+	}
+	if c.Captured {
+		return a.printScores(rules)
+	}
+	findings := rules.Check(c.Text, c.Lang)
+	if a.json {
+		return a.printJSON(findings)
+	} else if len(findings) == 0 {
+		_, err := fmt.Fprintln(a.stdout, "No rule matches.")
+		return err
+	}
+	var rows [][]string
+	for _, f := range findings {
+		result := "matches: " + strings.Join(f.Actions, ", ")
+		if f.Except != "" {
+			result = "no match: " + f.Except
+		}
+		rows = append(rows, []string{f.Where, f.Label, `"` + f.Text + `"`, strings.TrimSuffix(result, ": ")})
+	}
+	return a.printTable([]string{"rule", "label", "found", "result"}, rows)
+}
+
+func (a *app) printScores(rules *moderate.Rules) error {
+	var scores []moderate.Score
+	err := a.db().Read(a.ctx, func(tx *store.Tx) (err error) {
+		scores, err = rules.Judge(tx)
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	if a.json {
+		return a.printJSON(scores)
+	}
+	var rows [][]string
+	for _, s := range scores {
+		row := []string{s.Where, s.Label}
+		for _, n := range []int{s.Hits, s.Agreed, s.Other, s.Unlabeled, s.Missed} {
+			row = append(row, strconv.Itoa(n))
+		}
+		rows = append(rows, append(row, s.Example))
+	}
+	return a.printTable([]string{"rule", "label", "hits", "agreed", "other label", "unlabeled", "missed", "a hit without the label"}, rows)
+}

@@ -1,0 +1,199 @@
+package moderate
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/bluesky-social/indigo/atproto/syntax"
+	"github.com/tidwall/gjson"
+
+	"skywatch/internal/jsregex"
+	"skywatch/internal/model"
+	"skywatch/internal/text"
+)
+
+// maxTimeouts is how often a rule may run out of time before it is left out for the rest of the run.
+const maxTimeouts = 20
+
+// Text is a post, a handle or a profile, as rules see it.
+type Text struct {
+	Target Target
+	URI    string
+	DID    syntax.DID
+	Langs  []string // nil skips the test of language; empty fails it
+	fields []field
+}
+
+type field struct{ name, text string }
+
+// PostText is a post's text, links, link card and alt text. No link is ever fetched.
+func PostText(post model.Post) Text {
+	t := Text{Target: Posts, URI: post.URI, DID: post.DID, Langs: []string{}, fields: []field{{"text", post.Text}}}
+	add := func(name, text string) {
+		if text != "" {
+			t.fields = append(t.fields, field{name, text})
+		}
+	}
+	for _, lang := range gjson.Parse(post.Langs).ForEach {
+		t.Langs = append(t.Langs, lang.Str)
+	}
+	for _, facet := range gjson.Parse(post.Facets).ForEach {
+		for _, feature := range facet.Get("features").ForEach {
+			add("link", feature.Get("uri").Str)
+		}
+	}
+	if strings.Contains(post.Embeds, "external") {
+		for _, path := range []string{"0.external", "0.media.external"} {
+			card := gjson.Get(post.Embeds, path)
+			add("card link", card.Get("uri").Str)
+			add("card title", card.Get("title").Str)
+			add("card description", card.Get("description").Str)
+		}
+	}
+	for _, blob := range post.Blobs {
+		add("alt text", blob.Alt)
+	}
+	return t
+}
+
+// HandleText is an account's handle.
+func HandleText(did syntax.DID, handle string) Text {
+	return Text{Target: Handles, URI: did.String(), DID: did, fields: []field{{"handle", handle}}}
+}
+
+// ProfileText is a profile's name and description.
+func ProfileText(p model.Profile) Text {
+	both := strings.TrimSpace(p.DisplayName + " " + p.Description)
+	return Text{Target: Profiles, URI: p.DID.String(), DID: p.DID, fields: []field{
+		{"displayName", p.DisplayName}, {"description", p.Description}, {bothFields, both},
+	}}
+}
+
+// Finding is a rule whose pattern was found in a text, or could not be searched for.
+type Finding struct {
+	Rule    string   `json:"rule"`
+	Where   string   `json:"where"`
+	Label   string   `json:"label"`
+	Field   string   `json:"field"`
+	Text    string   `json:"text"`
+	Actions []string `json:"actions"`
+	// Except says why the rule does not match after all.
+	Except   string `json:"except,omitempty"`
+	TimedOut bool   `json:"-"`
+}
+
+// Match is the finding as evidence.
+func (f Finding) Match(t Text) model.Match {
+	return model.Match{Rule: f.Rule, Source: "text", Label: f.Label, URI: t.URI, DID: t.DID, Field: f.Field, Text: strings.Clone(text.Clip(f.Text, 300))}
+}
+
+// TextMatcher applies the text rules. It is not safe for concurrent use.
+type TextMatcher struct {
+	groups    []*ruleGroup
+	timeouts  map[*textRule]int
+	languages map[string]string // cache of baseLanguage
+}
+
+// ruleGroup is the rules that see the same text.
+type ruleGroup struct {
+	target    Target
+	normalize bool
+	rules     []*textRule
+	sieve     *jsregex.Sieve
+	mayMatch  []bool
+}
+
+// TextMatcher makes a matcher.
+func (r *Rules) TextMatcher() *TextMatcher {
+	m := &TextMatcher{timeouts: map[*textRule]int{}, languages: map[string]string{}}
+	for i, rule := range r.texts {
+		at := slices.IndexFunc(m.groups, func(g *ruleGroup) bool { return g.target == rule.target && g.normalize == rule.normalize })
+		if at < 0 {
+			at, m.groups = len(m.groups), append(m.groups, &ruleGroup{target: rule.target, normalize: rule.normalize})
+		}
+		m.groups[at].rules = append(m.groups[at].rules, &r.texts[i])
+	}
+	for _, g := range m.groups {
+		g.sieve = jsregex.NewSieve(each(g.rules, func(rule *textRule) *jsregex.Pattern { return rule.check }))
+		g.mayMatch = make([]bool, len(g.rules))
+	}
+	return m
+}
+
+// Find returns a finding for each rule whose pattern is in the text. Those without Except are matches.
+func (m *TextMatcher) Find(t Text) (findings []Finding) {
+	for _, g := range m.groups {
+		if g.target != t.Target {
+			continue
+		}
+		fields := t.fields
+		if g.normalize {
+			fields = each(fields, func(f field) field { return field{f.name, normalize(f.text)} })
+		}
+		clear(g.mayMatch)
+		for _, f := range fields {
+			g.sieve.Sift(f.text, g.mayMatch)
+		}
+		for i, rule := range g.rules {
+			if g.mayMatch[i] {
+				if finding, found := m.apply(rule, t, fields); found {
+					findings = append(findings, finding)
+				}
+			}
+		}
+	}
+	return findings
+}
+
+// apply treats a pattern that runs out of time, the whitelist too, as no match.
+func (m *TextMatcher) apply(rule *textRule, t Text, fields []field) (f Finding, found bool) {
+	search := func(pattern *jsregex.Pattern) (name, text string, found bool) {
+		for _, field := range fields {
+			if pattern == nil || f.TimedOut || rule.field != "" && field.name != rule.field {
+				continue
+			}
+			text, found, err := pattern.Find(field.text)
+			if found {
+				return field.name, text, true
+			} else if f.TimedOut = err != nil; f.TimedOut {
+				m.timeouts[rule]++
+			}
+		}
+		return "", "", false
+	}
+	f = Finding{Rule: rule.ID, Where: rule.where, Label: rule.Label, TimedOut: m.timeouts[rule] >= maxTimeouts}
+	if f.Field, f.Text, found = search(rule.check); !found && !f.TimedOut {
+		return f, false
+	}
+	f.Actions = rule.describe()
+	switch _, excuse, excused := search(rule.whitelist); {
+	case f.TimedOut:
+		f.Except = "its pattern takes too long"
+	case excused:
+		f.Except = `its whitelist matches "` + excuse + `"`
+	case slices.Contains(rule.Exempt, t.DID):
+		f.Except = "the account is exempt"
+	case len(rule.languages) > 0 && t.Langs != nil && !slices.ContainsFunc(t.Langs, func(code string) bool { return slices.Contains(rule.languages, m.language(code)) }):
+		f.Except = "it is only for the languages " + strings.Join(rule.languages, ", ")
+	}
+	return f, true
+}
+
+func (m *TextMatcher) language(code string) string {
+	base, known := m.languages[code]
+	if !known {
+		if base = baseLanguage(code); len(m.languages) < 1000 {
+			m.languages[strings.Clone(code)] = base
+		}
+	}
+	return base
+}
+
+func (r *matchRule) describe() []string {
+	return each(r.Effects, func(e effect) string {
+		if e.OnPost {
+			return string(e.Kind) + " post"
+		}
+		return string(e.Kind) + " account"
+	})
+}

@@ -1,0 +1,1 @@
+DELETE FROM unused_blobs WHERE storage_path IN (SELECT storage_path FROM all_blobs);

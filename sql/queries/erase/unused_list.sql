@@ -1,0 +1,1 @@
+SELECT DISTINCT sha256, storage_path FROM unused_blobs;

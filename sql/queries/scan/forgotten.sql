@@ -1,0 +1,1 @@
+SELECT uri FROM subjects WHERE state = 'forgotten';

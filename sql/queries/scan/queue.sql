@@ -1,0 +1,1 @@
+FROM scan_queue;

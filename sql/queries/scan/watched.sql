@@ -1,0 +1,1 @@
+SELECT DISTINCT did FROM matches WHERE source = 'text' AND uri = did;

@@ -1,0 +1,70 @@
+package blob
+
+import (
+	"context"
+	"errors"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"skywatch/internal/config"
+)
+
+// Locator reaches blobs by their storage_path, wherever the settings of the time put them. It is not safe for
+// concurrent use.
+type Locator struct {
+	settings *config.Settings
+	buckets  map[string]*Bucket
+}
+
+// NewLocator makes a Locator.
+func NewLocator(settings *config.Settings) *Locator {
+	return &Locator{settings, map[string]*Bucket{}}
+}
+
+// locate returns a bucket and a key, or a nil bucket and a file's path.
+func (l *Locator) locate(ctx context.Context, sha256, location string) (bucket *Bucket, name string, err error) {
+	if rest, ok := strings.CutPrefix(location, "s3://"); ok {
+		bucketName, key, _ := strings.Cut(rest, "/")
+		if l.buckets[bucketName] == nil {
+			l.buckets[bucketName], err = OpenBucket(ctx, l.settings, bucketName)
+		}
+		return l.buckets[bucketName], key, err
+	}
+	// The folder may have moved since, or its path be relative to another working directory.
+	if key, err := Key(sha256); err == nil && strings.HasSuffix(filepath.ToSlash(location), key) {
+		if _, err := os.Stat(location); err != nil {
+			location = filepath.Join(l.settings.BlobStoragePath, key)
+		}
+	}
+	return nil, location, nil
+}
+
+// Delete removes a blob, if it is there.
+func (l *Locator) Delete(ctx context.Context, sha256, location string) error {
+	bucket, name, err := l.locate(ctx, sha256, location)
+	switch {
+	case err != nil:
+		return err
+	case bucket != nil:
+		return bucket.Delete(ctx, name)
+	}
+	if err := os.Remove(name); !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	return nil
+}
+
+// Open reads a blob.
+func (l *Locator) Open(ctx context.Context, sha256, location string) (io.ReadCloser, error) {
+	bucket, name, err := l.locate(ctx, sha256, location)
+	switch {
+	case err != nil:
+		return nil, err
+	case bucket != nil:
+		return bucket.Open(ctx, name)
+	}
+	return os.Open(name)
+}

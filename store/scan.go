@@ -1,0 +1,83 @@
+package store
+
+import (
+	"time"
+
+	"github.com/bluesky-social/indigo/atproto/syntax"
+
+	"skywatch/internal/model"
+)
+
+// QueuedPost is a post whose images are still to be compared with the rules.
+type QueuedPost struct {
+	model.Record
+	EventAt  time.Time
+	Attempts int
+}
+
+// ScanState is what a scan must know before it reads.
+type ScanState struct {
+	Forgotten map[string]bool     // by URI or DID
+	Watched   map[syntax.DID]bool // accounts whose handle or profile has ever matched
+	Queue     []QueuedPost
+}
+
+// ScanState reads the ScanState.
+func (tx *Tx) ScanState() (state ScanState, err error) {
+	state.Forgotten, state.Watched = map[string]bool{}, map[syntax.DID]bool{}
+	if err := Each(tx, "scan/forgotten", nil, func(s model.Subject) { state.Forgotten[s.URI] = true }); err != nil {
+		return state, err
+	}
+	if err := Each(tx, "scan/watched", nil, func(s model.Subject) { state.Watched[s.DID] = true }); err != nil {
+		return state, err
+	}
+	state.Queue, err = Select[QueuedPost](tx, "scan/queue", nil)
+	return state, err
+}
+
+// Check is the fact that an account's handle, or else its profile, was tested.
+type Check struct {
+	DID      syntax.DID
+	IsHandle bool
+	EventAt  time.Time
+}
+
+// Scanned is what a scan found, besides content.
+type Scanned struct {
+	Matches []model.Match
+	Checks  []Check
+	Queue   []QueuedPost // all that is left
+	Deleted []string     // posts and accounts
+}
+
+// SaveScan follows SaveContent. It returns how many sampled posts it erased.
+func (tx *Tx) SaveScan(content model.Content, found Scanned) (erased int, err error) {
+	if _, err := Merge(tx, "staged_subjects", content.Subjects(), "scan/subjects", nil); err != nil {
+		return 0, err
+	}
+	for _, err := range []error{
+		Stage(tx, "staged_matches", found.Matches), Stage(tx, "staged_checks", found.Checks), Stage(tx, "staged_queue", found.Queue),
+	} {
+		if err != nil {
+			return 0, err
+		}
+	}
+	if err := tx.Exec("scan/matches", struct{ Now time.Time }{model.Now()}); err != nil {
+		return 0, err
+	}
+	if err := tx.Exec("scan/save_queue", nil); err != nil {
+		return 0, err
+	}
+	if erased, err = Merge(tx, "staged_deleted", uriRows(found.Deleted), "scan/deleted", nil); err != nil || erased == 0 {
+		return 0, err
+	}
+	return erased, tx.Exec("erase/content", nil)
+}
+
+func uriRows(uris []string) []struct{ URI string } {
+	rows := make([]struct{ URI string }, len(uris))
+	for i, uri := range uris {
+		rows[i].URI = uri
+	}
+	return rows
+}

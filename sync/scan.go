@@ -1,0 +1,89 @@
+package sync
+
+import (
+	"context"
+	"log/slog"
+	"slices"
+	"time"
+
+	"github.com/bluesky-social/indigo/atproto/syntax"
+
+	"skywatch/internal/config"
+	"skywatch/internal/model"
+	"skywatch/moderate"
+	"skywatch/store"
+)
+
+// scan is a run over Jetstream.
+type scan struct {
+	*run
+	since  time.Time // zero to go on from the cursor
+	state  store.ScanState
+	stream model.Stream
+	images moderate.ImageMatcher
+	finds  *finds
+	queue  []store.QueuedPost // as it will be stored
+}
+
+func prepareScan(settings *config.Settings) (*moderate.Rules, error) {
+	if settings.JetstreamURL == "" {
+		return nil, config.Errorf("no Jetstream is set: pass --jetstream-url jetstream2.us-east.bsky.network, or set JETSTREAM_URL")
+	}
+	rules, err := loadRules(settings)
+	if err == nil && !rules.CanScan() && settings.SampleRate == 0 {
+		rules.Warnings = append(rules.Warnings, "scan has nothing to look for: put rules in "+settings.RulesDir+", or set SAMPLE_RATE")
+	}
+	return rules, err
+}
+
+// Scan makes one run over Jetstream, from since if that is not zero. It ends and fails as Sync does.
+func Scan(ctx context.Context, settings *config.Settings, since time.Time, log *slog.Logger) (model.Run, error) {
+	rules, err := prepareScan(settings)
+	if err != nil {
+		return model.Run{}, err
+	}
+	unlock, err := store.DB{Path: settings.DBPath}.Lock()
+	if err != nil {
+		return model.Run{}, err
+	}
+	defer unlock()
+	s := &scan{run: newRun(ctx, "scan", settings, rules, Options{}, log), since: since, images: rules.ImageMatcher()}
+	err = s.finish(inOrder(
+		func() error { return s.open(s.load) },
+		s.read,   // events up to the start of the run, through the text rules
+		s.hash,   // new and queued images, through the image rules
+		s.commit, // what matched or was sampled, and the actions that follow, in one transaction
+		s.act,
+		s.sweep,
+	))
+	return s.summary, err
+}
+
+func (s *scan) load(tx *store.Tx) (err error) {
+	s.stream = s.storedStream(s.settings.JetstreamURL)
+	// This run reads no labels, so it goes by how the last sync left the labelers.
+	for _, stream := range s.known {
+		if slices.Contains(s.settings.StreamURLs, stream.URL) || slices.ContainsFunc(s.settings.Labelers, func(name syntax.AtIdentifier) bool { return s.lastResolved(name).URL == stream.URL }) {
+			s.streams, s.behind = append(s.streams, stream), s.behind || !stream.Settled
+		}
+	}
+	s.unchecked = len(s.earlier) > 0 && s.follows(s.earlier[0].Src)
+	s.state, err = tx.ScanState()
+	return err
+}
+
+func (s *scan) commit() error {
+	return s.db.Write(s.grace, func(tx *store.Tx) error {
+		return inOrder(
+			func() error { return tx.SaveContent(s.content) },
+			func() error { return tx.SaveProgress(nil, s.downloads) },
+			func() (err error) {
+				s.summary.Erased, err = tx.SaveScan(s.content, s.finds.scanned(s.queue))
+				return err
+			},
+			func() error { return tx.SaveStreams([]model.Stream{s.stream}) },
+			func() error { return s.plan(tx) },
+			func() error { return s.saveRun(tx) },
+		)
+	})
+}

@@ -1,0 +1,117 @@
+package sync
+
+import (
+	"slices"
+
+	"skywatch/fetch"
+	"skywatch/internal/model"
+	"skywatch/moderate"
+	"skywatch/store"
+)
+
+const (
+	maxWaitingBytes  = 32 << 20
+	maxImageAttempts = 3
+)
+
+// waitingPosts is the bounded queue of posts whose images are to be compared with the rules. When it is full the oldest
+// is dropped, because a newer post can still be stopped from spreading.
+type waitingPosts struct {
+	posts   []store.QueuedPost
+	limit   int
+	bytes   int
+	dropped int
+}
+
+func (w *waitingPosts) add(post store.QueuedPost) {
+	w.posts, w.bytes = append(w.posts, post), w.bytes+len(post.Record.Record)
+	for len(w.posts) > w.limit || w.bytes > maxWaitingBytes {
+		w.bytes, w.dropped = w.bytes-len(w.posts[0].Record.Record), w.dropped+1
+		w.posts[0], w.posts = store.QueuedPost{}, w.posts[1:]
+	}
+}
+
+// hash fetches images, never storing them, and keeps the waiting posts that an image rule matches. What it does not
+// reach stays in the queue.
+func (s *scan) hash() error {
+	waiting := s.stillWaiting()
+	refs := s.content.Blobs()
+	for _, post := range waiting {
+		refs = append(refs, post.content.Blobs()...)
+	}
+	if len(refs) > 0 {
+		if err := s.hashBlobs(refs, false); err != nil {
+			return err
+		}
+	}
+	results := map[string]model.Download{} // by CID if its bytes were read, and else by account and CID
+	for _, result := range s.downloads {
+		if result.State == model.Captured {
+			results[result.BlobCID] = result
+		} else {
+			results[result.DID.String()+result.BlobCID] = result
+		}
+	}
+	for _, post := range waiting {
+		s.settle(post, results)
+	}
+	s.summary.Posts, s.summary.Profiles = len(s.content.Posts), len(s.content.Profiles)
+	if s.summary.DroppedPosts += s.finds.waiting.dropped; s.summary.DroppedPosts > 0 {
+		s.Warn("%d posts were dropped before their images were checked: the queue (MAX_SCAN_QUEUE) was full, or their servers kept failing", s.summary.DroppedPosts)
+	}
+	return nil
+}
+
+type waitingPost struct {
+	store.QueuedPost
+	content model.Content
+}
+
+// stillWaiting is the queue, newest first, less what was deleted or has been written again.
+func (s *scan) stillWaiting() (waiting []waitingPost) {
+	skip := map[string]bool{}
+	for _, uri := range s.finds.deleted {
+		skip[uri] = true
+	}
+	for _, post := range slices.Backward(s.finds.waiting.posts) {
+		if skip[post.URI] || skip[post.DID.String()] {
+			continue
+		}
+		skip[post.URI] = true
+		// It was parsed before it was queued.
+		if content, err := fetch.ParseRecord(model.ParseSubject(post.URI), post.CID, []byte(post.Record.Record), model.FromJetstream); err == nil {
+			waiting = append(waiting, waitingPost{post, content})
+		}
+	}
+	return waiting
+}
+
+// settle keeps a post that matched, queues one that is not done, and lets the rest go.
+func (s *scan) settle(post waitingPost, results map[string]model.Download) {
+	var untried, failed bool
+	for _, ref := range post.content.Blobs() {
+		result, tried := results[ref.BlobCID]
+		if !tried {
+			result, tried = results[ref.DID.String()+ref.BlobCID]
+		}
+		switch {
+		case !ref.IsImage || ref.SHA256 == "":
+		case len(s.images.Match(moderate.Image{DID: post.DID, Hashes: result.Hashes})) > 0:
+			s.content.Add(post.content) // the plan finds the match again, and records it
+			s.summary.Matched++
+			return
+		case !tried || result.Reason == "rate_limited":
+			untried = true
+		case result.State == model.Pending || result.State == model.Failed:
+			failed = true
+		}
+	}
+	if failed {
+		post.Attempts++
+	}
+	if post.Attempts >= maxImageAttempts {
+		s.summary.DroppedPosts++
+	} else if untried || failed {
+		s.queue = append(s.queue, post.QueuedPost)
+	}
+}
