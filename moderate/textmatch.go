@@ -128,7 +128,7 @@ func (m *TextMatcher) Find(t Text) (findings []Finding) {
 		}
 		fields := t.fields
 		if g.normalize {
-			fields = each(fields, func(f field) field { return field{f.name, normalize(f.text)} })
+			fields = each(fields, func(f field) field { return field{f.name, text.Normalize(f.text)} })
 		}
 		clear(g.mayMatch)
 		for _, f := range fields {

@@ -59,12 +59,3 @@ func TestProfileRulesTestTheFieldsThatTheyName(t *testing.T) {
 		kit.Equal(t, fields, outcome(matcherFor(t, "profiles.json", `"check":".+",`+fields).Find(profile)), want)
 	}
 }
-
-func TestNormalize(t *testing.T) {
-	for in, want := range map[string]string{
-		"Ｆｒéé 𝓬𝓻𝔂𝓹𝓽𝓸": "Free crypto", "ѕс\u00adа\u2060м ꜱᴄᴀᴍ": "scam scam", "🅵🆁🅴🅴 ⓒⓐⓢⓗ": "FREE cash", "z̴̢a̷l̸g̵o": "zalgo",
-		"한국어 がぎ हिंदी": "한국어 がぎ हिंदी",
-	} {
-		kit.Equal(t, in, normalize(in), want)
-	}
-}

@@ -1,5 +1,7 @@
 package store
 
+import "skywatch/internal/model"
+
 // UnusedBlob is a stored blob whose rows were erased.
 type UnusedBlob struct{ SHA256, StoragePath string }
 
@@ -18,4 +20,33 @@ func (tx *Tx) UnusedBlobs() ([]UnusedBlob, error) {
 func (tx *Tx) Swept(blobs []UnusedBlob) error {
 	_, err := Merge(tx, "staged_swept", blobs, "erase/swept", nil)
 	return err
+}
+
+// Erased counts the rows that Forget removed.
+type Erased struct {
+	Posts    int `json:"posts"`
+	Profiles int `json:"profiles"`
+	Records  int `json:"records"`
+	Blobs    int `json:"blobs"`
+}
+
+// Forget erases the subjects' content and marks them, so that nothing brings it back. A DID covers all that the account
+// has posted or will.
+func (tx *Tx) Forget(subjects []model.Subject) (Erased, error) {
+	if _, err := Merge(tx, "staged_subjects", subjects, "erase/mark", nil); err != nil || len(subjects) == 0 {
+		return Erased{}, err
+	}
+	erased, err := One[Erased](tx, "erase/count", nil)
+	if err != nil {
+		return erased, err
+	}
+	return erased, tx.Exec("erase/content", nil)
+}
+
+// Captured pages through the subjects that have content, in the order of their URIs.
+func (tx *Tx) Captured(after string, limit int) ([]model.QueuedSubject, error) {
+	return Select[model.QueuedSubject](tx, "erase/captured", struct {
+		After string
+		Limit int
+	}{after, limit})
 }

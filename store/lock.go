@@ -28,18 +28,31 @@ func (db DB) Lock() (unlock func(), err error) {
 	return func() { _ = lock.Unlock() }, nil
 }
 
-// Edit is Write for a command that changes an existing database between runs. It takes the Lock itself.
-func (db DB) Edit(ctx context.Context, fn func(*Tx) error) error {
-	if err := db.checkHeader(); err != nil {
-		return err
-	}
-	unlock, err := db.Lock()
+// Edit is Write for a command that changes an existing database between runs. It takes the Lock itself, and holds it
+// for the steps that follow the commit too.
+func (db DB) Edit(ctx context.Context, fn func(*Tx) error, then ...func() error) error {
+	unlock, err := db.lockExisting(ctx)
 	if err != nil {
 		return err
 	}
 	defer unlock()
-	if err := db.Migrate(ctx); err != nil {
-		return err
+	err = db.Write(ctx, fn)
+	for i := 0; i < len(then) && err == nil; i++ {
+		err = then[i]()
 	}
-	return db.Write(ctx, fn)
+	return err
+}
+
+func (db DB) lockExisting(ctx context.Context) (unlock func(), err error) {
+	if err := db.checkHeader(); err != nil {
+		return nil, err
+	}
+	if unlock, err = db.Lock(); err != nil {
+		return nil, err
+	}
+	if err := db.Migrate(ctx); err != nil {
+		unlock()
+		return nil, err
+	}
+	return unlock, nil
 }

@@ -33,10 +33,8 @@ func (db DB) Migrate(ctx context.Context) error {
 func (db DB) create(ctx context.Context) error {
 	draft := db
 	draft.Path += ".new"
-	for _, stale := range []string{draft.Path, draft.Path + ".wal", db.Path + ".wal"} {
-		if err := os.Remove(stale); err != nil && !errors.Is(err, fs.ErrNotExist) {
-			return err
-		}
+	if err := removeAll(draft.Path, draft.Path+".wal", db.Path+".wal"); err != nil {
+		return err
 	}
 	err := draft.connect(ctx, readWrite, func(tx *Tx) error {
 		if err := tx.exec("BEGIN"); err != nil {
@@ -51,6 +49,15 @@ func (db DB) create(ctx context.Context) error {
 		return fmt.Errorf("create %s: %w", db.Path, err)
 	}
 	return atomicfile.Rename(draft.Path, db.Path)
+}
+
+func removeAll(paths ...string) error {
+	for _, path := range paths {
+		if err := os.Remove(path); err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return err
+		}
+	}
+	return nil
 }
 
 func (tx *Tx) migrate(from int) error {

@@ -38,6 +38,12 @@ func (r *run) hydrate() error {
 	if err != nil {
 		return err
 	}
+	r.fetchContent(due)
+	return nil
+}
+
+// fetchContent adds the content, and what became of each subject, to the run.
+func (r *run) fetchContent(due []model.QueuedSubject) {
 	h := hydration{r, map[string]*task{}}
 	var tasks []*task
 	for _, subject := range due {
@@ -62,7 +68,6 @@ func (r *run) hydrate() error {
 	}
 	r.summary.Gone, r.summary.Failed = states[model.Gone], states[model.Failed]
 	r.summary.Posts, r.summary.Profiles, r.summary.Records = len(r.content.Posts), len(r.content.Profiles), len(r.content.Records)
-	return nil
 }
 
 func (h hydration) askAppView(tasks []*task) {

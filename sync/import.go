@@ -95,7 +95,7 @@ func (i *importer) posts(rows []model.Post) error {
 	for _, post := range rows {
 		// That tool files lists and profile records as empty posts. Their labels have queued them.
 		if subject := model.ParseSubject(post.URI); subject.Kind == model.KindPost {
-			post.DID, post.Source = subject.DID, model.FromImport
+			post.DID, post.Source, post.FetchedAt = subject.DID, model.FromImport, model.Now()
 			if found, err := fetch.ParseRecord(subject, "", []byte(`{"embeds":`+post.Embeds+`}`), post.Source); err == nil {
 				post.Blobs = found.Blobs()
 			}
@@ -117,7 +117,7 @@ func (i *importer) profiles(rows []model.Profile) error {
 				profile.Blobs = append(profile.Blobs, ref)
 			}
 		}
-		profile.Source = model.FromImport
+		profile.Source, profile.FetchedAt = model.FromImport, model.Now()
 		content.Profiles = append(content.Profiles, profile)
 	}
 	return i.content(content)

@@ -63,3 +63,14 @@ func TestSyncCompletesAnOlderImportWithoutDuplicates(t *testing.T) {
 	w.Want("SELECT cid, source, (SELECT count(pdq) FROM blobs) FROM posts", post.CID+"|appview|1")
 	w.Want("SELECT displayName FROM profile_versions", "Old name")
 }
+
+func TestImportDoesNotBringBackWhatWasForgotten(t *testing.T) {
+	w := newWorld(t)
+	tail := w.tail()
+	w.importFrom(tail)
+	did := w.Rows("SELECT did FROM profile_blobs")[0]
+	_, err := Forget(t.Context(), w.Settings(), []model.Subject{model.ParseSubject(did)})
+	kit.Check(t, err)
+	w.importFrom(tail)
+	w.Want("SELECT count(*) FROM (SELECT did FROM posts UNION ALL SELECT did FROM profiles UNION ALL SELECT did FROM all_blobs) WHERE did = '"+did+"'", "0")
+}

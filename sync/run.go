@@ -93,10 +93,21 @@ func (r *run) open(more func(*store.Tx) error) error {
 		if err != nil {
 			return err
 		}
-		r.client = fetch.NewClient(r.settings, hosts)
-		r.moderator.Client = r.client
+		r.connect(hosts)
 		return more(tx)
 	})
+}
+
+func (r *run) connect(hosts []model.Host) {
+	r.client = fetch.NewClient(r.settings, hosts)
+	r.moderator.Client = r.client
+}
+
+func (r *run) close() {
+	r.release()
+	if r.client != nil {
+		r.client.Close()
+	}
 }
 
 func (r *run) dueNow() store.Due {

@@ -52,6 +52,8 @@ func (c *demoCommand) Run(a *app) (err error) {
 	_, err = fmt.Fprintf(a.stdout, `
 Try next (from a checkout, "go run ./cmd/skywatch" stands for "skywatch"):
   skywatch query --db-path %[1]q "SELECT val, count(*) FROM active_labels GROUP BY val"
+  skywatch report --db-path %[1]q report.html
+  skywatch export --db-path %[1]q my-dataset
   skywatch sync --labeler skywatch.blue    # a real labeler, into ./data
 `, path)
 	return err

@@ -28,6 +28,10 @@ type commands struct {
 	Actions  actionsCommand  `cmd:"" help:"Show, retry or cancel the actions that rules have planned."`
 	Scan     scanCommand     `cmd:"" help:"Apply text and image rules to the whole network, from Jetstream."`
 	Check    checkCommand    `cmd:"" help:"Try the text rules on a text, or on the captured posts. Sends nothing."`
+	Export   exportCommand   `cmd:"" help:"Write a training set with train, validation and test splits."`
+	Report   reportCommand   `cmd:"" help:"Write a one-page HTML report."`
+	Forget   forgetCommand   `cmd:"" help:"Erase an account's or a record's content for good."`
+	Compact  compactCommand  `cmd:"" help:"Rewrite the database without its free pages."`
 	Import   importCommand   `cmd:"" help:"Take over a skywatch-tail database."`
 
 	Version kong.VersionFlag `help:"Print the version."`
@@ -42,6 +46,7 @@ type app struct {
 	json     bool
 	stdout   io.Writer
 	log      *slog.Logger
+	flags    settingFlags
 	// globalArgs and environ start another run with the same settings.
 	globalArgs, environ []string
 }
@@ -68,7 +73,7 @@ func run(args []string) int {
 		fmt.Fprintf(os.Stderr, "skywatch: %v\nSee skywatch --help.\n", err)
 		return exitUsage
 	}
-	a := &app{json: cli.JSON, stdout: os.Stdout, log: newLogger(os.Stderr, slog.LevelInfo)}
+	a := &app{flags: flags, json: cli.JSON, stdout: os.Stdout, log: newLogger(os.Stderr, slog.LevelInfo)}
 	a.environ, a.globalArgs = os.Environ(), append(flags.args(), "--env-file="+cli.EnvFile, fmt.Sprint("--json=", cli.JSON))
 	if a.settings, err = loadSettings(command, flags, cli.EnvFile); err == nil {
 		a.log = newLogger(os.Stderr, a.settings.LogLevel)

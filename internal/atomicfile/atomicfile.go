@@ -38,14 +38,14 @@ func Rename(from, to string) error {
 	if err := os.Rename(from, to); err != nil {
 		return err
 	}
-	return SyncDir(filepath.Dir(to))
+	return Sync(filepath.Dir(to))
 }
 
-// SyncDir makes the entries of a folder durable.
-func SyncDir(path string) error {
-	dir, err := os.Open(path)
+// Sync makes a file, or the entries of a folder, durable.
+func Sync(path string) error {
+	file, err := os.Open(path)
 	if err != nil {
 		return err
 	}
-	return errors.Join(dir.Sync(), dir.Close())
+	return errors.Join(file.Sync(), file.Close())
 }

@@ -2,6 +2,8 @@ package fakenet
 
 import (
 	"fmt"
+	"math"
+	"math/rand/v2"
 	"time"
 )
 
@@ -17,7 +19,11 @@ func (n *Network) Populate() {
 		{"spam", []string{"Dear friend, I have %d left socks to transfer to you"}},
 	}
 	var accounts []*Account
-	for i, name := range []string{"kettle-deals", "plot-leaks", "pun-machine", "sock-prince", "gnome-outlet", "last-page", "groan-daily", "chair-prizes"} {
+	for i := range 24 {
+		name := []string{"kettle-deals", "plot-leaks", "pun-machine", "sock-prince", "gnome-outlet", "last-page", "groan-daily", "chair-prizes"}[i%8]
+		if i >= 8 {
+			name = fmt.Sprint(name, i/8+1)
+		}
 		pds := n.PDS
 		if i == 3 { // self-hosted, and unknown to the AppView
 			pds = n.AddPDS()
@@ -28,14 +34,13 @@ func (n *Network) Populate() {
 	}
 	start := time.Now().UTC().Truncate(24*time.Hour).AddDate(0, 0, -14)
 	const posts = 90
+	random := rand.New(rand.NewPCG(1, 2))
 	for i := range posts {
-		account, topic := accounts[i*i%11%len(accounts)], topics[i*i%11%len(topics)]
-		if i%7 == 0 {
-			account, topic = accounts[i%len(accounts)], topics[i%len(topics)]
-		}
+		who := int(float64(len(accounts)) * math.Pow(random.Float64(), 1.6)) // a few accounts post most
+		account, topic := accounts[who], topics[who%len(topics)]
 		var images [][]byte
-		if i%4 == 0 {
-			images = append(images, JPEG(uint64(i*i%23)))
+		if i%3 == 0 {
+			images = append(images, JPEG(uint64(who%20))) // some accounts share theirs
 		}
 		post := account.Post(fmt.Sprintf(topic.texts[i%len(topic.texts)], i+2), images...)
 		label := Label{URI: post.URI, CID: post.CID, Val: topic.val, Cts: start.Add(time.Duration(i*i+130*i) * time.Minute)}

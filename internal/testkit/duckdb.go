@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"skywatch/internal/atomicfile"
+	"skywatch/store"
 )
 
 // Exec changes the database behind the store's back, creating the file if need be.
@@ -40,4 +41,11 @@ func Unpack(t testing.TB, archive, path string) Database {
 	Check(t, os.MkdirAll(filepath.Dir(path), 0o750))
 	Check(t, atomicfile.Copy(path, filepath.Dir(path), content, 0o600))
 	return Database{t, path}
+}
+
+// Create makes a database with no rows.
+func (d Database) Create() {
+	d.T.Helper()
+	Check(d.T, os.MkdirAll(filepath.Dir(d.Path), 0o750))
+	Check(d.T, store.DB{Path: d.Path}.Migrate(d.T.Context()))
 }

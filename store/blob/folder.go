@@ -34,7 +34,7 @@ func (f *folder) Put(_ context.Context, sha256 string, src io.Reader) (string, e
 	if err := atomicfile.Copy(path, partial, src, 0o640); err != nil {
 		return "", err
 	}
-	return path, errors.Join(atomicfile.SyncDir(filepath.Dir(shard)), atomicfile.SyncDir(f.root))
+	return path, errors.Join(atomicfile.Sync(filepath.Dir(shard)), atomicfile.Sync(f.root))
 }
 
 // removeStale clears what killed runs left half written. Recent files may belong to a run on another database.

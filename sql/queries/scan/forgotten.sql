@@ -1,1 +1,1 @@
-SELECT uri FROM subjects WHERE state = 'forgotten';
+SELECT uri FROM subjects WHERE state = 'forgotten' AND (uri <> did OR reason = 'account');

@@ -4,7 +4,7 @@ WITH t AS (SELECT uri, did, kind, max(labeled_at) AS labeled_at FROM staged_ment
 known AS (SELECT rowid AS row_id, uri, state FROM subjects WHERE uri IN (SELECT uri FROM t))
 SELECT t.*, known.row_id,
     CASE
-        WHEN known.state = 'forgotten' OR t.did IN (SELECT uri FROM subjects WHERE state = 'forgotten') THEN 'forgotten'
+        WHEN known.state = 'forgotten' OR t.did IN (SELECT uri FROM subjects WHERE reason = 'account') THEN 'forgotten'
         WHEN t.kind = 'other' THEN 'unsupported'
         WHEN known.state = 'captured' AND t.kind <> 'profile' THEN 'captured'
         ELSE 'pending'

@@ -3,4 +3,4 @@ SELECT uri
 FROM staged_subjects
 WHERE uri NOT IN (SELECT uri FROM posts UNION ALL SELECT did FROM profiles)
   AND NOT EXISTS (FROM subjects s WHERE s.state = 'forgotten' AND s.uri = staged_subjects.uri)
-  AND NOT EXISTS (FROM subjects s WHERE s.state = 'forgotten' AND s.uri = staged_subjects.did);
+  AND NOT EXISTS (FROM subjects s WHERE s.reason = 'account' AND s.uri = staged_subjects.did);

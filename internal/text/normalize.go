@@ -1,4 +1,4 @@
-package moderate
+package text
 
 import (
 	"strings"
@@ -24,9 +24,9 @@ var lookAlikes = func() map[rune]rune {
 	return table
 }()
 
-// normalize folds accents, full-width and styled forms and look-alike letters, and drops invisible characters. It keeps
+// Normalize folds accents, full-width and styled forms and look-alike letters, and drops invisible characters. It keeps
 // case, and the marks that other scripts need.
-func normalize(text string) string {
+func Normalize(text string) string {
 	if !strings.ContainsFunc(text, func(r rune) bool { return r > unicode.MaxASCII }) {
 		return text
 	}

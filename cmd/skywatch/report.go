@@ -1,0 +1,24 @@
+package main
+
+import (
+	"fmt"
+
+	"skywatch/dataset"
+	"skywatch/internal/config"
+)
+
+type reportCommand struct {
+	File string `arg:"" help:"The HTML file to write."`
+}
+
+func (*reportCommand) topics() []config.Topic { return []config.Topic{config.General} }
+
+func (c *reportCommand) Run(a *app) error {
+	if err := dataset.Report(a.ctx, a.settings, c.File); err != nil {
+		return err
+	} else if a.json {
+		return a.printJSON(map[string]string{"file": c.File})
+	}
+	_, err := fmt.Fprintf(a.stdout, "Wrote %s. Open it in a browser.\n", c.File)
+	return err
+}

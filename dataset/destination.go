@@ -1,0 +1,194 @@
+package dataset
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"skywatch/internal/atomicfile"
+	"skywatch/internal/config"
+	"skywatch/store/blob"
+)
+
+// destination is where an export goes. Files are put together in a local folder first. last names the one whose
+// presence tells a reader that the rest are there.
+type destination interface {
+	isEmpty(ctx context.Context) (bool, error)
+	// read returns fs.ErrNotExist for a missing file.
+	read(ctx context.Context, name string) ([]byte, error)
+	// replace makes it hold the files in dir and no others.
+	replace(ctx context.Context, dir, last string) error
+	// add puts the files in dir beside those that it holds.
+	add(ctx context.Context, dir, last string) error
+}
+
+// stageFor calls fn with the destination and an empty folder, which it removes afterwards.
+func stageFor(ctx context.Context, settings *config.Settings, where string, fn func(destination, string) error) error {
+	var to destination
+	parent := ""
+	if rest, isS3 := strings.CutPrefix(where, "s3://"); isS3 {
+		name, prefix, _ := strings.Cut(rest, "/")
+		if prefix = strings.Trim(prefix, "/"); name == "" || prefix == "" {
+			return config.Errorf("%s: use s3://bucket/prefix", where)
+		}
+		bucket, err := blob.OpenBucket(ctx, settings, name)
+		if err != nil {
+			return err
+		}
+		to = s3Prefix{bucket, prefix + "/"}
+	} else {
+		if strings.Contains(where, "://") {
+			return config.Errorf("%s: use a folder or s3://bucket/prefix", where)
+		}
+		dir, err := filepath.Abs(where)
+		if err != nil {
+			return err
+		}
+		to, parent = folder(dir), filepath.Dir(dir) // on the same disk, so that a rename can finish the job
+		if err := os.MkdirAll(parent, 0o750); err != nil {
+			return err
+		}
+	}
+	scratch, err := os.MkdirTemp(parent, ".skywatch-export-")
+	if err != nil {
+		return fmt.Errorf("an export is put together beside its destination, so name a new folder inside a writable one: %w", err)
+	}
+	defer os.RemoveAll(scratch)
+	dir := filepath.Join(scratch, "new")
+	if err := os.Mkdir(dir, 0o750); err != nil {
+		return err
+	}
+	return fn(to, dir)
+}
+
+func mayReplace(ctx context.Context, to destination, where string, overwrite bool) error {
+	if empty, err := to.isEmpty(ctx); empty || err != nil {
+		return err
+	}
+	card, err := to.read(ctx, cardName)
+	switch {
+	case err != nil && !errors.Is(err, fs.ErrNotExist):
+		return err
+	case !bytes.Contains(card, []byte(cardMark)):
+		return config.Errorf("%s holds files that are not a finished export, and is left as it is: name a new folder, or empty it", where)
+	case !overwrite:
+		return config.Errorf("%s holds an earlier export: name a new folder, or add --overwrite", where)
+	}
+	return nil
+}
+
+// filesIn lists a folder's files with last at the end.
+func filesIn(dir, last string) (names []string, err error) {
+	err = fs.WalkDir(os.DirFS(dir), ".", func(name string, entry fs.DirEntry, err error) error {
+		if err == nil && !entry.IsDir() && name != last {
+			names = append(names, name)
+		}
+		return err
+	})
+	return append(names, last), err
+}
+
+type folder string
+
+func (f folder) isEmpty(context.Context) (bool, error) {
+	entries, err := os.ReadDir(string(f))
+	if errors.Is(err, fs.ErrNotExist) {
+		return true, nil
+	}
+	return len(entries) == 0, err
+}
+
+func (f folder) read(_ context.Context, name string) ([]byte, error) {
+	return os.ReadFile(filepath.Join(string(f), name))
+}
+
+func (f folder) replace(_ context.Context, dir, last string) error {
+	names, err := filesIn(dir, last)
+	for i := 0; i < len(names) && err == nil; i++ {
+		err = atomicfile.Sync(filepath.Join(dir, names[i]))
+	}
+	if err != nil {
+		return err
+	}
+	old := filepath.Join(filepath.Dir(dir), "old") // it goes with the scratch folder
+	if err := os.Rename(string(f), old); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return fmt.Errorf("%w: if that is a mount point, name a folder inside it", err)
+	}
+	if err := atomicfile.Rename(dir, string(f)); err != nil {
+		_ = os.Rename(old, string(f))
+		return err
+	}
+	return nil
+}
+
+func (f folder) add(_ context.Context, dir, last string) error {
+	names, err := filesIn(dir, last)
+	for i := 0; i < len(names) && err == nil; i++ {
+		from, to := filepath.Join(dir, names[i]), filepath.Join(string(f), names[i])
+		if err = errors.Join(atomicfile.Sync(from), os.MkdirAll(filepath.Dir(to), 0o750)); err == nil {
+			err = atomicfile.Rename(from, to)
+		}
+	}
+	return err
+}
+
+type s3Prefix struct {
+	bucket *blob.Bucket
+	prefix string
+}
+
+func (s s3Prefix) isEmpty(ctx context.Context) (bool, error) {
+	keys, err := s.bucket.List(ctx, s.prefix)
+	return len(keys) == 0, err
+}
+
+func (s s3Prefix) read(ctx context.Context, name string) ([]byte, error) {
+	object, err := s.bucket.Open(ctx, s.prefix+name)
+	if err != nil {
+		return nil, err
+	}
+	defer object.Close()
+	return io.ReadAll(io.LimitReader(object, 16<<20))
+}
+
+// replace cannot be atomic in S3. The old export's card goes first and the new one's comes last, and if an upload fails
+// the rest is taken back.
+func (s s3Prefix) replace(ctx context.Context, dir, last string) error {
+	if err := s.clear(ctx, last); err != nil {
+		return err
+	}
+	if err := s.add(ctx, dir, last); err != nil {
+		return errors.Join(err, s.clear(context.WithoutCancel(ctx), last))
+	}
+	return nil
+}
+
+func (s s3Prefix) clear(ctx context.Context, first string) error {
+	keys, err := s.bucket.List(ctx, s.prefix)
+	if at := slices.Index(keys, s.prefix+first); at > 0 {
+		keys[0], keys[at] = keys[at], keys[0]
+	}
+	for i := 0; i < len(keys) && err == nil; i++ {
+		err = s.bucket.Delete(ctx, keys[i])
+	}
+	return err
+}
+
+func (s s3Prefix) add(ctx context.Context, dir, last string) error {
+	names, err := filesIn(dir, last)
+	for i := 0; i < len(names) && err == nil; i++ {
+		var file *os.File
+		if file, err = os.Open(filepath.Join(dir, names[i])); err == nil {
+			err = errors.Join(s.bucket.Upload(ctx, path.Join(s.prefix, names[i]), file), file.Close())
+		}
+	}
+	return err
+}

@@ -1,0 +1,108 @@
+package dataset
+
+import (
+	"bytes"
+	"context"
+	_ "embed"
+	"errors"
+	"fmt"
+	"html/template"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"golang.org/x/text/language"
+	"golang.org/x/text/message"
+
+	"skywatch/internal/atomicfile"
+	"skywatch/internal/config"
+	"skywatch/internal/model"
+	"skywatch/internal/text"
+	"skywatch/monitor"
+	"skywatch/store"
+)
+
+//go:embed report.html
+var reportSource string
+
+var reportPage = template.Must(template.New("report").Funcs(template.FuncMap{
+	"number": func(n int) string { return message.NewPrinter(language.English).Sprint(n) },
+	"show":   func(s string) string { return text.Printable(text.Clip(s, 200)) },
+}).Parse(reportSource))
+
+type report struct {
+	Made    time.Time
+	Totals  totals
+	Content monitor.Content
+	Days    chart
+	Charts  []chart
+	Runs    []model.Run
+}
+
+type totals struct{ Labels, Posts, Profiles, Images int }
+
+type chart struct {
+	Title, Caption, Empty string
+	Bars                  []bar
+	Most                  int
+	Roomy                 bool // its names are long
+}
+
+type bar struct {
+	Name, Note string
+	Count      int
+	IsLoss     bool
+}
+
+// Width is a bar's length, as a CSS percentage.
+func (c chart) Width(b bar) string {
+	return fmt.Sprintf("%.1f%%", 100*float64(b.Count)/float64(max(c.Most, 1)))
+}
+
+// Last is the last bar.
+func (c chart) Last() bar { return c.Bars[len(c.Bars)-1] }
+
+// GonePercent is the share of content that was gone.
+func (r *report) GonePercent() string { return fmt.Sprintf("%.1f%%", 100*r.Content.GoneShare) }
+
+// Report writes one HTML page that needs no network, and shows no picture and no post.
+func Report(ctx context.Context, settings *config.Settings, path string) error {
+	if _, err := os.Stat(path); err == nil && !strings.HasPrefix(strings.ToLower(filepath.Ext(path)), ".htm") {
+		return config.Errorf("%s exists and is left as it is: name a file that ends in .html", path)
+	}
+	r := &report{Made: model.Now()}
+	if err := (store.DB{Path: settings.DBPath, LockWait: settings.LockWait, MemoryMB: databaseMB}).Read(ctx, r.read); err != nil {
+		return err
+	}
+	var page bytes.Buffer
+	if err := errors.Join(reportPage.Execute(&page, r), os.MkdirAll(filepath.Dir(path), 0o750)); err != nil {
+		return err
+	}
+	return atomicfile.Write(path, page.Bytes(), 0o644)
+}
+
+func (r *report) read(tx *store.Tx) (err error) {
+	load := func(query, title, caption, empty string) chart {
+		bars, failure := store.Select[bar](tx, "report/"+query, nil)
+		c := chart{Title: title, Caption: caption, Empty: empty, Bars: bars, Roomy: query == "accounts"}
+		for _, b := range bars {
+			c.Most = max(c.Most, b.Count)
+		}
+		err = errors.Join(err, failure)
+		return c
+	}
+	r.Days = load("days", "Labels per day", "By the labels' own time in UTC, without negations, for up to a year.", "No labels yet. Run skywatch sync.")
+	r.Charts = []chart{
+		load("labels", "Top labels", "Subjects that have the label now.", "No active labels."),
+		load("accounts", "Most-labeled accounts", "Active labels on the account and its posts.", "No active labels."),
+		load("states", "Captured against gone", "What became of each labeled subject.", "No subjects."),
+		load("delays", "Delay from label to capture", "Posts. A first backfill is always late.", "No labeled posts."),
+		load("images", "Most-repeated images", "Uses of one phash. Pictures are never shown.", "No image appears twice."),
+	}
+	var errs [3]error
+	r.Totals, errs[0] = store.One[totals](tx, "report/totals", nil)
+	r.Content, errs[1] = store.One[monitor.Content](tx, "status/content", nil)
+	r.Runs, errs[2] = store.Select[model.Run](tx, "status/runs", struct{ Limit int }{20})
+	return errors.Join(err, errors.Join(errs[:]...))
+}

@@ -1,0 +1,9 @@
+SELECT *, 'pending' AS state
+FROM (
+    SELECT uri, did, 'post' AS kind FROM posts
+    UNION ALL SELECT uri, did, 'record' FROM records
+    UNION ALL SELECT did, did, 'profile' FROM profiles
+)
+WHERE coalesce(uri > $after, true)
+ORDER BY uri
+LIMIT $limit;

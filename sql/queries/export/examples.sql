@@ -1,0 +1,101 @@
+-- The last word on each label as of the chosen time. One on a profile record goes with the account's row.
+CREATE OR REPLACE TEMP TABLE last_words AS
+SELECT if(uri = 'at://' || did || '/app.bsky.actor.profile/self', did, uri) AS subject, uri, src, val, cid, cts, neg,
+    NOT neg AND coalesce(exp > $as_of, true) AS active,
+    (list_contains($labelers::VARCHAR[], src) OR len($labelers::VARCHAR[]) = 0)
+        AND (list_contains($labels::VARCHAR[], val) OR len($labels::VARCHAR[]) = 0) AS chosen
+FROM labels
+WHERE signature <> 'invalid' AND least(cts, received_at) <= $as_of AND did IS NOT NULL
+QUALIFY row_number() OVER (PARTITION BY src, uri, val ORDER BY cts DESC, seq DESC NULLS LAST, id DESC) = 1;
+
+CREATE OR REPLACE TEMP TABLE verdicts AS
+WITH ours AS (
+    SELECT uri, if(kind = 'takedown', '!takedown', val) AS val, min(first_sent_at) AS sent_at
+    FROM actions
+    WHERE kind IN ('label', 'takedown') AND first_sent_at IS NOT NULL
+    GROUP BY ALL
+)
+SELECT subject,
+    CASE
+        WHEN bool_or(chosen AND active) THEN 'labeled'
+        WHEN bool_or(chosen AND neg) THEN 'withdrawn'
+        WHEN bool_or(chosen) THEN 'expired'
+    END AS kind,
+    list(val) FILTER (chosen AND active AND uri = subject) AS labels,
+    list(val) FILTER (chosen AND active AND uri <> subject) AS record_labels,
+    list(val) FILTER (chosen AND NOT active) AS former_labels,
+    list(val) FILTER (chosen AND cts > sent_at - INTERVAL 1 MINUTE) AS rule_labels,
+    coalesce(min(cts) FILTER (chosen AND active), min(cts) FILTER (chosen)) AS labeled_at,
+    coalesce(list(cid) FILTER (chosen AND active AND cid IS NOT NULL), list(cid) FILTER (chosen AND NOT active AND cid IS NOT NULL)) AS cids
+FROM last_words LEFT JOIN ours USING (uri, val)
+GROUP BY subject;
+
+DROP TABLE last_words;
+
+CREATE OR REPLACE TEMP MACRO sorted(items) AS list_sort(list_distinct(coalesce(items, [])));
+
+CREATE OR REPLACE TEMP TABLE pictures AS
+SELECT uri, kind, alt, {
+        kind: if(kind = 'post', if(is_image, 'image', 'video'), kind), cid: blob_cid, sha256: sha256, phash: phash, ahash: ahash,
+        pdq: pdq, pdq_quality: pdq_quality, mimetype: mimetype, storage_path: storage_path,
+        file: if($images AND is_image AND storage_path IS NOT NULL, 'images/' || sha256[:2] || '/' || sha256, NULL)
+    } AS image
+FROM all_blobs;
+
+-- A subject that has only labels that were not chosen is left out: it is not unlabeled. Nor is one that was captured for
+-- a label issued after the chosen time.
+CREATE OR REPLACE TEMP TABLE post_examples AS
+SELECT p.uri, p.did, p.cid, p.text,
+    coalesce(i.alt_text, []) AS alt_text,
+    list_filter(coalesce(try_cast(p.langs AS VARCHAR[]), []), lambda lang: lang IS NOT NULL) AS langs,
+    p.is_reply,
+    coalesce(v.kind, if(p.sampled, 'sampled', 'unlabeled')) AS kind,
+    sorted(v.labels) AS labels, sorted(v.former_labels) AS former_labels, sorted(v.rule_labels) AS rule_labels,
+    coalesce(i.images, []) AS images,
+    p.createdAt AS created_at, v.labeled_at, p.fetched_at,
+    list_contains(v.cids, p.cid) AS is_labeled_version
+FROM posts p
+LEFT JOIN verdicts v ON v.subject = p.uri
+LEFT JOIN (
+    SELECT uri, list(alt ORDER BY image.cid) FILTER (alt <> '') AS alt_text, list(image ORDER BY image.cid) AS images
+    FROM pictures
+    WHERE kind = 'post'
+    GROUP BY uri
+) i USING (uri)
+WHERE (v.kind IS NOT NULL OR v.subject IS NULL AND p.source = 'jetstream' AND p.fetched_at <= $as_of)
+  AND coalesce(coalesce(v.labeled_at, p.fetched_at) >= $from, true) AND coalesce(coalesce(v.labeled_at, p.fetched_at) < $until, true);
+
+DELETE FROM post_examples
+WHERE uri IN (
+    SELECT uri FROM post_examples
+    WHERE $max_per_author > 0
+    QUALIFY row_number() OVER (PARTITION BY did ORDER BY md5($seed::VARCHAR || uri)) > $max_per_author
+);
+
+-- The profile as it was when labeled is the first version that was still seen after the label, or else the last.
+CREATE OR REPLACE TEMP TABLE account_examples AS
+WITH p AS (
+    SELECT *
+    FROM (FROM profiles UNION ALL BY NAME FROM profile_versions) p LEFT JOIN verdicts v ON v.subject = p.did
+    WHERE (v.kind IS NOT NULL OR v.subject IS NULL AND p.source = 'jetstream' AND p.fetched_at <= $as_of)
+    QUALIFY row_number() OVER (
+        PARTITION BY did ORDER BY if(checked_at >= labeled_at, fetched_at, NULL) NULLS LAST, fetched_at DESC
+    ) = 1
+)
+SELECT did AS uri, did, handle, displayName AS display_name, coalesce(description, '') AS text,
+    coalesce(p.kind, 'unlabeled') AS kind,
+    sorted(labels) AS labels, sorted(record_labels) AS record_labels, sorted(former_labels) AS former_labels,
+    sorted(rule_labels) AS rule_labels,
+    list_filter([avatar.image, banner.image], lambda image: image IS NOT NULL) AS images,
+    labeled_at, fetched_at
+FROM p
+LEFT JOIN pictures avatar ON avatar.uri = p.did AND avatar.kind = 'avatar' AND avatar.image.cid = p.avatar_cid
+LEFT JOIN pictures banner ON banner.uri = p.did AND banner.kind = 'banner' AND banner.image.cid = p.banner_cid
+WHERE coalesce(coalesce(labeled_at, fetched_at) >= $from, true) AND coalesce(coalesce(labeled_at, fetched_at) < $until, true);
+
+DROP TABLE pictures;
+
+CREATE OR REPLACE TEMP VIEW examples AS
+SELECT 'posts' AS config, did, text, kind, labels, images, coalesce(labeled_at, fetched_at) AS happened_at FROM post_examples
+UNION ALL
+SELECT 'accounts', did, text, kind, sorted(labels || record_labels), images, coalesce(labeled_at, fetched_at) FROM account_examples;

@@ -1,0 +1,1 @@
+SELECT min(applied_at) AS created_at FROM schema_migrations;

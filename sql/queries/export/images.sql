@@ -1,0 +1,1 @@
+SELECT did, image.sha256, image.phash, image.pdq, image.pdq_quality FROM (SELECT did, unnest(images) AS image FROM examples);

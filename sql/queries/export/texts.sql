@@ -1,0 +1,1 @@
+SELECT did, text, happened_at FROM examples;
