@@ -21,7 +21,8 @@ import (
 // destination is where an export goes. Files are put together in a local folder first. last names the one whose
 // presence tells a reader that the rest are there.
 type destination interface {
-	isEmpty(ctx context.Context) (bool, error)
+	// entries names the files and folders at its top.
+	entries(ctx context.Context) ([]string, error)
 	// read returns fs.ErrNotExist for a missing file.
 	read(ctx context.Context, name string) ([]byte, error)
 	// replace makes it hold the files in dir and no others.
@@ -70,14 +71,18 @@ func stageFor(ctx context.Context, settings *config.Settings, where string, fn f
 }
 
 func mayReplace(ctx context.Context, to destination, where string, overwrite bool) error {
-	if empty, err := to.isEmpty(ctx); empty || err != nil {
+	entries, err := to.entries(ctx)
+	if len(entries) == 0 || err != nil {
 		return err
+	}
+	isForeign := func(name string) bool {
+		return !slices.Contains([]string{cardName, "posts", "accounts", "images"}, name)
 	}
 	card, err := to.read(ctx, cardName)
 	switch {
 	case err != nil && !errors.Is(err, fs.ErrNotExist):
 		return err
-	case !bytes.Contains(card, []byte(cardMark)):
+	case !bytes.Contains(card, []byte(cardMark)) || slices.ContainsFunc(entries, isForeign):
 		return config.Errorf("%s holds files that are not a finished export, and is left as it is: name a new folder, or empty it", where)
 	case !overwrite:
 		return config.Errorf("%s holds an earlier export: name a new folder, or add --overwrite", where)
@@ -98,12 +103,15 @@ func filesIn(dir, last string) (names []string, err error) {
 
 type folder string
 
-func (f folder) isEmpty(context.Context) (bool, error) {
+func (f folder) entries(context.Context) (names []string, err error) {
 	entries, err := os.ReadDir(string(f))
 	if errors.Is(err, fs.ErrNotExist) {
-		return true, nil
+		return nil, nil
 	}
-	return len(entries) == 0, err
+	for _, entry := range entries {
+		names = append(names, entry.Name())
+	}
+	return names, err
 }
 
 func (f folder) read(_ context.Context, name string) ([]byte, error) {
@@ -145,9 +153,12 @@ type s3Prefix struct {
 	prefix string
 }
 
-func (s s3Prefix) isEmpty(ctx context.Context) (bool, error) {
+func (s s3Prefix) entries(ctx context.Context) ([]string, error) {
 	keys, err := s.bucket.List(ctx, s.prefix)
-	return len(keys) == 0, err
+	for i, key := range keys {
+		keys[i], _, _ = strings.Cut(strings.TrimPrefix(key, s.prefix), "/")
+	}
+	return slices.Compact(keys), err
 }
 
 func (s s3Prefix) read(ctx context.Context, name string) ([]byte, error) {

@@ -96,6 +96,9 @@ func Export(ctx context.Context, settings *config.Settings, where string, option
 		if err := e.writeCard(); err != nil {
 			return err
 		}
+		if err := mayReplace(ctx, to, where, options.Overwrite); err != nil { // time has passed
+			return err
+		}
 		return to.replace(ctx, dir, cardName)
 	})
 	return e.Result, err

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"net/http"
+	"os"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -147,6 +148,10 @@ func TestExportIsWholeOrAbsentAndOverwritesOnlyWhenAsked(t *testing.T) {
 	kit.Equal(t, "image", files["set/images/aa/"+strings.Repeat("a", 64)], "picture")
 	kit.Equal(t, "objects", s3.Objects(), files)
 	kit.Contains(t, fmt.Sprint(export(w.Dir, true)), "not a finished export")
+
+	w.Write("out/set/notebook.ipynb", "")
+	kit.Contains(t, fmt.Sprint(export(local, true)), "left as it is")
+	kit.Check(t, os.Remove(filepath.Join(local, "notebook.ipynb")))
 
 	w.Exec("DROP VIEW all_blobs")
 	kit.Contains(t, fmt.Sprint(export(local, true)), "all_blobs")

@@ -142,14 +142,14 @@ func (l *linker) linkImages(tx *store.Tx) error {
 				d.hashes = append(d.hashes, hash)
 			}
 		}
-		switch {
-		case row.Phash == "" && row.SHA256 != "": // a video, or a picture that could not be had
+		if row.Phash != "" && row.PDQQuality < flatQuality {
+			return
+		}
+		if row.SHA256 != "" { // all that is known of a video, or of a copy that is not hashed yet
 			linkFirst(l, files, row.SHA256, who)
-		case row.PDQQuality >= hashing.MinPDQQuality:
+		}
+		if add(phash); row.PDQQuality >= hashing.MinPDQQuality {
 			add(pdq)
-			add(phash)
-		case row.PDQQuality >= flatQuality:
-			add(phash)
 		}
 	})
 	l.linkNear(pdq)

@@ -98,8 +98,8 @@ func appendTables(tx *store.Tx, dir string, last *manifest, next manifest, added
 func readManifest(ctx context.Context, to destination, where string) (last *manifest, err error) {
 	data, err := to.read(ctx, manifestName)
 	if errors.Is(err, fs.ErrNotExist) {
-		empty, err := to.isEmpty(ctx)
-		if err == nil && !empty {
+		entries, err := to.entries(ctx)
+		if err == nil && len(entries) > 0 {
 			err = config.Errorf("%s holds other files: name a new folder or prefix", where)
 		}
 		return nil, err

@@ -4,6 +4,7 @@ import (
 	"encoding/hex"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/bluesky-social/indigo/atproto/syntax"
 	"github.com/ipfs/go-cid"
@@ -27,9 +28,9 @@ func ParseRecord(subject model.Subject, recordCID string, raw []byte, source mod
 	}
 	record := model.Record{URI: subject.URI, DID: subject.DID, CID: recordCID, Record: object.Raw, FetchedAt: model.Now()}
 	if strings.Contains(object.Raw, "mimeType") || strings.Contains(object.Raw, "$link") {
-		walkBlobs(object, func(field string, blob, parent gjson.Result) {
+		walkBlobs(object, func(field string, blob gjson.Result, alt string) {
 			ref := blobRef(subject.URI, subject.DID, field, blob)
-			ref.Alt = parent.Get("alt").Str
+			ref.Alt = alt
 			isRepeat := slices.ContainsFunc(record.Blobs, func(r model.BlobRef) bool { return r.BlobCID == ref.BlobCID })
 			if !isRepeat && len(record.Blobs) < maxBlobsPerRecord {
 				record.Blobs = append(record.Blobs, ref)
@@ -66,15 +67,17 @@ func ParseRecord(subject model.Subject, recordCID string, raw []byte, source mod
 
 // walkBlobs visits every blob under parent in document order. It goes by shape, so it knows no embed type and misses
 // none.
-func walkBlobs(parent gjson.Result, visit func(field string, blob, parent gjson.Result)) {
-	parent.ForEach(func(key, value gjson.Result) bool {
-		if value.IsObject() && blobCID(value) != "" {
-			visit(key.Str, value, parent)
+func walkBlobs(parent gjson.Result, visit func(field string, blob gjson.Result, alt string)) {
+	// Both keep the walk of a hostile record near linear.
+	const largestBlobRef = 16 << 10
+	alt := sync.OnceValue(func() string { return parent.Get("alt").Str })
+	for key, value := range parent.ForEach {
+		if value.IsObject() && len(value.Raw) < largestBlobRef && blobCID(value) != "" {
+			visit(key.Str, value, alt())
 		} else if value.Type == gjson.JSON {
 			walkBlobs(value, visit)
 		}
-		return true
-	})
+	}
 }
 
 // blobCID is the CID of a blob in the current or the legacy form, and "" for any other value.

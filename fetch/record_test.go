@@ -76,3 +76,13 @@ func TestBatchesAreCappedByCountAndBytes(t *testing.T) {
 	kit.Equal(t, "short URIs", sizes(51, ""), []int{25, 25, 1, 1})
 	kit.Equal(t, "long URIs", sizes(25, strings.Repeat("x", 500)), []int{10, 10, 5, 1})
 }
+
+// BenchmarkHostileRecord is a record of nothing but blobs, deeply nested.
+func BenchmarkHostileRecord(b *testing.B) {
+	blobs := strings.Repeat(`"k":{"$type":"blob","ref":{"$link":"`+fakenet.BlobCID(nil)+`"}},`, 9000)
+	record := []byte(strings.Repeat(`{"x":`, 90) + `{` + blobs + `"alt":""}` + strings.Repeat(`}`, 90))
+	for b.Loop() {
+		_, err := ParseRecord(aPost, "", record, "")
+		kit.Check(b, err)
+	}
+}

@@ -3,6 +3,7 @@ package moderate
 import (
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/bluesky-social/indigo/atproto/syntax"
 	"github.com/tidwall/gjson"
@@ -14,6 +15,9 @@ import (
 
 // maxTimeouts is how often a rule may run out of time before it is left out for the rest of the run.
 const maxTimeouts = 20
+
+// ruleTime is what one rule may take over all the fields of one text, of which a post can have thousands.
+const ruleTime = 250 * time.Millisecond
 
 // Text is a post, a handle or a profile, as rules see it.
 type Text struct {
@@ -147,6 +151,7 @@ func (m *TextMatcher) Find(t Text) (findings []Finding) {
 
 // apply treats a pattern that runs out of time, the whitelist too, as no match.
 func (m *TextMatcher) apply(rule *textRule, t Text, fields []field) (f Finding, found bool) {
+	deadline := time.Now().Add(ruleTime)
 	search := func(pattern *jsregex.Pattern) (name, text string, found bool) {
 		for _, field := range fields {
 			if pattern == nil || f.TimedOut || rule.field != "" && field.name != rule.field {
@@ -155,7 +160,7 @@ func (m *TextMatcher) apply(rule *textRule, t Text, fields []field) (f Finding, 
 			text, found, err := pattern.Find(field.text)
 			if found {
 				return field.name, text, true
-			} else if f.TimedOut = err != nil; f.TimedOut {
+			} else if f.TimedOut = err != nil || time.Now().After(deadline); f.TimedOut {
 				m.timeouts[rule]++
 			}
 		}

@@ -50,8 +50,21 @@ type Scanned struct {
 	Deleted []string     // posts and accounts
 }
 
-// SaveScan follows SaveContent. It returns how many sampled posts it erased.
+// SaveScan stores what a scan kept and found. It returns how many sampled posts it erased.
 func (tx *Tx) SaveScan(content model.Content, found Scanned) (erased int, err error) {
+	// A sampled post that was edited to match gives way to the version that did.
+	var matched []string
+	for _, post := range content.Posts {
+		if !post.Sampled {
+			matched = append(matched, post.URI)
+		}
+	}
+	if _, err := tx.eraseSampled(matched); err != nil {
+		return 0, err
+	}
+	if err := tx.SaveContent(content); err != nil {
+		return 0, err
+	}
 	if _, err := Merge(tx, "staged_subjects", content.Subjects(), "scan/subjects", nil); err != nil {
 		return 0, err
 	}
@@ -68,16 +81,18 @@ func (tx *Tx) SaveScan(content model.Content, found Scanned) (erased int, err er
 	if err := tx.Exec("scan/save_queue", nil); err != nil {
 		return 0, err
 	}
-	if erased, err = Merge(tx, "staged_deleted", uriRows(found.Deleted), "scan/deleted", nil); err != nil || erased == 0 {
+	return tx.eraseSampled(found.Deleted)
+}
+
+// eraseSampled takes posts' URIs and accounts' DIDs.
+func (tx *Tx) eraseSampled(subjects []string) (int, error) {
+	rows := make([]struct{ URI string }, len(subjects))
+	for i, uri := range subjects {
+		rows[i].URI = uri
+	}
+	erased, err := Merge(tx, "staged_deleted", rows, "scan/deleted", nil)
+	if err != nil || erased == 0 {
 		return 0, err
 	}
 	return erased, tx.Exec("erase/content", nil)
-}
-
-func uriRows(uris []string) []struct{ URI string } {
-	rows := make([]struct{ URI string }, len(uris))
-	for i, uri := range uris {
-		rows[i].URI = uri
-	}
-	return rows
 }

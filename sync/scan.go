@@ -6,8 +6,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/bluesky-social/indigo/atproto/syntax"
-
 	"skywatch/internal/config"
 	"skywatch/internal/model"
 	"skywatch/moderate"
@@ -62,8 +60,12 @@ func Scan(ctx context.Context, settings *config.Settings, since time.Time, log *
 func (s *scan) load(tx *store.Tx) (err error) {
 	s.stream = s.storedStream(s.settings.JetstreamURL)
 	// This run reads no labels, so it goes by how the last sync left the labelers.
+	urls := slices.Clone(s.settings.StreamURLs)
+	for _, name := range s.settings.Labelers {
+		urls = append(urls, s.lastResolved(name).URL)
+	}
 	for _, stream := range s.known {
-		if slices.Contains(s.settings.StreamURLs, stream.URL) || slices.ContainsFunc(s.settings.Labelers, func(name syntax.AtIdentifier) bool { return s.lastResolved(name).URL == stream.URL }) {
+		if slices.Contains(urls, stream.URL) || len(urls) == 0 && stream.Src != "" {
 			s.streams, s.behind = append(s.streams, stream), s.behind || !stream.Settled
 		}
 	}
@@ -75,12 +77,11 @@ func (s *scan) load(tx *store.Tx) (err error) {
 func (s *scan) commit() error {
 	return s.db.Write(s.grace, func(tx *store.Tx) error {
 		return inOrder(
-			func() error { return tx.SaveContent(s.content) },
-			func() error { return tx.SaveProgress(nil, s.downloads) },
 			func() (err error) {
 				s.summary.Erased, err = tx.SaveScan(s.content, s.finds.scanned(s.queue))
 				return err
 			},
+			func() error { return tx.SaveProgress(nil, s.downloads) },
 			func() error { return tx.SaveStreams([]model.Stream{s.stream}) },
 			func() error { return s.plan(tx) },
 			func() error { return s.saveRun(tx) },

@@ -3,6 +3,7 @@ package sync
 import (
 	"crypto/sha256"
 	"encoding/binary"
+	"maps"
 	"slices"
 	"strings"
 	"time"
@@ -21,10 +22,10 @@ type finds struct {
 	matcher *moderate.TextMatcher
 	bytes   int
 
-	matches  []model.Match              // in posts
+	matches  []model.Match
 	accounts map[accountKey]accountFind // the latest of each
 	waiting  waitingPosts
-	deleted  []string
+	deleted  map[string]time.Time // posts and accounts
 }
 
 type accountKey struct {
@@ -38,7 +39,7 @@ type accountFind struct {
 }
 
 func newFinds(s *scan) *finds {
-	f := &finds{scan: s, matcher: s.moderator.Rules.TextMatcher(), accounts: map[accountKey]accountFind{}}
+	f := &finds{scan: s, matcher: s.moderator.Rules.TextMatcher(), accounts: map[accountKey]accountFind{}, deleted: map[string]time.Time{}}
 	f.waiting.limit = s.settings.MaxScanQueue
 	if len(s.images) > 0 {
 		slices.SortFunc(s.state.Queue, func(a, b store.QueuedPost) int { return a.EventAt.Compare(b.EventAt) })
@@ -54,11 +55,12 @@ func (f *finds) take(event fetch.Event) {
 	switch {
 	case forgotten[event.DID.String()]:
 	case event.Deleted != "":
-		f.deleted, f.bytes = append(f.deleted, strings.Clone(event.Deleted)), f.bytes+2*len(event.Deleted)
+		f.deleted[strings.Clone(event.Deleted)], f.bytes = at, f.bytes+2*len(event.Deleted)
 	case event.Handle != "":
 		f.takeAccount(moderate.HandleText(event.DID, event.Handle), at)
 	case len(event.Content.Profiles) > 0:
 		isForgotten := forgotten["at://"+event.DID.String()+"/"+model.ProfileCollection+"/self"]
+		event.Content.Profiles[0].EventAt = at
 		if !isForgotten && f.takeAccount(moderate.ProfileText(event.Content.Profiles[0]), at) {
 			f.keep(event.Content)
 		}
@@ -86,8 +88,11 @@ func (f *finds) match(text moderate.Text, at time.Time) (matches []model.Match) 
 
 // takeAccount also notes that an account which has matched before no longer does.
 func (f *finds) takeAccount(text moderate.Text, at time.Time) (matched bool) {
+	timeouts := f.scan.summary.Timeouts
 	matches := f.match(text, at)
-	if watched := f.scan.state.Watched; len(matches) > 0 || watched[text.DID] {
+	if f.scan.summary.Timeouts > timeouts { // an untested rule has not stopped matching
+		f.matches = append(f.matches, matches...)
+	} else if watched := f.scan.state.Watched; len(matches) > 0 || watched[text.DID] {
 		watched[text.DID] = true
 		f.accounts[accountKey{text.DID, text.Target == moderate.Handles}] = accountFind{at, matches}
 	}
@@ -125,7 +130,7 @@ func isSampled(uri string, rate float64) bool {
 }
 
 func (f *finds) scanned(queue []store.QueuedPost) store.Scanned {
-	found := store.Scanned{Matches: slices.Clip(f.matches), Queue: queue, Deleted: f.deleted}
+	found := store.Scanned{Matches: slices.Clip(f.matches), Queue: queue, Deleted: slices.Collect(maps.Keys(f.deleted))}
 	for key, find := range f.accounts {
 		found.Checks = append(found.Checks, store.Check{DID: key.did, IsHandle: key.isHandle, EventAt: find.at})
 		found.Matches = append(found.Matches, find.matches...)

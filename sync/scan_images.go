@@ -69,15 +69,12 @@ type waitingPost struct {
 
 // stillWaiting is the queue, newest first, less what was deleted or has been written again.
 func (s *scan) stillWaiting() (waiting []waitingPost) {
-	skip := map[string]bool{}
-	for _, uri := range s.finds.deleted {
-		skip[uri] = true
-	}
+	seen, deleted := map[string]bool{}, s.finds.deleted
 	for _, post := range slices.Backward(s.finds.waiting.posts) {
-		if skip[post.URI] || skip[post.DID.String()] {
+		if seen[post.URI] || !deleted[post.URI].Before(post.EventAt) || !deleted[post.DID.String()].Before(post.EventAt) {
 			continue
 		}
-		skip[post.URI] = true
+		seen[post.URI] = true
 		// It was parsed before it was queued.
 		if content, err := fetch.ParseRecord(model.ParseSubject(post.URI), post.CID, []byte(post.Record.Record), model.FromJetstream); err == nil {
 			waiting = append(waiting, waitingPost{post, content})

@@ -5,6 +5,7 @@ import (
 	"log/slog"
 	"net/http"
 	"path/filepath"
+	"strings"
 	"testing"
 	"time"
 
@@ -171,4 +172,33 @@ func TestScanReportsAGapAndAnOutage(t *testing.T) {
 
 	w.jet.SetFault(fakenet.Status(http.StatusServiceUnavailable))
 	kit.Contains(t, remarks(w.scanFrom(time.Time{}, model.RunDegraded)), "Jetstream", "503")
+}
+
+func TestOnlyARuleThatAskedAndWasTestedUnlabels(t *testing.T) {
+	w := newScanWorld(t)
+	w.Write("rules/profiles.json", `[
+		{"label":"shop","comment":"c","check":"^(a+)+\\1b|sale","description":true,"toLabel":true,"unlabel":true},
+		{"label":"shop","comment":"c","check":"offer","toLabel":true}]`)
+	slow, lasting := w.Account("slow"), w.Account("lasting")
+	w.jet.Commit(slow.SetProfile("", "sale", nil))
+	w.jet.Commit(lasting.SetProfile("", "offer", nil))
+	w.scan()
+	w.jet.Commit(slow.SetProfile("", strings.Repeat("a", 99)+"! sale", nil))
+	w.jet.Commit(lasting.SetProfile("", "closed", nil))
+	kit.Equal(t, "timeouts", w.scan().Timeouts, 1)
+	w.wantEvents("label "+slow.DID+" shop", "label "+lasting.DID+" shop")
+}
+
+func TestRewrittenPostsAreJudgedByTheirNewVersion(t *testing.T) {
+	w := newScanWorld(t)
+	w.Write("rules/posts.json", `[{"label":"spam","comment":"c","check":"kettle","toLabel":true}]`)
+	w.Write("rules/blobs.json", `[{"phashes":["`+w.hashesOf(1).Ahash+`"],"label":"known","comment":"c","labelPost":true}]`)
+	a := w.Account("a")
+	w.jet.Commit(a.Put(model.PostCollection, "edited", `{"text":"benign"}`))
+	w.scan("SAMPLE_RATE=1")
+	edited, again := w.jet.Commit(a.Put(model.PostCollection, "edited", `{"text":"kettle"}`)), a.Post("again", fakenet.JPEG(1))
+	w.jet.Commit(fakenet.Record{URI: again.URI})
+	w.jet.Commit(again)
+	w.scan()
+	w.Want("SELECT text, sampled, cid FROM posts JOIN actions USING (uri, cid) ORDER BY text", "again|false|"+again.CID, "kettle|false|"+edited.CID)
 }

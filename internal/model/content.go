@@ -54,6 +54,7 @@ type Profile struct {
 	Raw         string // JSON: the AppView's view or the PDS's record
 	Source      Source
 	FetchedAt   time.Time
+	EventAt     time.Time // from Jetstream, which may be replaying the past
 	Blobs       []BlobRef `db:"-"`
 }
 

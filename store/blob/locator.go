@@ -3,6 +3,7 @@ package blob
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
 	"os"
@@ -53,6 +54,10 @@ func (l *Locator) Delete(ctx context.Context, sha256, location string) error {
 	}
 	if err := os.Remove(name); !errors.Is(err, fs.ErrNotExist) {
 		return err
+	}
+	// It is gone, unless we are looking in the wrong place.
+	if _, err := os.Stat(l.settings.BlobStoragePath); err != nil {
+		return fmt.Errorf("correct BLOB_STORAGE_PATH, or create that folder if its files are gone: %w", err)
 	}
 	return nil
 }

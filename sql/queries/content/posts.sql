@@ -2,6 +2,7 @@
 INSERT INTO posts BY NAME
 SELECT DISTINCT ON (uri) * EXCLUDE (created_at) REPLACE (coalesce(text, '') AS text), created_at AS createdAt
 FROM staged_posts
+ORDER BY uri, sampled, fetched_at
 ON CONFLICT DO UPDATE
 SET facets = excluded.facets, embeds = excluded.embeds, langs = excluded.langs, tags = excluded.tags,
     createdAt = excluded.createdAt, cid = excluded.cid, record = excluded.record, fetched_at = excluded.fetched_at,

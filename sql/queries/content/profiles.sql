@@ -1,7 +1,9 @@
 CREATE OR REPLACE TEMP TABLE fetched_profiles AS
-SELECT DISTINCT ON (did) s.* EXCLUDE (display_name, handle), display_name AS displayName, s.fetched_at AS checked_at,
+SELECT DISTINCT ON (did) s.* EXCLUDE (display_name, handle, event_at), display_name AS displayName,
+    coalesce(event_at, s.fetched_at) AS checked_at,
     coalesce(s.handle, p.handle) AS handle -- a profile record does not say it
 FROM staged_profiles s LEFT JOIN profiles p USING (did)
+WHERE coalesce(event_at >= p.checked_at, true)
 ORDER BY did, s.fetched_at DESC;
 
 CREATE OR REPLACE TEMP TABLE replaced_profiles AS

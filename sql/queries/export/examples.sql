@@ -72,14 +72,17 @@ WHERE uri IN (
     QUALIFY row_number() OVER (PARTITION BY did ORDER BY md5($seed::VARCHAR || uri)) > $max_per_author
 );
 
--- The profile as it was when labeled is the first version that was still seen after the label, or else the last.
+-- The profile as it was when labeled is the first version that was still seen after the label, or else the last. For
+-- a rule's label it is the one that the scan matched.
 CREATE OR REPLACE TEMP TABLE account_examples AS
 WITH p AS (
     SELECT *
     FROM (FROM profiles UNION ALL BY NAME FROM profile_versions) p LEFT JOIN verdicts v ON v.subject = p.did
     WHERE (v.kind IS NOT NULL OR v.subject IS NULL AND p.source = 'jetstream' AND p.fetched_at <= $as_of)
     QUALIFY row_number() OVER (
-        PARTITION BY did ORDER BY if(checked_at >= labeled_at, fetched_at, NULL) NULLS LAST, fetched_at DESC
+        PARTITION BY did
+        ORDER BY if(source = 'jetstream' AND len(rule_labels) > 0 AND fetched_at <= labeled_at, fetched_at, NULL) DESC NULLS LAST,
+            if(checked_at >= labeled_at, fetched_at, NULL) NULLS LAST, fetched_at DESC
     ) = 1
 )
 SELECT did AS uri, did, handle, displayName AS display_name, coalesce(description, '') AS text,

@@ -43,5 +43,6 @@ SELECT 'unlabel' AS kind, did AS uri, did, label AS val, 'text' AS source, e.rul
     concat_ws(' ', 'unlabel', did, label, h.withdrawals) AS key
 FROM (FROM matches WHERE lapsed AND {{in scope}}) m
 JOIN staged_effects e ON e.kind = 'unlabel' AND e.val = m.label
+    AND (e.rule = m.rule OR m.rule NOT IN (SELECT rule FROM staged_effects)) -- or the rule has been edited since
 JOIN history h ON h.uri = m.did AND h.val = m.label AND h.is_given AND h.source = 'text'
 WHERE NOT EXISTS (FROM live_matches other WHERE other.did = m.did AND other.label = m.label);
