@@ -138,19 +138,24 @@ func BenchmarkHistory(b *testing.B) {
 	b.ReportMetric(peak, "peak-MB")
 }
 
-// BenchmarkCatchUp uses the fake labeler, because Ozone takes too long to issue a million labels.
+// BenchmarkCatchUp uses the fake network, because the real one takes too long to make that many posts.
 func BenchmarkCatchUp(b *testing.B) {
 	network := fakenet.New()
 	defer network.Close()
+	var author *fakenet.Account
 	issued := 0
-	for _, labels := range []int{100_000, 1_000_000} {
+	for _, labels := range []int{50_000, 500_000} {
 		for ; issued < labels; issued++ {
-			label := network.Labeler.Encode(fakenet.Label{URI: fakenet.DID(fmt.Sprint(issued)), Val: "spam"})
+			if issued%10 == 0 {
+				author = network.Account(fmt.Sprint("author", issued))
+			}
+			post := author.Post(strings.Repeat(fakenet.DID(fmt.Sprint(issued)), 8))
+			label := network.Labeler.Encode(fakenet.Label{URI: post.URI, CID: post.CID, Val: "spam"})
 			network.Labeler.IssueFrame(func(seq int64) []byte { return fakenet.LabelsFrame(seq, label) })
 		}
 		b.Run(fmt.Sprint(labels), func(b *testing.B) {
-			cost := (&testnet{env: network.Env()}).user(b).Measure("sync", "--until-caught-up", "--no-hydrate", "--json")
-			kit.Equal(b, "labels", kit.Decode[model.Run](b, cost.Stdout).Labels, labels)
+			cost := (&testnet{env: network.Env()}).user(b).Measure("sync", "--until-caught-up", "--json")
+			kit.Equal(b, "counts", kit.Decode[model.Run](b, cost.Stdout).Counts, model.Counts{Labels: labels, Posts: labels})
 			b.ReportMetric(cost.PeakMB, "peak-MB")
 		})
 	}

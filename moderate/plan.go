@@ -1,6 +1,7 @@
 package moderate
 
 import (
+	"fmt"
 	"slices"
 	"time"
 
@@ -13,12 +14,15 @@ import (
 // fullPlanEvery bounds how long anything that a planner failed to notice, such as a clock set back, can go unplanned.
 const fullPlanEvery = 24 * time.Hour
 
+const labelsPerShard = 200_000
+
 // planner works out what its rules want of the accounts in scope, drops from the outbox what is no longer wanted, and
 // adds what is. It looks only at accounts that changed since its last plan, unless the rules have.
 type planner struct {
 	tx     *store.Tx
 	rules  *Rules
 	params planParams
+	shards int // a full plan takes the accounts in this many parts, to bound its memory
 }
 
 // planState is a row of planners.
@@ -26,7 +30,7 @@ type planState struct {
 	Fingerprint string
 	LabelID     int64
 	PlannedAt   time.Time
-	FullAt      time.Time
+	FullAt time.Time
 }
 
 type planParams struct {
@@ -60,7 +64,7 @@ func (m *Moderator) Plan(tx *store.Tx) (int, error) {
 
 // newPlanner returns nil if there are no rules and never were.
 func (m *Moderator) newPlanner(tx *store.Tx, name string, hasRules bool, rules ...any) (*planner, error) {
-	p := &planner{tx, m.Rules, planParams{Name: name, Now: model.Now(), Labeler: m.Labeler, Verify: m.Rules.settings.VerifySignatures, ForcePrune: m.ForcePrune}}
+	p := &planner{tx: tx, rules: m.Rules, shards: 1, params: planParams{Name: name, Now: model.Now(), Labeler: m.Labeler, Verify: m.Rules.settings.VerifySignatures, ForcePrune: m.ForcePrune}}
 	last, err := store.One[planState](tx, "plan/planner", p.params)
 	if err != nil || !hasRules && last.PlannedAt.IsZero() {
 		return nil, err
@@ -82,18 +86,25 @@ func (p *planner) run(labels []string, scripts ...string) (int, error) {
 	if err := store.Stage(p.tx, "staged_allowed", each(p.rules.allowed, func(did syntax.DID) account { return account{did} })); err != nil {
 		return 0, err
 	}
-	inScope := "did IN (FROM scope)"
-	if p.params.Full {
-		inScope = "did IS NOT NULL"
+	changed, err := p.tx.ExecTemplate("plan/scope", p.params)
+	if err != nil || changed == 0 && !p.params.Full {
+		return 0, err // the next plan starts from the same place
 	}
-	added := 0
-	for _, name := range slices.Concat([]string{"plan/scope", "plan/standing"}, scripts, []string{"plan/reconcile"}) {
-		var err error
-		if added, err = p.tx.ExecTemplate(name, p.params, "{{in scope}}", inScope); err != nil {
-			return 0, err
+	total := 0
+	for shard := range p.shards {
+		inScope := "did IN (FROM scope)"
+		if p.params.Full {
+			inScope = fmt.Sprintf("(did IS NOT NULL AND hash(did) %% %d = %d)", p.shards, shard)
 		}
+		added := 0 // by the last script
+		for _, name := range slices.Concat([]string{"plan/standing"}, scripts, []string{"plan/reconcile"}) {
+			if added, err = p.tx.ExecTemplate(name, p.params, "{{in scope}}", inScope); err != nil {
+				return 0, err
+			}
+		}
+		total += added
 	}
-	return added, nil
+	return total, nil
 }
 
 func each[From, To any](items []From, convert func(From) To) []To {
@@ -124,6 +135,12 @@ func (m *Moderator) planEvents(tx *store.Tx) (int, error) {
 	p, err := m.newPlanner(tx, "events", m.Rules.hasEvents(), m.Labeler, m.Rules.thresholds, m.Rules.matchRules())
 	if p == nil {
 		return 0, err
+	}
+	if p.params.Full {
+		size, err := store.One[struct{ Labels int }](tx, "plan/size", nil)
+		if p.shards += size.Labels / labelsPerShard; err != nil {
+			return 0, err
+		}
 	}
 	if err := p.matchImages(); err != nil {
 		return 0, err

@@ -33,7 +33,7 @@ type DB struct {
 	Path     string
 	LockWait time.Duration
 	// MemoryMB is the memory that DuckDB should try to stay within; zero is DuckDB's own limit. Work that cannot is
-	// done again without the limit, so a function passed to Read or Write may be called twice.
+	// done again with more, so a function passed to Read or Write may be called several times.
 	MemoryMB int
 }
 
@@ -57,6 +57,11 @@ func (db DB) Write(ctx context.Context, fn func(*Tx) error) error {
 		if err := fn(tx); err != nil {
 			return err // closing the connection rolls back
 		}
+		if db.MemoryMB > 0 {
+			if err := tx.lighten(); err != nil {
+				return err
+			}
+		}
 		// If only the checkpoint after it failed, the commit stands, and must not be made again.
 		if err := tx.exec("COMMIT"); err != nil && !strings.Contains(err.Error(), "is durable") {
 			return fmt.Errorf("commit to %s: %w", db.Path, err)
@@ -76,22 +81,14 @@ func (db DB) use(ctx context.Context, mode access, fn func(*Tx) error) error {
 	if err := db.checkHeader(); err != nil {
 		return err
 	}
-	err := db.connect(ctx, mode, fn)
-	if db.MemoryMB > 0 && outOfMemory(err) {
-		db.MemoryMB = 0
-		return db.connect(ctx, mode, fn)
+	for tries := 1; ; tries++ {
+		if err := db.connect(ctx, mode, fn); db.MemoryMB == 0 || !outOfMemory(err) {
+			return err
+		}
+		if db.MemoryMB += db.MemoryMB / 2; tries == 6 {
+			db.MemoryMB = 0
+		}
 	}
-	return err
-}
-
-// outOfMemory goes by the text, because a failure inside COMMIT or an appender has another error type.
-func outOfMemory(err error) bool {
-	if err == nil {
-		return false
-	}
-	message := strings.ToLower(err.Error())
-	return strings.Contains(message, "out of memory") || strings.Contains(message, "failed to pin block") ||
-		strings.Contains(message, "could not allocate block") || strings.Contains(message, "failed to allocate data")
 }
 
 // checkHeader stops DuckDB from taking some other file for an empty database, or for one that needs an extension.
@@ -116,6 +113,7 @@ func (db DB) connect(ctx context.Context, mode access, fn func(*Tx) error) error
 		return err
 	}
 	pool := sql.OpenDB(connector)
+	defer releaseMemory()
 	defer pool.Close()
 	conn, err := pool.Conn(ctx)
 	if err != nil {

@@ -51,8 +51,10 @@ type Labels struct {
 
 // SaveLabels stores labels and queues their subjects. It returns how many of the malformed ones were new.
 func (tx *Tx) SaveLabels(labels Labels) (malformed int, err error) {
-	if _, err := Merge(tx, "staged_labels", labels.New, "labels/insert", nil); err != nil {
-		return 0, err
+	for part := range slices.Chunk(labels.New, 20_000) { // so that the staged copy stays small
+		if _, err := Merge(tx, "staged_labels", part, "labels/insert", nil); err != nil {
+			return 0, err
+		}
 	}
 	if _, err := Merge(tx, "staged_copies", labels.Copies, "labels/amend", nil); err != nil {
 		return 0, err

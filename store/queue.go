@@ -2,6 +2,7 @@ package store
 
 import (
 	"slices"
+	"strconv"
 	"time"
 
 	"skywatch/internal/model"
@@ -58,7 +59,7 @@ func (tx *Tx) DueDownloads(newLabels []model.Label, refs []model.BlobRef, due Du
 	if err := tx.stageBlobs(refs); err != nil {
 		return nil, err
 	}
-	if err := tx.Exec("blobs/forbidden", due); err != nil {
+	if _, err := tx.ExecTemplate("blobs/forbidden", due, "{{any}}", strconv.FormatBool(len(due.NeverFetch) > 0)); err != nil {
 		return nil, err
 	}
 	return Select[model.Download](tx, "blobs/due", due)

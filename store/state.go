@@ -1,6 +1,10 @@
 package store
 
-import "skywatch/internal/model"
+import (
+	"time"
+
+	"skywatch/internal/model"
+)
 
 // Streams returns what is remembered of every stream ever read.
 func (tx *Tx) Streams() ([]model.Stream, error) {
@@ -32,3 +36,12 @@ func (tx *Tx) SaveRun(run model.Run) error {
 	_, err := Merge(tx, "staged_run", []model.Run{run}, "state/save_run", nil)
 	return err
 }
+
+// Outlook lets a run skip opening the database for questions whose answer is "nothing".
+type Outlook struct {
+	NewestCts             time.Time // a later label cannot be stored already
+	HasSubjects, HasBlobs bool      // in the queue
+}
+
+// Outlook reads the Outlook.
+func (tx *Tx) Outlook(due Due) (Outlook, error) { return One[Outlook](tx, "state/outlook", due) }

@@ -42,7 +42,11 @@ func (r *run) share(ctx context.Context, followers []*follower) {
 	for _, f := range hungry {
 		f.stream.Stopped, f.bytes = model.MaxLabels, maxLabelBytes/len(hungry)
 	}
-	for left := r.settings.MaxLabels; left > 0 && len(hungry) > 0; {
+	budget := r.settings.MaxLabels
+	if r.options.UntilCaughtUp {
+		budget = min(budget, labelsPerRound)
+	}
+	for left := budget; left > 0 && len(hungry) > 0; {
 		var readers sync.WaitGroup
 		for i, f := range hungry {
 			if f.allowance = (left + len(hungry) - 1 - i) / len(hungry); f.allowance > 0 {

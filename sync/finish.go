@@ -36,6 +36,7 @@ func (r *run) saveRun(tx *store.Tx) (err error) {
 // finish releases what the run holds, records how it ended, and returns its error.
 func (r *run) finish(failure error) error {
 	defer r.close()
+	r.summary.Seconds = secondsSince(r.summary.StartedAt) // now with the commit
 	snapshot := &r.snapshot
 	if failure != nil {
 		r.summary, snapshot = failedRun(r.summary.Command, r.summary.StartedAt, failure), nil

@@ -13,10 +13,11 @@ import (
 
 // hash works through the due blobs, in the time that is left.
 func (r *run) hash() error {
-	if r.options.NoHydrate {
+	refs := r.content.Blobs()
+	if r.options.NoHydrate || len(refs) == 0 && !r.outlook.HasBlobs && !r.options.RetryFailed {
 		return nil
 	}
-	return r.hashBlobs(r.content.Blobs(), r.settings.HydrateBlobs)
+	return r.hashBlobs(refs, r.settings.HydrateBlobs)
 }
 
 // hashBlobs works on these new blobs and on those in the queue.

@@ -27,7 +27,7 @@ type task struct {
 }
 
 func (r *run) hydrate() error {
-	if r.options.NoHydrate {
+	if r.options.NoHydrate || len(r.labels.New) == 0 && !r.outlook.HasSubjects && !r.options.RetryFailed {
 		return nil
 	}
 	var due []model.QueuedSubject

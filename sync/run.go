@@ -18,10 +18,10 @@ import (
 
 // Limits of one transaction. With the count budget they bound a run's memory; what is over them stays queued.
 const (
-	maxQueueItems   = 25_000
-	maxContentBytes = 48 << 20
+	maxQueueItems   = 10_000
+	maxContentBytes = 32 << 20
 	maxLabelBytes   = 64 << 20
-	databaseMB      = 128
+	databaseMB = 96
 )
 
 // run is one run's state: what it has gathered for its commit, and its summary.
@@ -34,6 +34,7 @@ type run struct {
 	db       store.DB
 	client   *fetch.Client
 	known    []model.Stream // as stored
+	outlook store.Outlook
 	earlier  []model.Label  // that earlier runs left unchecked
 
 	streams    []model.Stream // as they will be stored

@@ -111,7 +111,14 @@ func inOrder(steps ...func() error) error {
 	return nil
 }
 
-func (r *run) load() error { return r.open(r.moderator.Load) }
+func (r *run) load() error {
+	return r.open(func(tx *store.Tx) (err error) {
+		if r.outlook, err = tx.Outlook(r.dueNow()); err != nil {
+			return err
+		}
+		return r.moderator.Load(tx)
+	})
+}
 
 func (r *run) commit() error {
 	return r.db.Write(r.grace, func(tx *store.Tx) (err error) {

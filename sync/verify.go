@@ -19,8 +19,8 @@ import (
 // verify drops the labels that are already stored, and checks the signatures of the rest and of any that an earlier
 // run could not check.
 func (r *run) verify() error {
-	var labels []model.Label
-	if len(r.labels.New) > 0 {
+	labels := r.labels.New
+	if slices.ContainsFunc(labels, func(l model.Label) bool { return !l.Cts.After(r.outlook.NewestCts) }) {
 		err := r.db.Read(r.grace, func(tx *store.Tx) (err error) {
 			labels, err = tx.SiftLabels(r.labels.New)
 			return err

@@ -14,4 +14,4 @@ WITH covered AS (
 uris AS (SELECT uri FROM covered WHERE NOT neg)
 SELECT DISTINCT blob_cid
 FROM (SELECT uri, did, blob_cid FROM all_blobs UNION ALL SELECT uri, did, blob_cid FROM fresh_blobs)
-WHERE uri IN (FROM uris) OR did IN (FROM uris) OR 'at://' || uri || '/app.bsky.actor.profile/self' IN (FROM uris);
+WHERE {{any}} AND (uri IN (FROM uris) OR did IN (FROM uris) OR 'at://' || uri || '/app.bsky.actor.profile/self' IN (FROM uris));

@@ -1,5 +1,7 @@
 -- The accounts of which anything has changed since the last plan. A full plan takes every account instead.
-CREATE OR REPLACE TEMP TABLE scope AS
+CREATE OR REPLACE TEMP TABLE scope (did VARCHAR);
+
+INSERT INTO scope
 FROM (
     SELECT did FROM labels WHERE id > $label_id
     UNION SELECT did FROM labels WHERE exp > $planned_at AND exp <= $now

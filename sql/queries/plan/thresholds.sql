@@ -4,6 +4,7 @@ INSERT INTO tracked_totals
 SELECT val, count(DISTINCT uri)
 FROM (
     SELECT val, uri FROM labels WHERE id > $label_id AND src = $labeler AND NOT neg AND signature <> 'invalid'
+      AND {{in scope}}
     UNION ALL
     SELECT label, uri
     FROM live_matches
