@@ -101,6 +101,7 @@ func BenchmarkLabels(b *testing.B) {
 func BenchmarkHistory(b *testing.B) {
 	n := up(b)
 	n.moderator().list("listed")
+	n.do("bulk", `{"accounts":1,"postsEach":1}`)
 	history, err := os.ReadFile("testdata/history.sql")
 	kit.Check(b, err)
 	random, hashes := rand.New(rand.NewPCG(1, 2)), make([]string, 10_000)

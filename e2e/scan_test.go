@@ -43,11 +43,11 @@ func TestScan(t *testing.T) {
 	u.write("rules/handles.json", `[{"label":"handle","comment":"c","check":"^u949fe560","reportAcct":true,"commentAcct":true}]`)
 	u.write("rules/profiles.json", `[{"label":"blocker","comment":"c","check":"/^blocker blocks/i","toLabel":true,"unlabel":true}]`)
 
-	if kills := n.killAfterEach(u, "scan", "--since", "1m"); kills != 6 {
+	if kills := n.killAfterEach(u, "scan", "--since", "1h"); kills != 6 {
 		t.Errorf("%d kills, want one for each of 6 actions", kills)
 	}
-	u.KillRepeatedly(rand.New(rand.NewPCG(5, 6)), 5, time.Second, "scan", "--since", "1m")
-	run := kit.Decode[model.Run](t, u.Run(0, "scan", "--since", "1m", "--json").Stdout)
+	u.KillRepeatedly(rand.New(rand.NewPCG(5, 6)), 5, time.Second, "scan", "--since", "1h")
+	run := kit.Decode[model.Run](t, u.Run(0, "scan", "--since", "1h", "--json").Stdout)
 	kit.Equal(t, "events, malformed, matched, sent", []int{run.Events, run.Malformed, run.Matched, run.Sent}, []int{40, 1, 5, 0})
 
 	const post, blocker = "at://did:plc:esi5g66sbkzb3a5i5h7vcfw5/app.bsky.feed.post/", "did:plc:c54mvslxyfwv36omazyouhqe"
@@ -132,7 +132,7 @@ func BenchmarkScan(b *testing.B) {
 	for b.Loop() {
 		u := (&testnet{env: []string{"JETSTREAM_URL=" + jet.URL, "PLC_URL=" + jet.URL, "PDS=" + jet.URL}}).user(b)
 		u.write("rules/posts.json", "["+strings.Join(rules, ",")+"]")
-		cost := u.Measure("scan", "--since", "1m", "--json")
+		cost := u.Measure("scan", "--since", "1h", "--json")
 		run := kit.Decode[model.Run](b, cost.Stdout)
 		kit.Equal(b, "events and timeouts", []int{run.Events, run.Timeouts}, []int{posts, 0})
 		b.ReportMetric(posts/cost.Seconds, "posts/s")

@@ -21,16 +21,18 @@ type Event struct {
 	Print  uint64 // the same for the same event from any instance
 	DID    syntax.DID
 
-	Content   model.Content // a post or a profile was written; a deleted profile is an empty one
-	Handle    string        // the account has this handle now
-	Deleted   string        // the URI of a deleted post, or the DID of a deleted account
-	Malformed error
+	Content    model.Content // a post or a profile was written; a deleted profile is an empty one
+	IsIdentity bool          // the account's handle, keys or server may have changed
+	Handle     string        // its handle now, which only older relays send
+	Deleted    string        // the URI of a deleted post, or the DID of a deleted account
+	Malformed  error
 }
 
 // Events subscribes to posts and profiles from a time in Unix microseconds. A server that no longer has that time
-// starts later, and does not say so.
+// starts later, and does not say so. It may also start earlier, at the beginning of one of its files.
 func (c *Client) Events(ctx context.Context, cursor int64) (*Socket[Event], error) {
-	params := url.Values{"cursor": {strconv.FormatInt(cursor, 10)}, "wantedCollections": {model.PostCollection, model.ProfileCollection}}
+	const leastTime = 1e15 // a smaller cursor is taken for a sequence number
+	params := url.Values{"cursor": {strconv.FormatInt(max(cursor, leastTime), 10)}, "wantedCollections": {model.PostCollection, model.ProfileCollection}}
 	return dial(ctx, c, c.settings.JetstreamURL+"?"+params.Encode(), true, func(data []byte, _ bool) Event {
 		var event Event
 		event.Malformed = event.decode(data)
@@ -61,6 +63,7 @@ func (e *Event) decode(data []byte) error {
 	case "commit":
 		return e.decodeCommit(body)
 	case "identity":
+		e.IsIdentity = true
 		if handle, err := syntax.ParseHandle(body.Get("handle").Str); err == nil && !handle.IsInvalidHandle() {
 			e.Handle = handle.Normalize().String()
 		}

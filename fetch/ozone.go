@@ -44,7 +44,7 @@ func (s *Session) Emit(ctx context.Context, labeler syntax.DID, action model.Act
 	case model.Unlabel:
 		event.Type, event.Create, event.Negate = defs+"modEventLabel", []string{}, []string{action.Val}
 	case model.Report:
-		event.Type, event.ReportType = defs+"modEventReport", "com.atproto.moderation.defs#reasonOther"
+		event.Type, event.ReportType = defs+"modEventReport", s.client.settings.ReportType
 	case model.Takedown:
 		event.Type = defs + "modEventTakedown"
 	default:

@@ -27,9 +27,9 @@ const maxBlobBytes = 300 << 20 // the lexicon allows a video 300,000,000 bytes
 type Repo struct {
 	DID    syntax.DID
 	Host   string
-	URL    string // of the server
+	URL    string        // of the server
+	Handle syntax.Handle // as the account claims; may be empty
 	client *Client
-	handle syntax.Handle
 }
 
 // Repo finds an account's server.
@@ -44,7 +44,7 @@ func (c *Client) Repo(ctx context.Context, did syntax.DID) (*Repo, error) {
 	}
 	handle, _ := ident.DeclaredHandle() // an account need not have one
 	base := endpoint.Scheme + "://" + endpoint.Host + strings.TrimRight(endpoint.EscapedPath(), "/")
-	return &Repo{DID: did, Host: strings.ToLower(endpoint.Host), client: c, URL: base, handle: handle}, nil
+	return &Repo{DID: did, Host: strings.ToLower(endpoint.Host), client: c, URL: base, Handle: handle}, nil
 }
 
 // Status returns nil for an active account, and a GoneError for one that is not.
@@ -111,7 +111,7 @@ func (r *Repo) Content(ctx context.Context, subject model.Subject) (model.Conten
 	}
 	content, err := ParseRecord(subject, answer.CID, answer.Value, model.FromPDS)
 	for i := range content.Profiles {
-		content.Profiles[i].Handle = cmp.Or(r.handle, syntax.HandleInvalid).String()
+		content.Profiles[i].Handle = cmp.Or(r.Handle, syntax.HandleInvalid).String()
 	}
 	return content, err
 }

@@ -30,7 +30,7 @@ type planState struct {
 	Fingerprint string
 	LabelID     int64
 	PlannedAt   time.Time
-	FullAt time.Time
+	FullAt      time.Time
 }
 
 type planParams struct {
@@ -113,93 +113,4 @@ func each[From, To any](items []From, convert func(From) To) []To {
 		converted[i] = convert(item)
 	}
 	return converted
-}
-
-func (m *Moderator) planEvents(tx *store.Tx) (int, error) {
-	type exemption struct {
-		Rule string
-		DID  syntax.DID
-	}
-	labels := []string{"!takedown", "!suspend"}
-	var effects []effect
-	var exemptions []exemption
-	for _, rule := range m.Rules.matchRules() {
-		labels, effects = append(labels, rule.Label), append(effects, rule.Effects...)
-		for _, did := range rule.Exempt {
-			exemptions = append(exemptions, exemption{rule.ID, did})
-		}
-	}
-	for _, rule := range m.Rules.thresholds {
-		labels = append(append(labels, rule.AccountLabel), rule.Labels...)
-	}
-	p, err := m.newPlanner(tx, "events", m.Rules.hasEvents(), m.Labeler, m.Rules.thresholds, m.Rules.matchRules())
-	if p == nil {
-		return 0, err
-	}
-	if p.params.Full {
-		size, err := store.One[struct{ Labels int }](tx, "plan/size", nil)
-		if p.shards += size.Labels / labelsPerShard; err != nil {
-			return 0, err
-		}
-	}
-	if err := p.matchImages(); err != nil {
-		return 0, err
-	}
-	if err := store.Stage(tx, "staged_thresholds", m.Rules.thresholds); err != nil {
-		return 0, err
-	}
-	if err := store.Stage(tx, "staged_effects", effects); err != nil {
-		return 0, err
-	}
-	if err := store.Stage(tx, "staged_exempt", exemptions); err != nil {
-		return 0, err
-	}
-	return p.run(labels, "plan/own_labels", "plan/thresholds", "plan/matches")
-}
-
-func (r *Rules) matchRules() []matchRule {
-	return append(each(r.images, func(rule imageRule) matchRule { return rule.matchRule }),
-		each(r.texts, func(rule textRule) matchRule { return rule.matchRule })...)
-}
-
-// listsReady reports whether the copy of the lists can be planned on.
-func (m *Moderator) listsReady() bool {
-	return len(m.Rules.lists) == 0 || m.members.usable && !m.members.CompletedAt.IsZero()
-}
-
-func (m *Moderator) planLists(tx *store.Tx) (int, error) {
-	if !m.listsReady() {
-		return 0, nil
-	}
-	type feed struct {
-		List, Label string
-		Prune       bool
-		Captured    []string
-	}
-	var feeds []feed
-	for _, rule := range m.Rules.lists {
-		for _, label := range rule.Labels {
-			if uri := rule.uri(m.members.DID); slices.Contains(m.members.Lists, uri) {
-				feeds = append(feeds, feed{uri, label, rule.Prune, each(m.Captured, syntax.DID.String)})
-			}
-		}
-	}
-	p, err := m.newPlanner(tx, "lists", len(feeds) > 0, feeds)
-	if p == nil {
-		return 0, err
-	}
-	if err := store.Stage(tx, "staged_lists", feeds); err != nil {
-		return 0, err
-	}
-	added, err := p.run(each(feeds, func(f feed) string { return f.Label }), "plan/lists")
-	if err != nil {
-		return 0, err
-	}
-	return added, store.Each(tx, "plan/refused_prunes", nil, func(refused struct {
-		List            string
-		Pruned, Members int
-	}) {
-		m.Reporter.Warn("pruning would remove %d of the %d members of %s, and was refused: check the label, then run `skywatch sync --force-prune`",
-			refused.Pruned, refused.Members, refused.List)
-	})
 }

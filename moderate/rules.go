@@ -3,7 +3,6 @@
 package moderate
 
 import (
-	"cmp"
 	"crypto/sha256"
 	"encoding/json"
 	"errors"
@@ -11,7 +10,6 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/bluesky-social/indigo/atproto/syntax"
 
@@ -102,120 +100,4 @@ func digest(values ...any) string {
 	hash := sha256.New()
 	_ = json.NewEncoder(hash).Encode(values) // plain data
 	return fmt.Sprintf("%.6x", hash.Sum(nil))
-}
-
-type listRule struct {
-	Labels []string
-	Rkey   string
-	Prune  bool
-}
-
-func parseList(e *entry) listRule {
-	rule := listRule{Labels: e.labels("label", "labels"), Rkey: strings.TrimSpace(e.text("rkey")), Prune: e.flag(false, "prune")}
-	if _, err := syntax.ParseRecordKey(rule.Rkey); err != nil {
-		e.fail("rkey", "must be the last part of the list's address, such as 3l4xjy5dxyz2a")
-	}
-	e.needs("label", rule.Labels...)
-	return rule
-}
-
-func (l listRule) uri(owner syntax.DID) string {
-	return "at://" + owner.String() + "/app.bsky.graph.list/" + l.Rkey
-}
-
-type thresholdRule struct {
-	Entry          int    // tells apart entries of one Rule
-	Rule           string // stays the same when the numbers or the comment change
-	Labels         []string
-	Threshold      int
-	WindowSeconds  float64
-	AccountLabel   string
-	AccountComment string
-	Kinds          []string
-}
-
-func parseThreshold(e *entry) thresholdRule {
-	const day, ever = 24 * 60 * 60, 3000 * 365
-	rule := thresholdRule{
-		Labels: e.labels("label", "labels"), Threshold: e.integer("threshold", 0, 1, 1_000_000),
-		AccountLabel: e.label("accountLabel"), AccountComment: e.text("accountComment"),
-	}
-	if rule.Threshold == 0 {
-		e.fail("threshold", "is missing")
-	}
-	days, window := e.number("windowDays", 0, 0.0001, 36500), e.number("window", 0, 0.0001, 36500)
-	unit := map[string]float64{"minute": 60, "hour": 60 * 60, "day": day}[strings.TrimSuffix(strings.ToLower(e.optionalText("windowUnit")), "s")]
-	if window > 0 && days > 0 {
-		e.fail("window", "give either this or windowDays")
-	} else if (window > 0) != (unit > 0) {
-		e.fail("windowUnit", "must be minutes, hours or days, and goes with window")
-	}
-	rule.WindowSeconds = cmp.Or(window*unit, days*day, ever*day)
-	for _, effect := range e.effects(effectFlag{"toLabel", model.AddLabel, false, true}, reportAcct, commentAcct) {
-		rule.Kinds = append(rule.Kinds, string(effect.Kind))
-	}
-	e.needs("accountLabel", rule.AccountLabel)
-	e.needs("label", rule.Labels...)
-	rule.Rule = strings.Join(rule.Labels, ",") + ">" + rule.AccountLabel
-	rule.Entry = e.index
-	return rule
-}
-
-// effect is one thing that a rule does on a match.
-type effect struct {
-	Rule    string
-	Val     string
-	Kind    model.ActionKind
-	OnPost  bool // or else on its author
-	Comment string
-	Hours   int
-}
-
-// effectFlag is a field that switches an effect on.
-type effectFlag struct {
-	names     string // separated by spaces
-	kind      model.ActionKind
-	onPost    bool
-	byDefault bool
-}
-
-var (
-	labelPost   = effectFlag{"labelPost toLabel", model.AddLabel, true, false}
-	reportPost  = effectFlag{"reportPost", model.Report, true, false}
-	reportAcct  = effectFlag{"reportAcct", model.Report, false, false}
-	commentAcct = effectFlag{"commentAcct", model.Comment, false, false}
-)
-
-func (e *entry) effects(flags ...effectFlag) (effects []effect) {
-	for _, flag := range flags {
-		if e.flag(flag.byDefault, strings.Fields(flag.names)...) {
-			effects = append(effects, effect{Kind: flag.kind, OnPost: flag.onPost})
-		}
-	}
-	return effects
-}
-
-// matchRule is what rules that look at content have in common.
-type matchRule struct {
-	ID      string // changes with what the rule matches, not with what it does
-	Label   string
-	Effects []effect
-	Exempt  []syntax.DID
-}
-
-// matchRule reads the common fields. what is all that decides whether the rule matches.
-func (e *entry) matchRule(what any, flags ...effectFlag) matchRule {
-	rule := matchRule{Label: e.label("label"), Effects: e.effects(flags...), Exempt: e.exemptDIDs()}
-	rule.ID = rule.Label + "#" + digest(what)
-	comment := e.text("comment")
-	for i := range rule.Effects {
-		rule.Effects[i].Rule, rule.Effects[i].Val, rule.Effects[i].Comment = rule.ID, rule.Label, comment
-		// Whether a moderator has overruled the rule shows only in these.
-		if kind := rule.Effects[i].Kind; kind == model.AddLabel {
-			e.needs("label", rule.Label)
-		} else if kind == model.Takedown {
-			e.needs("label", rule.Label, "!takedown", "!suspend")
-		}
-	}
-	return rule
 }

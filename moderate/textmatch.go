@@ -124,6 +124,11 @@ func (r *Rules) TextMatcher() *TextMatcher {
 	return m
 }
 
+// Tests reports whether any rule has this target.
+func (m *TextMatcher) Tests(target Target) bool {
+	return slices.ContainsFunc(m.groups, func(g *ruleGroup) bool { return g.target == target })
+}
+
 // Find returns a finding for each rule whose pattern is in the text. Those without Except are matches.
 func (m *TextMatcher) Find(t Text) (findings []Finding) {
 	for _, g := range m.groups {

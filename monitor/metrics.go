@@ -75,10 +75,10 @@ func (m *metrics) capture(s Status) {
 	}
 	m.gauge("skywatch_backlog", "Work that is queued.", float64(s.Queue.Queued), "queue", "subjects")
 	m.gauge("skywatch_backlog", "Work that is queued.", float64(s.Queue.QueuedBlobs), "queue", "blobs")
-	m.gauge("skywatch_backlog", "Work that is queued.", float64(s.Queue.QueuedPosts), "queue", "scan")
+	m.gauge("skywatch_backlog", "Work that is queued.", float64(s.Queue.QueuedEvents), "queue", "scan")
 	m.counter("skywatch_scan_events_total", "Jetstream events read.", s.Totals.Events)
 	m.counter("skywatch_scan_matched_total", "Posts, handles and profiles that matched.", s.Totals.Matched)
-	m.counter("skywatch_scan_dropped_posts_total", "Posts whose images were never checked.", s.Totals.DroppedPosts)
+	m.counter("skywatch_scan_dropped_total", "Events whose images or handles were never checked.", s.Totals.Dropped)
 	m.counter("skywatch_scan_timeouts_total", "Texts that a slow pattern left untested.", s.Totals.Timeouts)
 	m.counter("skywatch_scan_gap_seconds_total", "Time that fell out of Jetstream's replay window.", s.Totals.GapSeconds)
 	m.counter("skywatch_labels_total", "Labels stored.", s.Totals.Labels)

@@ -13,7 +13,7 @@ import (
 )
 
 // Migrate creates the database or brings it up to date. A file that is not ours, or that a newer release wrote, is
-// refused without being opened for writing. The caller holds the Lock.
+// refused untouched. The caller holds the Lock.
 func (db DB) Migrate(ctx context.Context) error {
 	var version int
 	err := db.use(ctx, readOnly, func(tx *Tx) (err error) {
@@ -28,6 +28,28 @@ func (db DB) Migrate(ctx context.Context) error {
 	}
 	return db.Write(ctx, func(tx *Tx) error { return tx.migrate(version) })
 }
+
+// MigrateAndWrite is Migrate and then Write, with one open fewer in the usual case of a current database.
+func (db DB) MigrateAndWrite(ctx context.Context, fn func(*Tx) error) error {
+	// Opening for writing leaves a file as it is, unless it has a log to replay.
+	if _, err := os.Stat(db.Path + ".wal"); errors.Is(err, fs.ErrNotExist) {
+		err := db.Write(ctx, func(tx *Tx) error {
+			if tx.requireCurrent(db.Path) != nil {
+				return errNotCurrent
+			}
+			return fn(tx)
+		})
+		if !errors.Is(err, errNotCurrent) && !errors.Is(err, ErrMissing) {
+			return err
+		}
+	}
+	if err := db.Migrate(ctx); err != nil {
+		return err
+	}
+	return db.Write(ctx, fn)
+}
+
+var errNotCurrent = errors.New("the schema is not the current one")
 
 // create builds the file under another name, so that a killed first run leaves no half-made database.
 func (db DB) create(ctx context.Context) error {

@@ -1,11 +1,15 @@
 package store_test
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
+	"strconv"
+	"strings"
 	"testing"
 
 	kit "skywatch/internal/testkit"
+	"skywatch/sql"
 	"skywatch/store"
 )
 
@@ -52,12 +56,26 @@ func TestForeignFilesAreRefusedUntouched(t *testing.T) {
 			db, file := newDatabase(t)
 			prepare(db, file)
 			before := file.Bytes()
-			err := db.Migrate(t.Context())
+			err := db.MigrateAndWrite(t.Context(), func(*store.Tx) error { return nil })
 			if err == nil {
 				t.Fatal("accepted")
 			}
 			kit.Contains(t, err.Error(), want)
 			kit.Equal(t, "file is unchanged", file.Bytes() == before, true)
+		})
+	}
+}
+
+func TestEveryOlderSchemaUpgrades(t *testing.T) {
+	for version := 1; version < len(sql.Migrations()); version++ {
+		t.Run(strconv.Itoa(version), func(t *testing.T) {
+			db, file := newDatabase(t)
+			file.Exec(strings.Join(sql.Migrations()[:version], "\n") + fmt.Sprintf(`
+				INSERT INTO schema_migrations VALUES (%d, '2026-01-01');
+				INSERT INTO posts (uri, did, text) VALUES ('uri', 'did', 'kept')`, version))
+			kit.Contains(t, fmt.Sprint(db.Read(t.Context(), nil)), "older schema")
+			kit.Check(t, db.Migrate(t.Context()))
+			file.Want("SELECT text, sampled, labels FROM labeled_posts", "kept|false|[]")
 		})
 	}
 }

@@ -8,8 +8,8 @@ import (
 	"skywatch/internal/model"
 )
 
-// QueuedPost is a post whose images are still to be compared with the rules.
-type QueuedPost struct {
+// ScanItem is a post whose images, or an account whose handle, are still to be compared with the rules.
+type ScanItem struct {
 	model.Record
 	EventAt  time.Time
 	Attempts int
@@ -19,7 +19,7 @@ type QueuedPost struct {
 type ScanState struct {
 	Forgotten map[string]bool     // by URI or DID
 	Watched   map[syntax.DID]bool // accounts whose handle or profile has ever matched
-	Queue     []QueuedPost
+	Queue     []ScanItem
 }
 
 // ScanState reads the ScanState.
@@ -31,7 +31,7 @@ func (tx *Tx) ScanState() (state ScanState, err error) {
 	if err := Each(tx, "scan/watched", nil, func(s model.Subject) { state.Watched[s.DID] = true }); err != nil {
 		return state, err
 	}
-	state.Queue, err = Select[QueuedPost](tx, "scan/queue", nil)
+	state.Queue, err = Select[ScanItem](tx, "scan/queue", nil)
 	return state, err
 }
 
@@ -46,8 +46,8 @@ type Check struct {
 type Scanned struct {
 	Matches []model.Match
 	Checks  []Check
-	Queue   []QueuedPost // all that is left
-	Deleted []string     // posts and accounts
+	Queue   []ScanItem // all that is left
+	Deleted []string   // posts and accounts
 }
 
 // SaveScan stores what a scan kept and found. It returns how many sampled posts it erased.

@@ -8,6 +8,7 @@ import (
 
 	"github.com/bluesky-social/indigo/atproto/syntax"
 
+	"skywatch/internal/model"
 	"skywatch/store"
 )
 
@@ -39,6 +40,11 @@ func (r *run) plan(tx *store.Tx) (err error) {
 		}
 	}
 	r.moderator.Labeler, r.moderator.Captured = r.labelers()
+	isOwn := func(s model.Stream) bool { return s.Src != "" && s.Src == r.moderator.Labeler }
+	if r.moderator.Rules.Any() && slices.ContainsFunc(r.known, isOwn) && !slices.ContainsFunc(r.streams, isOwn) {
+		r.Warn("rules wait, because this run did not read LABELER_DID's own labels: add it to LABELER")
+		return nil
+	}
 	if r.summary.Planned, err = r.moderator.Plan(tx); err != nil || !r.settings.ApplyActions {
 		return err
 	}
@@ -53,7 +59,8 @@ func (r *run) labelers() (own syntax.DID, captured []syntax.DID) {
 			captured = append(captured, stream.Src)
 		}
 	}
-	if want := r.settings.LabelerDID; want != "" && len(captured) > 0 && !slices.Contains(captured, want) && r.moderator.Rules.Any() {
+	if want := r.settings.LabelerDID; want != "" && len(captured) > 0 && !slices.Contains(captured, want) && r.moderator.Rules.Any() &&
+		!slices.ContainsFunc(r.known, func(s model.Stream) bool { return s.Src == want }) {
 		r.Warn("LABELER_DID %s is not a captured labeler, so rules see none of its labels and negations", want)
 	}
 	return cmp.Or(append([]syntax.DID{r.settings.LabelerDID}, captured...)...), captured

@@ -10,7 +10,7 @@ import (
 )
 
 const (
-	labelsPerRound = 25_000 // smaller transactions cost little time, and much less memory
+	labelsPerRound = maxQueueItems // as many as a round can hydrate, which keeps its memory low
 	pauseBetweenRounds = 20 * time.Second // while a host's rate limit allows nothing
 	maxPausedRounds    = 45
 )

@@ -3,9 +3,7 @@ package sync
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"log/slog"
-	"slices"
 	"sync"
 
 	"skywatch/fetch"
@@ -21,7 +19,7 @@ const (
 	maxQueueItems   = 10_000
 	maxContentBytes = 32 << 20
 	maxLabelBytes   = 64 << 20
-	databaseMB = 96
+	databaseMB      = 96
 )
 
 // run is one run's state: what it has gathered for its commit, and its summary.
@@ -34,8 +32,8 @@ type run struct {
 	db       store.DB
 	client   *fetch.Client
 	known    []model.Stream // as stored
-	outlook store.Outlook
-	earlier  []model.Label  // that earlier runs left unchecked
+	outlook  store.Outlook
+	earlier  []model.Label // that earlier runs left unchecked
 
 	streams    []model.Stream // as they will be stored
 	behind     bool           // some stream may hold labels that were not read
@@ -78,10 +76,7 @@ func newRun(ctx context.Context, command string, settings *config.Settings, rule
 // open reads what every run needs, and then what more does. It opens the database for writing although it only reads:
 // if a notebook would block the commit, better to know before fetching anything.
 func (r *run) open(more func(*store.Tx) error) error {
-	if err := r.db.Migrate(r.grace); err != nil {
-		return err
-	}
-	return r.db.Write(r.grace, func(tx *store.Tx) (err error) {
+	return r.db.MigrateAndWrite(r.grace, func(tx *store.Tx) (err error) {
 		if r.known, err = tx.Streams(); err != nil {
 			return err
 		}
@@ -132,42 +127,4 @@ func (r *run) locked(fn func()) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	fn()
-}
-
-// stopOrder ranks the reasons to stop: a run reports the last of them that it met.
-var stopOrder = []model.Stop{
-	model.CaughtUp, model.Live, model.Idle, model.BatchFull, model.RateLimit, model.MaxLabels, model.MaxDuration,
-	model.Down, model.Interrupted, model.Reset,
-}
-
-func (r *run) stop(reason model.Stop) {
-	r.locked(func() {
-		if slices.Index(stopOrder, reason) > slices.Index(stopOrder, r.summary.Stopped) {
-			r.summary.Stopped = reason
-		}
-	})
-}
-
-// Warn tells the operator of something that needs no other exit code.
-func (r *run) Warn(format string, args ...any) {
-	r.remark(&r.summary.Warnings, slog.LevelWarn, fmt.Sprintf(format, args...))
-}
-
-// Degrade records that a configured service is failing. The run goes on without it.
-func (r *run) Degrade(err error) {
-	r.remark(&r.summary.Errors, slog.LevelError, err.Error())
-	r.locked(func() {
-		if r.summary.Outcome == model.RunOK {
-			r.summary.Outcome = model.RunDegraded
-		}
-	})
-}
-
-func (r *run) remark(list *[]string, level slog.Level, message string) {
-	r.locked(func() {
-		if len(*list) < model.MaxRemarks && !slices.Contains(*list, message) {
-			*list = append(*list, message)
-			r.log.Log(r.grace, level, message)
-		}
-	})
 }

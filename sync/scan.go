@@ -20,18 +20,7 @@ type scan struct {
 	stream model.Stream
 	images moderate.ImageMatcher
 	finds  *finds
-	queue  []store.QueuedPost // as it will be stored
-}
-
-func prepareScan(settings *config.Settings) (*moderate.Rules, error) {
-	if settings.JetstreamURL == "" {
-		return nil, config.Errorf("no Jetstream is set: pass --jetstream-url jetstream2.us-east.bsky.network, or set JETSTREAM_URL")
-	}
-	rules, err := loadRules(settings)
-	if err == nil && !rules.CanScan() && settings.SampleRate == 0 {
-		rules.Warnings = append(rules.Warnings, "scan has nothing to look for: put rules in "+settings.RulesDir+", or set SAMPLE_RATE")
-	}
-	return rules, err
+	queue  []store.ScanItem // as it will be stored
 }
 
 // Scan makes one run over Jetstream, from since if that is not zero. It ends and fails as Sync does.
@@ -48,9 +37,10 @@ func Scan(ctx context.Context, settings *config.Settings, since time.Time, log *
 	s := &scan{run: newRun(ctx, "scan", settings, rules, Options{}, log), since: since, images: rules.ImageMatcher()}
 	err = s.finish(inOrder(
 		func() error { return s.open(s.load) },
-		s.read,   // events up to the start of the run, through the text rules
-		s.hash,   // new and queued images, through the image rules
-		s.commit, // what matched or was sampled, and the actions that follow, in one transaction
+		s.read,          // events up to the start of the run, through the text rules
+		s.lookUpHandles, // those that the events did not carry
+		s.hash,          // new and queued images, through the image rules
+		s.commit,        // what matched or was sampled, and the actions that follow, in one transaction
 		s.act,
 		s.sweep,
 	))

@@ -22,10 +22,11 @@ type finds struct {
 	matcher *moderate.TextMatcher
 	bytes   int
 
-	matches  []model.Match
-	accounts map[accountKey]accountFind // the latest of each
-	waiting  waitingPosts
-	deleted  map[string]time.Time // posts and accounts
+	matches    []model.Match
+	accounts   map[accountKey]accountFind // the latest of each
+	waiting    waitingItems               // posts, for their images
+	identities waitingItems               // accounts, for their handles
+	deleted    map[string]time.Time       // posts and accounts
 }
 
 type accountKey struct {
@@ -40,11 +41,13 @@ type accountFind struct {
 
 func newFinds(s *scan) *finds {
 	f := &finds{scan: s, matcher: s.moderator.Rules.TextMatcher(), accounts: map[accountKey]accountFind{}, deleted: map[string]time.Time{}}
-	f.waiting.limit = s.settings.MaxScanQueue
-	if len(s.images) > 0 {
-		slices.SortFunc(s.state.Queue, func(a, b store.QueuedPost) int { return a.EventAt.Compare(b.EventAt) })
-		for _, post := range s.state.Queue {
-			f.waiting.add(post)
+	f.waiting.limit, f.identities.limit = s.settings.MaxScanQueue, s.settings.MaxScanQueue
+	slices.SortFunc(s.state.Queue, func(a, b store.ScanItem) int { return a.EventAt.Compare(b.EventAt) })
+	for _, item := range s.state.Queue {
+		if isAccount := item.URI == item.DID.String(); isAccount && f.matcher.Tests(moderate.Handles) {
+			f.identities.add(item)
+		} else if !isAccount && len(s.images) > 0 {
+			f.waiting.add(item)
 		}
 	}
 	return f
@@ -58,6 +61,9 @@ func (f *finds) take(event fetch.Event) {
 		f.deleted[strings.Clone(event.Deleted)], f.bytes = at, f.bytes+2*len(event.Deleted)
 	case event.Handle != "":
 		f.takeAccount(moderate.HandleText(event.DID, event.Handle), at)
+	case event.IsIdentity && f.matcher.Tests(moderate.Handles):
+		did := syntax.DID(strings.Clone(event.DID.String()))
+		f.identities.add(store.ScanItem{Record: model.Record{URI: did.String(), DID: did}, EventAt: at})
 	case len(event.Content.Profiles) > 0:
 		isForgotten := forgotten["at://"+event.DID.String()+"/"+model.ProfileCollection+"/self"]
 		event.Content.Profiles[0].EventAt = at
@@ -110,7 +116,7 @@ func (f *finds) takePost(content model.Content, at time.Time) {
 		f.scan.summary.Sampled++
 		f.keep(content)
 	case len(f.scan.images) > 0 && slices.ContainsFunc(post.Blobs, func(ref model.BlobRef) bool { return ref.IsImage }):
-		f.waiting.add(store.QueuedPost{Record: post.Record, EventAt: at})
+		f.waiting.add(store.ScanItem{Record: post.Record, EventAt: at})
 	}
 }
 
@@ -129,7 +135,7 @@ func isSampled(uri string, rate float64) bool {
 	return float64(binary.BigEndian.Uint64(digest[:])>>11)/(1<<53) < rate
 }
 
-func (f *finds) scanned(queue []store.QueuedPost) store.Scanned {
+func (f *finds) scanned(queue []store.ScanItem) store.Scanned {
 	found := store.Scanned{Matches: slices.Clip(f.matches), Queue: queue, Deleted: slices.Collect(maps.Keys(f.deleted))}
 	for key, find := range f.accounts {
 		found.Checks = append(found.Checks, store.Check{DID: key.did, IsHandle: key.isHandle, EventAt: find.at})

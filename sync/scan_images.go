@@ -9,28 +9,6 @@ import (
 	"skywatch/store"
 )
 
-const (
-	maxWaitingBytes  = 32 << 20
-	maxImageAttempts = 3
-)
-
-// waitingPosts is the bounded queue of posts whose images are to be compared with the rules. When it is full the oldest
-// is dropped, because a newer post can still be stopped from spreading.
-type waitingPosts struct {
-	posts   []store.QueuedPost
-	limit   int
-	bytes   int
-	dropped int
-}
-
-func (w *waitingPosts) add(post store.QueuedPost) {
-	w.posts, w.bytes = append(w.posts, post), w.bytes+len(post.Record.Record)
-	for len(w.posts) > w.limit || w.bytes > maxWaitingBytes {
-		w.bytes, w.dropped = w.bytes-len(w.posts[0].Record.Record), w.dropped+1
-		w.posts[0], w.posts = store.QueuedPost{}, w.posts[1:]
-	}
-}
-
 // hash fetches images, never storing them, and keeps the waiting posts that an image rule matches. What it does not
 // reach stays in the queue.
 func (s *scan) hash() error {
@@ -56,21 +34,21 @@ func (s *scan) hash() error {
 		s.settle(post, results)
 	}
 	s.summary.Posts, s.summary.Profiles = len(s.content.Posts), len(s.content.Profiles)
-	if s.summary.DroppedPosts += s.finds.waiting.dropped; s.summary.DroppedPosts > 0 {
-		s.Warn("%d posts were dropped before their images were checked: the queue (MAX_SCAN_QUEUE) was full, or their servers kept failing", s.summary.DroppedPosts)
+	if s.summary.Dropped += s.finds.waiting.dropped + s.finds.identities.dropped; s.summary.Dropped > 0 {
+		s.Warn("%d events were dropped before their images or handles were checked: the queue (MAX_SCAN_QUEUE) was full, or their servers kept failing", s.summary.Dropped)
 	}
 	return nil
 }
 
 type waitingPost struct {
-	store.QueuedPost
+	store.ScanItem
 	content model.Content
 }
 
 // stillWaiting is the queue, newest first, less what was deleted or has been written again.
 func (s *scan) stillWaiting() (waiting []waitingPost) {
 	seen, deleted := map[string]bool{}, s.finds.deleted
-	for _, post := range slices.Backward(s.finds.waiting.posts) {
+	for _, post := range slices.Backward(s.finds.waiting.items) {
 		if seen[post.URI] || !deleted[post.URI].Before(post.EventAt) || !deleted[post.DID.String()].Before(post.EventAt) {
 			continue
 		}
@@ -103,12 +81,7 @@ func (s *scan) settle(post waitingPost, results map[string]model.Download) {
 			failed = true
 		}
 	}
-	if failed {
-		post.Attempts++
-	}
-	if post.Attempts >= maxImageAttempts {
-		s.summary.DroppedPosts++
-	} else if untried || failed {
-		s.queue = append(s.queue, post.QueuedPost)
+	if untried || failed {
+		s.requeue(post.ScanItem, failed)
 	}
 }

@@ -8,6 +8,7 @@ import (
 
 	"skywatch/fetch"
 	"skywatch/internal/model"
+	"skywatch/moderate"
 )
 
 const (
@@ -24,6 +25,7 @@ type eventReader struct {
 	*scan
 	eventOverlap
 	seen     map[uint64]bool
+	asked    int64 // the time that this connection asked for
 	position int64 // the newest time that this run has read
 	started  bool  // an event has come
 }
@@ -41,14 +43,17 @@ type recentEvent struct {
 
 func (s *scan) read() error {
 	share := 1.0
-	if len(s.images) > 0 {
+	if s.finds = newFinds(s); len(s.images) > 0 || s.finds.matcher.Tests(moderate.Handles) {
 		share = 0.5
 	}
 	ctx, cancel := s.phase(share)
 	defer cancel()
-	s.finds = newFinds(s)
 	reader := &eventReader{scan: s, seen: map[uint64]bool{}}
 	if !s.since.IsZero() {
+		if skipped := s.since.Sub(time.UnixMicro(s.stream.Cursor)); s.stream.Cursor > 0 && skipped > leastGap {
+			s.summary.GapSeconds = int(skipped.Seconds())
+			s.Warn("gap: --since is %s after the stored cursor, and that time is not scanned", skipped.Round(time.Second))
+		}
 		s.stream.Cursor, s.stream.Overlap = s.since.UnixMicro(), ""
 	} else if s.stream.Cursor == 0 {
 		s.stream.Cursor = s.summary.StartedAt.UnixMicro()
@@ -74,7 +79,8 @@ func (s *scan) read() error {
 }
 
 func (r *eventReader) connect(ctx context.Context) (model.Stop, error) {
-	socket, err := r.client.Events(ctx, max(r.From, r.stream.Cursor-rewind.Microseconds()))
+	r.asked = max(r.From, r.stream.Cursor-rewind.Microseconds())
+	socket, err := r.client.Events(ctx, r.asked)
 	if err != nil {
 		return "", err
 	}
@@ -102,14 +108,14 @@ func (r *eventReader) connect(ctx context.Context) (model.Stop, error) {
 func (r *eventReader) take(event fetch.Event) model.Stop {
 	if event.TimeUS == 0 {
 		// Its place is unknown. It is new if everything up to the cursor has been passed.
-		if r.position >= r.stream.Cursor || len(r.Recent) == 0 {
+		if r.position >= r.stream.Cursor || r.position == 0 && len(r.Recent) == 0 {
 			r.skip(event)
 		}
 		return ""
 	}
 	end := r.summary.StartedAt.UnixMicro()
 	if missed := time.Duration(min(event.TimeUS, end)-r.stream.Cursor) * time.Microsecond; !r.started && missed > leastGap {
-		r.summary.GapSeconds = int(missed.Seconds())
+		r.summary.GapSeconds += int(missed.Seconds())
 		r.Warn("gap: Jetstream has no events for the %s after %s, which are out of its replay window and were not scanned",
 			missed.Round(time.Second), time.UnixMicro(r.stream.Cursor).UTC().Format(time.RFC3339))
 		r.stream.Cursor = min(event.TimeUS, end) - 1
@@ -117,7 +123,9 @@ func (r *eventReader) take(event fetch.Event) model.Stop {
 	if r.started = true; event.TimeUS >= end {
 		return model.CaughtUp
 	}
-	r.position = max(r.position, event.TimeUS)
+	if r.position = max(r.position, event.TimeUS); event.TimeUS < r.asked { // the server began early
+		return ""
+	}
 	if r.seen[event.Print] && event.TimeUS <= r.stream.Cursor+rewind.Microseconds() {
 		return ""
 	}

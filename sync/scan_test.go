@@ -60,7 +60,7 @@ func TestScanKeepsOnlyMatchesAndActsOnce(t *testing.T) {
 	w.jet.Handle(a.DID, "Shop.test")
 	kit.Equal(t, "counts", w.scan().Counts, model.Counts{Events: 5, Malformed: 2, Matched: 4, Posts: 3, Planned: 3, Sent: 3})
 	kit.Equal(t, "counts of the next run", w.scan().Counts, model.Counts{})
-	w.scanFrom(time.Now().Add(-time.Second*30), model.RunOK, "APPLY_ACTIONS=false")
+	w.scanFrom(time.Now().Add(-time.Hour), model.RunOK, "APPLY_ACTIONS=false")
 	w.wantEvents("label "+kettle.URI+" spam", "report "+pot.URI, "comment "+a.DID)
 	w.Want("SELECT hours, evidence->>'text' FROM actions WHERE state = 'sent' ORDER BY kind", "NULL|shop.", "24|Kettle", "NULL|pot")
 	w.Want("SELECT uri LIKE '%"+fakenet.DID("early")+"%' FROM actions WHERE state <> 'sent'", "true")
@@ -109,7 +109,7 @@ func TestUnlabelWithdrawsOnlyOurOwnLabels(t *testing.T) {
 	w.drain()
 	describe("for sale again", ours)
 	w.drain()
-	w.scanFrom(time.Now().Add(-30*time.Second), model.RunOK)
+	w.scanFrom(time.Now().Add(-time.Hour), model.RunOK)
 	w.wantEvents(append(events, "label "+ours.DID+" shop")...)
 }
 
@@ -123,12 +123,12 @@ func TestScanImagesWaitInABoundedQueue(t *testing.T) {
 	deleted := w.jet.Commit(a.Post("deleted", fakenet.JPEG(1)))
 	w.PLC.SetFault(fakenet.Status(http.StatusBadGateway))
 	run := w.scanFrom(time.Time{}, model.RunDegraded)
-	kit.Equal(t, "dropped and queued", []int{run.DroppedPosts, run.QueuedPosts}, []int{1, 3})
-	kit.Contains(t, remarks(run), "1 posts were dropped")
+	kit.Equal(t, "dropped and queued", []int{run.Dropped, run.QueuedEvents}, []int{1, 3})
+	kit.Contains(t, remarks(run), "1 events were dropped")
 
 	w.PLC.SetFault(nil)
 	w.jet.Commit(fakenet.Record{URI: deleted.URI})
-	kit.Equal(t, "queued", w.scan().QueuedPosts, 0)
+	kit.Equal(t, "queued", w.scan().QueuedEvents, 0)
 	w.wantEvents("label " + known.URI + " known")
 	w.Want("SELECT text, count(ahash) FROM posts JOIN blobs ON uri = post_uri GROUP BY ALL", "known|2")
 	kit.Equal(t, "stored blobs", kit.Files(t, filepath.Join(w.Dir, "blobs")), map[string]string{})
@@ -170,6 +170,9 @@ func TestScanReportsAGapAndAnOutage(t *testing.T) {
 	kit.Equal(t, "hours of gap", (run.GapSeconds+60)/3600, 40)
 	kit.Equal(t, "gap on the next run", w.scan().GapSeconds, 0)
 
+	w.Exec(fmt.Sprint("UPDATE streams SET cursor = cursor - ", time.Hour.Microseconds()))
+	kit.Contains(t, remarks(w.scanFrom(time.Now(), model.RunOK)), "--since is 1h0m")
+
 	w.jet.SetFault(fakenet.Status(http.StatusServiceUnavailable))
 	kit.Contains(t, remarks(w.scanFrom(time.Time{}, model.RunDegraded)), "Jetstream", "503")
 }
@@ -201,4 +204,18 @@ func TestRewrittenPostsAreJudgedByTheirNewVersion(t *testing.T) {
 	w.jet.Commit(again)
 	w.scan()
 	w.Want("SELECT text, sampled, cid FROM posts JOIN actions USING (uri, cid) ORDER BY text", "again|false|"+again.CID, "kettle|false|"+edited.CID)
+}
+
+func TestHandleThatTheEventLacksIsLookedUp(t *testing.T) {
+	w := newScanWorld(t)
+	w.Write("rules/handles.json", `[{"label":"shop","comment":"c","check":"^shop","reportAcct":true}]`)
+	shop := w.Account("shop")
+	for _, did := range []string{shop.DID, shop.DID, w.Account("other").DID, fakenet.DID("gone")} {
+		w.jet.Identity(did)
+	}
+	w.PLC.SetFault(fakenet.HangUp)
+	kit.Equal(t, "queued", w.scanFrom(time.Time{}, model.RunDegraded).QueuedEvents, 3)
+	w.PLC.SetFault(nil)
+	kit.Equal(t, "queued", w.scan().QueuedEvents, 0)
+	w.wantEvents("report " + shop.DID)
 }

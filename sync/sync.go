@@ -8,7 +8,6 @@ import (
 
 	"skywatch/internal/config"
 	"skywatch/internal/model"
-	"skywatch/moderate"
 	"skywatch/store"
 )
 
@@ -26,42 +25,6 @@ type Options struct {
 
 	dueBy     time.Time // of a catch-up: when it began
 	estimated bool      // the meter knows the backlog
-}
-
-// Commands is the runs that the settings ask for, in the order of a schedule's turn.
-func Commands(settings *config.Settings) (commands []string) {
-	if len(settings.StreamURLs)+len(settings.Labelers) > 0 || settings.JetstreamURL == "" {
-		commands = append(commands, "sync")
-	}
-	if settings.JetstreamURL != "" {
-		commands = append(commands, "scan")
-	}
-	return commands
-}
-
-// Check reports what in the settings and rules would stop those runs before they began.
-func Check(settings *config.Settings) (err error) {
-	if Commands(settings)[0] == "sync" {
-		_, err = prepareSync(settings)
-	} else {
-		_, err = prepareScan(settings)
-	}
-	return err
-}
-
-func prepareSync(settings *config.Settings) (*moderate.Rules, error) {
-	if len(settings.StreamURLs)+len(settings.Labelers) == 0 {
-		return nil, config.Errorf("no labeler is set: pass --labeler skywatch.blue, or set LABELER or WSS_URL")
-	}
-	return loadRules(settings)
-}
-
-func loadRules(settings *config.Settings) (*moderate.Rules, error) {
-	rules, err := moderate.Load(settings)
-	if err != nil {
-		return nil, err
-	}
-	return rules, rules.CheckAccounts()
 }
 
 // Sync makes one run. When ctx ends, the run stops fetching and commits what it has. An error means that nothing was

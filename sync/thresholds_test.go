@@ -44,6 +44,9 @@ func TestThresholdCountsDistinctActivePostsByTheirOwnTime(t *testing.T) {
 	other.Label(w.strike("one by another labeler", 0, 0)+"x", "spam")
 	w.strike("has the label", 0, 0, 0)
 	w.Labeler.Label(fakenet.DID("has the label"), "repeat")
+	w.drain("APPLY_ACTIONS=false")
+	kit.Contains(t, remarks(w.drain("WSS_URL=")), "rules wait") // a run that reads only the other labeler
+	w.wantEvents()
 	w.drain()
 	w.wantEvents(punished("at", "above")...)
 	w.Want("SELECT DISTINCT comment[21:] FROM actions ORDER BY ALL", ": Again (based on 3 posts).", ": Again (based on 4 posts).")

@@ -26,7 +26,7 @@ func TestForgetErasesForGood(t *testing.T) {
 		w.Labeler.Label(a.DID, "spam")
 		w.run(0, "sync")
 	}
-	w.run(0, "scan", "--since", "50s")
+	w.run(0, "scan", "--since", "1h")
 	w.Want("SELECT state FROM actions", "planned")
 
 	kit.Contains(t, w.run(exitUsage, "forget", "a.test").Stderr, "not a DID")
@@ -35,7 +35,7 @@ func TestForgetErasesForGood(t *testing.T) {
 	w.Labeler.Label(a.DID, "rude")
 	w.Labeler.Label(single.URI, "rude")
 	w.run(0, "sync", "--cursor", "0", "--retry-failed")
-	w.run(0, "scan", "--since", "50s", "--sample-rate", "1")
+	w.run(0, "scan", "--since", "1h", "--sample-rate", "1")
 	w.Want("SELECT text, (SELECT count(*) FROM all_blobs) FROM posts", "shares a picture|1")
 	w.Want("SELECT state, count(*) FROM subjects GROUP BY ALL ORDER BY ALL", "captured|1", "forgotten|5")
 	w.Want("SELECT state FROM actions", "dropped")

@@ -10,6 +10,7 @@ import (
 	"os"
 	"os/signal"
 	"runtime/debug"
+	"strings"
 	"syscall"
 
 	"github.com/alecthomas/kong"
@@ -71,6 +72,11 @@ func run(args []string) int {
 		kong.ConfigureHelp(kong.HelpOptions{Compact: true, WrapUpperBound: 120}))
 	if len(args) == 0 {
 		args = []string{"--help"}
+	}
+	for i, arg := range args {
+		if strings.HasPrefix(arg, "-- ") { // SQL that begins with a comment is no flag
+			args[i] = " " + arg
+		}
 	}
 	command, err := parser.Parse(args)
 	if err != nil {

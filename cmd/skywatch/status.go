@@ -53,8 +53,8 @@ func (a *app) printStatus(status monitor.Status) error {
 	}
 	queue, content := status.Queue, status.Content
 	line("Queue", "%s and %s, %d of them due", plural(queue.Queued, "subject"), plural(queue.QueuedBlobs, "blob"), queue.Due)
-	if queue.QueuedPosts > 0 {
-		line("Scan queue", "%s, whose images are to be checked", plural(queue.QueuedPosts, "post"))
+	if queue.QueuedEvents > 0 {
+		line("Scan queue", "%s, whose images or handles are to be checked", plural(queue.QueuedEvents, "event"))
 	}
 	line("Content", "%d captured, %d gone before capture (%.1f%%), %d given up", content.Captured, content.Gone, 100*content.GoneShare, content.Failed)
 	if len(status.Moderation) > 0 {

@@ -41,8 +41,8 @@ func describe(run model.Run) (parts []string) {
 	if run.Command == "scan" {
 		parts = []string{plural(run.Events, "event"), fmt.Sprint(run.Matched, " matched"), fmt.Sprint(run.Sampled, " sampled"), plural(run.Images, "image")}
 		unlessZero(run.Erased, "erased")
-		unlessZero(run.DroppedPosts, "dropped")
-		unlessZero(run.QueuedPosts, "still queued")
+		unlessZero(run.Dropped, "dropped")
+		unlessZero(run.QueuedEvents, "still queued")
 	} else {
 		parts = []string{plural(run.Labels, "label"), plural(run.Posts, "post"), plural(run.Profiles, "profile"), plural(run.Images, "image")}
 		unlessZero(run.Records, "other")

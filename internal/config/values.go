@@ -216,3 +216,11 @@ func parseDID(s string) (syntax.DID, error) {
 	}
 	return did, nil
 }
+
+func parseReportType(s string) (string, error) {
+	lexicon, name, _ := strings.Cut(s, "#")
+	if _, err := syntax.ParseNSID(lexicon); err != nil || !word.MatchString(name) {
+		return "", errors.New("use a whole reason type, such as com.atproto.moderation.defs#reasonSpam")
+	}
+	return s, nil
+}

@@ -11,8 +11,8 @@ import (
 	"github.com/tidwall/gjson"
 )
 
-// Jetstream serves stored events from a cursor. Like the real one, it starts at its oldest if the cursor is older, and
-// it never pauses for long: after them comes an event of the present.
+// Jetstream serves stored events from a cursor. Like the real one, it may start before the cursor, starts at its oldest
+// if the cursor is older, and never pauses for long: after them comes an event of the present.
 type Jetstream struct {
 	*Server
 	network *Network
@@ -64,6 +64,11 @@ func (j *Jetstream) Handle(did, handle string) {
 	j.Raw(event(did, "identity", fmt.Sprintf(`{"handle":%q,"seq":%d}`, handle, time.Now().UnixNano())))
 }
 
+// Identity adds a change of identity as today's relays send it: without the handle.
+func (j *Jetstream) Identity(did string) {
+	j.Raw(event(did, "identity", fmt.Sprintf(`{"seq":%d}`, time.Now().UnixNano())))
+}
+
 // DeleteAccount adds an account's deletion.
 func (j *Jetstream) DeleteAccount(did string) {
 	j.Raw(event(did, "account", `{"active":false,"status":"deleted"}`))
@@ -78,7 +83,7 @@ func (j *Jetstream) subscribe(w http.ResponseWriter, r *http.Request) {
 	var events []timedEvent
 	j.network.locked(func() { events = j.events })
 	for _, e := range events {
-		if e.timeUS >= cursor && conn.WriteMessage(websocket.TextMessage, e.json) != nil {
+		if e.timeUS >= cursor-time.Minute.Microseconds() && conn.WriteMessage(websocket.TextMessage, e.json) != nil {
 			return
 		}
 	}

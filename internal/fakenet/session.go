@@ -55,10 +55,13 @@ func (n *Network) issueTokens(w http.ResponseWriter, _ *http.Request, a *Account
 func (n *Network) authorized(kind string, handler func(http.ResponseWriter, *http.Request, *Account)) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		token := strings.TrimPrefix(r.Header.Get("Authorization"), "Bearer ")
-		if a := n.tokens[token]; a != nil && strings.HasPrefix(token, kind) {
-			handler(w, r, a)
-		} else {
+		switch a := n.tokens[token]; {
+		case !strings.HasPrefix(token, kind):
+			refuse(w, http.StatusBadRequest, "InvalidToken", "Token could not be verified")
+		case a == nil:
 			refuse(w, http.StatusBadRequest, "ExpiredToken", "Token has expired")
+		default:
+			handler(w, r, a)
 		}
 	}
 }

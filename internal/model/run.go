@@ -40,21 +40,21 @@ type Counts struct {
 	Sent              int `json:"sent"`
 
 	// Of a scan.
-	Events       int `json:"events"`
-	Matched      int `json:"matched"`
-	Sampled      int `json:"sampled"`
-	Erased       int `json:"erased"`
-	DroppedPosts int `json:"dropped_posts"`
-	Timeouts     int `json:"timeouts"`
-	GapSeconds   int `json:"gap_seconds"`
+	Events     int `json:"events"`
+	Matched    int `json:"matched"`
+	Sampled    int `json:"sampled"`
+	Erased     int `json:"erased"`
+	Dropped    int `json:"dropped"`
+	Timeouts   int `json:"timeouts"`
+	GapSeconds int `json:"gap_seconds"`
 }
 
 // Backlog is the work that is left.
 type Backlog struct {
-	Queued      int `json:"queued"` // subjects
-	QueuedBlobs int `json:"queued_blobs"`
-	Due         int `json:"due"`          // of both, those that wait for no retry
-	QueuedPosts int `json:"queued_posts"` // whose images a scan is to check
+	Queued       int `json:"queued"` // subjects
+	QueuedBlobs  int `json:"queued_blobs"`
+	Due          int `json:"due"`           // of both, those that wait for no retry
+	QueuedEvents int `json:"queued_events"` // whose images or handles a scan is to check
 }
 
 // Run is the summary of one run: a row of the runs table, and the output of --json.

@@ -6,12 +6,12 @@ ALTER TABLE matches ADD COLUMN event_at TIMESTAMP;
 
 ALTER TABLE matches ADD COLUMN lapsed BOOLEAN DEFAULT false;
 
--- Posts that no text rule matched, while their images wait to be hashed.
+-- Posts that no text rule matched, while their images wait to be hashed, and accounts whose handle is to be looked up.
 CREATE TABLE scan_queue (
     uri      VARCHAR NOT NULL,
     did      VARCHAR NOT NULL,
     cid      VARCHAR,
-    record   VARCHAR NOT NULL,
+    record   VARCHAR,
     event_at TIMESTAMP NOT NULL,
     attempts INTEGER NOT NULL
 );
@@ -27,10 +27,10 @@ ALTER TABLE runs ADD COLUMN sampled BIGINT DEFAULT 0;
 
 ALTER TABLE runs ADD COLUMN erased BIGINT DEFAULT 0;
 
-ALTER TABLE runs ADD COLUMN dropped_posts BIGINT DEFAULT 0;
+ALTER TABLE runs ADD COLUMN dropped BIGINT DEFAULT 0;
 
 ALTER TABLE runs ADD COLUMN timeouts BIGINT DEFAULT 0;
 
 ALTER TABLE runs ADD COLUMN gap_seconds BIGINT DEFAULT 0;
 
-ALTER TABLE runs ADD COLUMN queued_posts BIGINT DEFAULT 0;
+ALTER TABLE runs ADD COLUMN queued_events BIGINT DEFAULT 0;

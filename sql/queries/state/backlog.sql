@@ -8,5 +8,5 @@ b AS (
 SELECT
     (SELECT count(*) FROM s) AS queued,
     (SELECT count(*) FROM b) AS queued_blobs,
-    (SELECT count(*) FROM scan_queue) AS queued_posts,
+    (SELECT count(*) FROM scan_queue) AS queued_events,
     (SELECT count(*) FROM (FROM s UNION ALL FROM b) WHERE coalesce(next_try_at <= $due_by, true)) AS due;

@@ -1,0 +1,68 @@
+package moderate
+
+import (
+	"strings"
+
+	"github.com/bluesky-social/indigo/atproto/syntax"
+
+	"skywatch/internal/model"
+)
+
+// effect is one thing that a rule does on a match.
+type effect struct {
+	Rule    string
+	Val     string
+	Kind    model.ActionKind
+	OnPost  bool // or else on its author
+	Comment string
+	Hours   int
+}
+
+// effectFlag is a field that switches an effect on.
+type effectFlag struct {
+	names     string // separated by spaces
+	kind      model.ActionKind
+	onPost    bool
+	byDefault bool
+}
+
+var (
+	labelPost   = effectFlag{"labelPost toLabel", model.AddLabel, true, false}
+	reportPost  = effectFlag{"reportPost", model.Report, true, false}
+	reportAcct  = effectFlag{"reportAcct", model.Report, false, false}
+	commentAcct = effectFlag{"commentAcct", model.Comment, false, false}
+)
+
+func (e *entry) effects(flags ...effectFlag) (effects []effect) {
+	for _, flag := range flags {
+		if e.flag(flag.byDefault, strings.Fields(flag.names)...) {
+			effects = append(effects, effect{Kind: flag.kind, OnPost: flag.onPost})
+		}
+	}
+	return effects
+}
+
+// matchRule is what rules that look at content have in common.
+type matchRule struct {
+	ID      string // changes with what the rule matches, not with what it does
+	Label   string
+	Effects []effect
+	Exempt  []syntax.DID
+}
+
+// matchRule reads the common fields. what is all that decides whether the rule matches.
+func (e *entry) matchRule(what any, flags ...effectFlag) matchRule {
+	rule := matchRule{Label: e.label("label"), Effects: e.effects(flags...), Exempt: e.exemptDIDs()}
+	rule.ID = rule.Label + "#" + digest(what)
+	comment := e.text("comment")
+	for i := range rule.Effects {
+		rule.Effects[i].Rule, rule.Effects[i].Val, rule.Effects[i].Comment = rule.ID, rule.Label, comment
+		// Whether a moderator has overruled the rule shows only in these.
+		if kind := rule.Effects[i].Kind; kind == model.AddLabel {
+			e.needs("label", rule.Label)
+		} else if kind == model.Takedown {
+			e.needs("label", rule.Label, "!takedown", "!suspend")
+		}
+	}
+	return rule
+}

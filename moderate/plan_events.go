@@ -1,0 +1,54 @@
+package moderate
+
+import (
+	"github.com/bluesky-social/indigo/atproto/syntax"
+
+	"skywatch/store"
+)
+
+func (m *Moderator) planEvents(tx *store.Tx) (int, error) {
+	type exemption struct {
+		Rule string
+		DID  syntax.DID
+	}
+	labels := []string{"!takedown", "!suspend"}
+	var effects []effect
+	var exemptions []exemption
+	for _, rule := range m.Rules.matchRules() {
+		labels, effects = append(labels, rule.Label), append(effects, rule.Effects...)
+		for _, did := range rule.Exempt {
+			exemptions = append(exemptions, exemption{rule.ID, did})
+		}
+	}
+	for _, rule := range m.Rules.thresholds {
+		labels = append(append(labels, rule.AccountLabel), rule.Labels...)
+	}
+	p, err := m.newPlanner(tx, "events", m.Rules.hasEvents(), m.Labeler, m.Rules.thresholds, m.Rules.matchRules())
+	if p == nil {
+		return 0, err
+	}
+	if p.params.Full {
+		size, err := store.One[struct{ Labels int }](tx, "plan/size", nil)
+		if p.shards += size.Labels / labelsPerShard; err != nil {
+			return 0, err
+		}
+	}
+	if err := p.matchImages(); err != nil {
+		return 0, err
+	}
+	if err := store.Stage(tx, "staged_thresholds", m.Rules.thresholds); err != nil {
+		return 0, err
+	}
+	if err := store.Stage(tx, "staged_effects", effects); err != nil {
+		return 0, err
+	}
+	if err := store.Stage(tx, "staged_exempt", exemptions); err != nil {
+		return 0, err
+	}
+	return p.run(labels, "plan/own_labels", "plan/thresholds", "plan/matches")
+}
+
+func (r *Rules) matchRules() []matchRule {
+	return append(each(r.images, func(rule imageRule) matchRule { return rule.matchRule }),
+		each(r.texts, func(rule textRule) matchRule { return rule.matchRule })...)
+}
