@@ -10,7 +10,7 @@ import (
 )
 
 const (
-	labelsPerRound = maxQueueItems // as many as a round can hydrate, which keeps its memory low
+	labelsPerRound     = maxQueueItems    // as many as a round can hydrate, which keeps its memory low
 	pauseBetweenRounds = 20 * time.Second // while a host's rate limit allows nothing
 	maxPausedRounds    = 45
 )

@@ -4,11 +4,14 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"runtime/debug"
 	"slices"
 	"sync"
 
 	"skywatch/internal/model"
 )
+
+const manyLabels = 60_000
 
 // drain reads every stream, in at most a third of the time, so that a labeler that never goes quiet leaves the rest
 // for hydration.
@@ -29,6 +32,9 @@ func (r *run) drain() error {
 	r.share(ctx, followers)
 	for _, f := range followers {
 		r.collect(f)
+	}
+	if len(r.labels.New) > manyLabels {
+		debug.SetGCPercent(30) // they are held until the commit, and by default the heap may grow to twice what it holds
 	}
 	return nil
 }

@@ -9,7 +9,6 @@ import (
 	"log/slog"
 	"os"
 	"os/signal"
-	"runtime/debug"
 	"strings"
 	"syscall"
 
@@ -57,9 +56,6 @@ func (a *app) db() store.DB { return store.DB{Path: a.settings.DBPath, LockWait:
 
 func main() {
 	signal.Ignore(syscall.SIGXFSZ) // a limit on file size is then an error, also on DuckDB's own threads
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(40) // a run holds all that it gathers, and by default the heap may grow to twice that
-	}
 	os.Exit(run(os.Args[1:]))
 }
 
