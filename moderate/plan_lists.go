@@ -38,8 +38,8 @@ func (m *Moderator) planLists(tx *store.Tx) (int, error) {
 		return 0, err
 	}
 	added, err := p.run(each(feeds, func(f feed) string { return f.Label }), "plan/lists")
-	if err != nil {
-		return 0, err
+	if err != nil || !p.params.Full { // only a full plan begins to prune
+		return added, err
 	}
 	return added, store.Each(tx, "plan/refused_prunes", nil, func(refused struct {
 		List            string

@@ -58,14 +58,11 @@ func TestBlobsAreHashedButNotWrittenUntilAsked(t *testing.T) {
 func TestEachCIDIsFetchedOnceFromWhoeverHasIt(t *testing.T) {
 	w := newWorld(t)
 	image := fakenet.JPEG(1)
-	accounts := []*fakenet.Account{w.Account("a"), w.Account("b")}
-	if accounts[0].DID > accounts[1].DID { // the order in which they are tried
-		accounts[0], accounts[1] = accounts[1], accounts[0]
-	}
-	w.labeledPost(accounts[0], "lost it", image)
-	accounts[0].SetBlob(fakenet.BlobCID(image), nil)
-	w.labeledPost(accounts[1], "twice", image, image)
-	w.labeledPost(accounts[1], "again", image)
+	a := w.Account("a")
+	w.labeledPost(a, "twice", image, image)
+	w.labeledPost(a, "again", image)
+	w.labeledPost(w.Account("b"), "another account", image)
+	w.PDS.SetFault(fakenet.When("getBlob", fakenet.Times(1, fakenet.Status(http.StatusNotFound)))) // whoever is asked first has lost it
 	w.sync()
 	w.labeledPost(w.Account("c"), "later", image)
 	w.sync()
