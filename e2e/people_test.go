@@ -48,7 +48,7 @@ func (m *moderator) try(method, body string) (int, gjson.Result) {
 	req, err := http.NewRequestWithContext(m.t.Context(), verb, address, strings.NewReader(body))
 	kit.Check(m.t, err)
 	req.Header = http.Header{"Content-Type": {"application/json"}, "X-Ratelimit-Bypass": {"testnet-bypass"}}
-	if m.token != "" {
+	if m.token != "" && address != method {
 		req.Header.Set("Authorization", "Bearer "+m.token)
 	}
 	if strings.HasPrefix(method, "tools.ozone") {

@@ -169,7 +169,8 @@ func TestFullAndReadOnlyDisk(t *testing.T) {
 	if mount("size=30m") != nil {
 		t.Skip("mounting a small disk needs root")
 	}
-	t.Cleanup(func() { _ = syscall.Unmount(dir, 0) })
+	// Lazily, because a process that another test is starting may hold one of our files for a moment.
+	t.Cleanup(func() { _ = exec.CommandContext(context.Background(), "umount", "-l", dir).Run() })
 	w.run(0, "sync")
 	w.labelOnePost()
 
