@@ -35,6 +35,8 @@ type DB struct {
 	// MemoryMB is the memory that DuckDB should try to stay within; zero is DuckDB's own limit. Work that cannot is
 	// done again with more, so a function passed to Read or Write may be called several times.
 	MemoryMB int
+	// Frugal makes every commit slower and smaller, as one is anyway when the process is holding much.
+	Frugal bool
 }
 
 // Read calls fn with the database open for reading. Staging rows is allowed.
@@ -58,7 +60,7 @@ func (db DB) Write(ctx context.Context, fn func(*Tx) error) error {
 			return err // closing the connection rolls back
 		}
 		if db.MemoryMB > 0 {
-			if err := tx.lighten(); err != nil {
+			if err := tx.lighten(db.Frugal); err != nil {
 				return err
 			}
 		}

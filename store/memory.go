@@ -7,10 +7,10 @@ import (
 )
 
 // lighten comes before a commit, which is when memory peaks: each thread that compresses a column takes some that
-// DuckDB's limit does not count. It trades speed for that only if the run itself is holding much.
-func (tx *Tx) lighten() error {
+// DuckDB's limit does not count.
+func (tx *Tx) lighten(always bool) error {
 	var heap runtime.MemStats
-	if runtime.ReadMemStats(&heap); heap.HeapAlloc < 80<<20 {
+	if runtime.ReadMemStats(&heap); heap.HeapAlloc < 80<<20 && !always {
 		return nil
 	}
 	debug.FreeOSMemory()

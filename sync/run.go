@@ -58,7 +58,7 @@ type run struct {
 func newRun(ctx context.Context, command string, settings *config.Settings, rules *moderate.Rules, options Options, log *slog.Logger) *run {
 	r := &run{
 		budget: newBudget(ctx, settings.MaxDuration, settings.ApplyActions && rules.Any()), settings: settings, options: options, log: log,
-		db:       store.DB{Path: settings.DBPath, LockWait: settings.LockWait, MemoryMB: databaseMB},
+		db:       store.DB{Path: settings.DBPath, LockWait: settings.LockWait, MemoryMB: databaseMB, Frugal: options.UntilCaughtUp},
 		meter:    cmp.Or(options.Meter, &Meter{}),
 		services: map[string]*service{},
 		summary: model.Run{
