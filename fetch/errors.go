@@ -26,8 +26,14 @@ type GoneError struct{ Reason string }
 
 func (e *GoneError) Error() string { return "gone: " + e.Reason }
 
+// IsGone reports whether err carries a GoneError.
+func IsGone(err error) bool {
+	_, gone := errors.AsType[*GoneError](err)
+	return gone
+}
+
 func unlessGone(err error) error {
-	if _, gone := errors.AsType[*GoneError](err); gone {
+	if IsGone(err) {
 		return nil
 	}
 	return err
@@ -46,6 +52,12 @@ func (e *PausedError) Error() string {
 		what = "answered 429 Too Many Requests"
 	}
 	return fmt.Sprintf("%s %s; paused until %s", e.Host, what, e.Until.UTC().Format(time.RFC3339))
+}
+
+// IsPaused reports whether err carries a PausedError.
+func IsPaused(err error) bool {
+	_, paused := errors.AsType[*PausedError](err)
+	return paused
 }
 
 // StatusError is an answer other than 2xx.
@@ -83,8 +95,3 @@ func status(err error) StatusError {
 
 // StatusOf returns the HTTP status that err carries, or 0.
 func StatusOf(err error) int { return status(err).Status }
-
-func isPause(err error) bool {
-	_, paused := errors.AsType[*PausedError](err)
-	return paused
-}

@@ -2,7 +2,6 @@ package fetch
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"net/http"
 	"net/url"
@@ -78,7 +77,7 @@ func (c *Client) ResolveLabeler(ctx context.Context, name syntax.AtIdentifier) (
 		return "", "", fmt.Errorf("AppView: %w", err)
 	}
 	ident, err := c.Resolve(ctx, did)
-	if _, gone := errors.AsType[*GoneError](err); gone {
+	if IsGone(err) {
 		return "", "", config.Errorf("LABELER: %s does not exist: check the spelling", did)
 	} else if err != nil {
 		return "", "", fmt.Errorf("directory: %w", err)

@@ -97,7 +97,7 @@ func (s *Session) logIn(ctx context.Context) error {
 	if code := status(err).Status; code == http.StatusUnauthorized || code == http.StatusBadRequest || code == http.StatusForbidden {
 		s.saved.RetryAt = retryAt
 		err = errors.Join(fmt.Errorf("check BSKY_HANDLE and BSKY_PASSWORD, which should be an app password: %w", err), s.save())
-	} else if dial, ok := errors.AsType[*net.OpError](err); ok && dial.Op == "dial" || isPause(err) { // it reached nobody
+	} else if dial, ok := errors.AsType[*net.OpError](err); ok && dial.Op == "dial" || IsPaused(err) { // it reached nobody
 		s.saved.Tries, s.saved.RetryAt = s.saved.Tries-1, time.Time{}
 		err = errors.Join(err, s.save())
 	}

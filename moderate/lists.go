@@ -108,7 +108,7 @@ func (c *listChannel) send(ctx context.Context, batch []model.Action) error {
 func (c *listChannel) sendTogether(ctx context.Context, batch []model.Action) error {
 	claimed := each(batch, inDoubt)
 	failure := c.session.WriteItems(ctx, claimed)
-	_, paused := errors.AsType[*fetch.PausedError](failure)
+	paused := fetch.IsPaused(failure)
 	_, noLogin := errors.AsType[*fetch.LoginError](failure)
 	if paused || noLogin || errors.Is(failure, fetch.ErrNoTime) { // nothing was written
 		return c.settle(ctx, &batch[0], "", failure, nil)

@@ -119,8 +119,8 @@ func (m *Moderator) findLists(ctx context.Context) (*fetch.Repo, error) {
 		}
 		checked = append(checked, uri)
 		_, err := repo.Content(ctx, model.ParseSubject(uri))
-		switch _, gone := errors.AsType[*fetch.GoneError](err); {
-		case gone:
+		switch {
+		case fetch.IsGone(err):
 			m.Reporter.Degrade(fmt.Errorf("the list %s does not exist: create it, or correct DID or the rkey in %s", uri, m.Rules.settings.ListsFile))
 		case err != nil:
 			return nil, err

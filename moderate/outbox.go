@@ -158,7 +158,6 @@ type spent struct{ HourPoints, DayPoints, Labels, Reports, Takedowns int }
 // an outage, which uses up no attempts, from a fault of this action's own.
 func (m *Moderator) settle(ctx context.Context, action *model.Action, receipt string, failure error, isUp func(context.Context) error) error {
 	code := fetch.StatusOf(failure)
-	_, paused := errors.AsType[*fetch.PausedError](failure)
 	_, noLogin := errors.AsType[*fetch.LoginError](failure)
 	switch {
 	case failure == nil:
@@ -167,7 +166,7 @@ func (m *Moderator) settle(ctx context.Context, action *model.Action, receipt st
 		return nil
 	case noLogin:
 		return failure
-	case paused:
+	case fetch.IsPaused(failure):
 		m.Reporter.Warn("actions wait: %v", failure)
 		return errStop
 	case errors.Is(failure, fetch.ErrNoTime):

@@ -27,7 +27,7 @@ func (s *scan) lookUpHandles() error {
 	s.eachRepo(ctx, dids, func(repo *fetch.Repo, _ *lanes) {
 		s.locked(func() { handles[repo.DID] = repo.Handle.String() })
 	}, func(did syntax.DID, err error) {
-		if _, gone := errors.AsType[*fetch.GoneError](err); !gone {
+		if !fetch.IsGone(err) {
 			s.locked(func() { s.requeue(latest[did], !errors.Is(err, errLater)) })
 		}
 	})

@@ -73,10 +73,9 @@ func (s *service) call(ctx context.Context, request func() error) error {
 	if err == nil {
 		err = request()
 	}
-	_, gone := errors.AsType[*fetch.GoneError](err)
 	paused, isPaused := errors.AsType[*fetch.PausedError](err)
 	switch {
-	case err == nil, gone, errors.Is(err, errLater), errors.Is(err, fetch.ErrTooLarge), errors.Is(err, fetch.ErrTooDeep),
+	case err == nil, fetch.IsGone(err), errors.Is(err, errLater), errors.Is(err, fetch.ErrTooLarge), errors.Is(err, fetch.ErrTooDeep),
 		errors.Is(err, errTooSlow):
 		s.served.Store(true)
 		return err
@@ -103,7 +102,7 @@ func (s *service) judge(ctx context.Context, failure error) error {
 	if s.down != nil {
 		return s.down
 	}
-	if _, refused := errors.AsType[*fetch.PausedError](failure); !refused && s.isUp(ctx) {
+	if !fetch.IsPaused(failure) && s.isUp(ctx) {
 		return failure
 	}
 	// Our own deadline is no outage, unless the server let all of the time pass without one answer.
