@@ -120,10 +120,7 @@ func TestOtherReadersOpenEachFormat(t *testing.T) {
 }
 
 func TestExportIsWholeOrAbsentAndOverwritesOnlyWhenAsked(t *testing.T) {
-	for _, entry := range kit.AWSEnv {
-		name, value, _ := strings.Cut(entry, "=")
-		t.Setenv(name, value)
-	}
+	kit.SetAWSEnv(t)
 	w := newWorld(t, kinds)
 	w.Write("blobs/aa/aa/"+strings.Repeat("a", 64), "picture")
 	s3, local := w.AddS3(), filepath.Join(w.Dir, "out", "set")

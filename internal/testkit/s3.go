@@ -2,6 +2,8 @@ package testkit
 
 import (
 	"io"
+	"strings"
+	"testing"
 
 	"github.com/johannesboyne/gofakes3"
 	"github.com/johannesboyne/gofakes3/backend/s3mem"
@@ -9,8 +11,16 @@ import (
 	"skywatch/internal/fakenet"
 )
 
-// AWSEnv keeps the AWS SDK from looking for credentials anywhere else.
-var AWSEnv = []string{"AWS_ACCESS_KEY_ID=test", "AWS_SECRET_ACCESS_KEY=aws-secret-value", "AWS_EC2_METADATA_DISABLED=true"}
+// awsEnv keeps the AWS SDK from looking for credentials anywhere else.
+var awsEnv = []string{"AWS_ACCESS_KEY_ID=test", "AWS_SECRET_ACCESS_KEY=aws-secret-value", "AWS_EC2_METADATA_DISABLED=true"}
+
+// SetAWSEnv gives this process the credentials of the test's S3 server.
+func SetAWSEnv(t testing.TB) {
+	for _, entry := range awsEnv {
+		name, value, _ := strings.Cut(entry, "=")
+		t.Setenv(name, value)
+	}
+}
 
 // S3 is an S3 server with one bucket, called "bucket".
 type S3 struct {
@@ -24,7 +34,7 @@ func (w *World) AddS3() *S3 {
 	backend := s3mem.New()
 	Check(w.T, backend.CreateBucket("bucket"))
 	s3 := &S3{w.Serve(gofakes3.New(backend).Server()), w, backend}
-	w.Env = append(append(w.Env, AWSEnv...), "BLOB_STORAGE_TYPE=s3", "S3_BUCKET=bucket", "S3_ENDPOINT="+s3.URL)
+	w.Env = append(append(w.Env, awsEnv...), "BLOB_STORAGE_TYPE=s3", "S3_BUCKET=bucket", "S3_ENDPOINT="+s3.URL)
 	return s3
 }
 

@@ -16,10 +16,7 @@ import (
 
 // eachStore runs one test against both kinds of store.
 func eachStore(t *testing.T, test func(t *testing.T, store blob.Store, root string, contents func() map[string]string)) {
-	for _, entry := range kit.AWSEnv {
-		name, value, _ := strings.Cut(entry, "=")
-		t.Setenv(name, value)
-	}
+	kit.SetAWSEnv(t)
 	for _, kind := range []string{"local", "s3"} {
 		t.Run(kind, func(t *testing.T) {
 			w := kit.NewWorld(t)
