@@ -21,13 +21,13 @@ linters:
     - unparam
     - usestdlibvars
   settings:
-    # Imports point one way: cmd, then sync, then the rest, then internal and sql. Each rule lists all that its
-    # packages may import from this module.
+    # Imports point one way: cmd; sync and scan; the runner; the stages; fetch, hashing and store; internal and sql.
+    # Tests may make whole runs.
     depguard:
       rules:
         leaves:
           list-mode: lax
-          files: ["**/fetch/**", "**/hashing/**", "**/internal/**", "**/sql/**", "!**/testkit/**"]
+          files: ["**/fetch/**", "**/hashing/**", "**/internal/**", "**/sql/**", "!**/testkit/**", "!**/runner/**"]
           allow: [skywatch/internal]
           deny: [{ pkg: skywatch, desc: "fetch, hashing and internal import only internal" }]
         store:
@@ -36,15 +36,27 @@ linters:
           allow: [skywatch/internal, skywatch/sql, skywatch/store]
           deny: [{ pkg: skywatch, desc: "store imports only internal and sql" }]
         middle:
-          files: ["**/moderate/**", "**/dataset/**", "**/monitor/**"]
-          deny: [{ pkg: skywatch/sync, desc: "sync imports the rest, not the other way round" }]
+          files: ["**/moderate/**", "**/dataset/**", "**/monitor/**", "!$test"]
+          deny:
+            - { pkg: skywatch/sync, desc: "runs import the rest, not the other way round" }
+            - { pkg: skywatch/scan, desc: "runs import the rest, not the other way round" }
+            - { pkg: skywatch/upkeep, desc: "runs import the rest, not the other way round" }
+            - { pkg: skywatch/internal/runner, desc: "runs import the rest, not the other way round" }
+        stages:
+          list-mode: lax
+          files: ["**/sync/drain/**", "**/sync/hydrate/**", "!$test"]
+          allow: [skywatch/fetch, skywatch/hashing, skywatch/internal/config, skywatch/internal/model, skywatch/internal/run$, skywatch/internal/text, skywatch/store/blob]
+          deny: [{ pkg: skywatch, desc: "a stage takes values, and knows neither the database nor another stage" }]
+        runs:
+          files: ["**/scan/**", "**/upkeep/**", "**/runner/**", "!$test"]
+          deny: [{ pkg: skywatch/sync$, desc: "only cmd imports sync" }]
         no-io:
           files: ["**/hashing/**", "!$test"]
           deny:
             - { pkg: os, desc: "hashing does no I/O" }
             - { pkg: net, desc: "hashing does no I/O" }
         no-test-code:
-          files: ["!$test"]
+          files: ["!$test", "!**/testkit/**"]
           deny: [{ pkg: skywatch/internal/testkit, desc: "for tests only" }]
   exclusions:
     presets: [std-error-handling]

@@ -5,7 +5,6 @@ import (
 	"slices"
 	"time"
 
-	"skywatch/internal/config"
 	"skywatch/internal/model"
 	"skywatch/store"
 )
@@ -71,17 +70,16 @@ type OutcomeCount struct {
 	Runs    int           `json:"runs"`
 }
 
-// TakeSnapshot reads a Snapshot.
-func TakeSnapshot(tx *store.Tx, settings *config.Settings) (Snapshot, error) {
-	s := Snapshot{TakenAt: model.Now()}
-	var errs [8]error
+// TakeSnapshot reads a Snapshot, apart from the queue, which the caller has counted.
+func TakeSnapshot(tx *store.Tx, queue model.Backlog) (Snapshot, error) {
+	s := Snapshot{TakenAt: model.Now(), Queue: queue}
+	var errs [7]error
 	s.Streams, errs[0] = store.Select[Stream](tx, "status/streams", nil)
-	s.Queue, errs[1] = tx.Backlog(store.Due{DueBy: s.TakenAt, Storing: settings.HydrateBlobs})
-	s.Content, errs[2] = store.One[Content](tx, "status/content", nil)
-	s.Successes, errs[3] = store.Select[Success](tx, "status/successes", nil)
-	s.Runs, errs[4] = store.Select[model.Run](tx, "status/runs", struct{ Limit int }{recentRuns})
-	s.Totals, errs[5] = store.One[model.Counts](tx, "status/totals", nil)
-	s.Committed, errs[6] = store.Select[OutcomeCount](tx, "status/outcomes", nil)
-	s.Moderation, errs[7] = store.Select[Figure](tx, "status/moderation", nil)
+	s.Content, errs[1] = store.One[Content](tx, "status/content", nil)
+	s.Successes, errs[2] = store.Select[Success](tx, "status/successes", nil)
+	s.Runs, errs[3] = store.Select[model.Run](tx, "status/runs", struct{ Limit int }{recentRuns})
+	s.Totals, errs[4] = store.One[model.Counts](tx, "status/totals", nil)
+	s.Committed, errs[5] = store.Select[OutcomeCount](tx, "status/outcomes", nil)
+	s.Moderation, errs[6] = store.Select[Figure](tx, "status/moderation", nil)
 	return s, errors.Join(errs[:]...)
 }

@@ -51,8 +51,12 @@ func saved(settings *config.Settings) (status Status) {
 func Load(ctx context.Context, settings *config.Settings) Status {
 	status := saved(settings)
 	var snapshot Snapshot
-	err := store.DB{Path: settings.DBPath}.Read(ctx, func(tx *store.Tx) (err error) {
-		snapshot, err = TakeSnapshot(tx, settings)
+	err := store.DB{Path: settings.DBPath}.Read(ctx, func(tx *store.Tx) error {
+		queue, err := tx.Backlog(store.Due{DueBy: model.Now(), Storing: settings.HydrateBlobs})
+		if err != nil {
+			return err
+		}
+		snapshot, err = TakeSnapshot(tx, queue)
 		return err
 	})
 	switch {

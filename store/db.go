@@ -28,6 +28,9 @@ var (
 	ErrMissing = errors.New("no database")
 )
 
+// RunMemoryMB is the MemoryMB of work that shares a small machine.
+const RunMemoryMB = 96
+
 // DB names a database file.
 type DB struct {
 	Path     string

@@ -13,7 +13,7 @@ import (
 	"skywatch/internal/model"
 	"skywatch/internal/text"
 	"skywatch/store"
-	"skywatch/sync"
+	"skywatch/upkeep"
 )
 
 type forgetCommand struct {
@@ -28,8 +28,8 @@ func (*forgetCommand) topics() []config.Topic {
 
 // forgetResult is the output of forget --json.
 type forgetResult struct {
-	*sync.Recheck
-	Erased *sync.Forgotten `json:"erased"`
+	*upkeep.Recheck
+	Erased *upkeep.Forgotten `json:"erased"`
 }
 
 func (c *forgetCommand) Run(a *app) error {
@@ -39,7 +39,7 @@ func (c *forgetCommand) Run(a *app) error {
 	var result forgetResult
 	uris := c.Subjects
 	if c.Gone {
-		found, err := sync.FindDeleted(a.ctx, a.settings, a.log)
+		found, err := upkeep.FindDeleted(a.ctx, a.settings, a.log)
 		if err != nil {
 			return err
 		}
@@ -62,7 +62,7 @@ func (c *forgetCommand) Run(a *app) error {
 	return err
 }
 
-func (c *forgetCommand) confirm(a *app, found sync.Recheck) bool {
+func (c *forgetCommand) confirm(a *app, found upkeep.Recheck) bool {
 	if !a.json {
 		for _, uri := range found.Deleted {
 			fmt.Fprintln(a.stdout, uri)
@@ -92,7 +92,7 @@ func (c *forgetCommand) confirm(a *app, found sync.Recheck) bool {
 }
 
 // forget waits out a run that is under way, which a long check is likely to meet.
-func (a *app) forget(uris []string) (*sync.Forgotten, error) {
+func (a *app) forget(uris []string) (*upkeep.Forgotten, error) {
 	subjects := make([]model.Subject, len(uris))
 	for i, uri := range uris {
 		if subjects[i] = model.ParseSubject(strings.TrimSpace(uri)); subjects[i].Kind == model.KindOther {
@@ -102,7 +102,7 @@ func (a *app) forget(uris []string) (*sync.Forgotten, error) {
 		}
 	}
 	for deadline := time.Now().Add(a.settings.MaxDuration); ; {
-		erased, err := sync.Forget(a.ctx, a.settings, subjects)
+		erased, err := upkeep.Forget(a.ctx, a.settings, subjects)
 		if len(uris) == 1 || !errors.Is(err, store.ErrBusy) || time.Now().After(deadline) || !fetch.Sleep(a.ctx, time.Second) {
 			return &erased, err
 		}

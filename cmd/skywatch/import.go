@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"skywatch/internal/config"
-	"skywatch/sync"
+	"skywatch/upkeep"
 )
 
 type importCommand struct {
@@ -14,7 +14,7 @@ type importCommand struct {
 func (*importCommand) topics() []config.Topic { return []config.Topic{config.General} }
 
 func (c *importCommand) Run(a *app) error {
-	added, err := sync.Import(a.ctx, a.settings, c.File)
+	added, err := upkeep.Import(a.ctx, a.settings, c.File)
 	if err != nil {
 		return err
 	}

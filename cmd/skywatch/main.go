@@ -56,10 +56,10 @@ func (a *app) db() store.DB { return store.DB{Path: a.settings.DBPath, LockWait:
 
 func main() {
 	signal.Ignore(syscall.SIGXFSZ) // a limit on file size is then an error, also on DuckDB's own threads
-	os.Exit(run(os.Args[1:]))
+	os.Exit(execute(os.Args[1:]))
 }
 
-func run(args []string) int {
+func execute(args []string) int {
 	var cli commands
 	flags := newSettingFlags()
 	parser := kong.Must(&cli, kong.Name("skywatch"), kong.Embed(flags.target()), kong.Help(printHelp),

@@ -7,14 +7,14 @@ import (
 
 	"golang.org/x/term"
 
+	"skywatch/internal/run"
 	"skywatch/internal/text"
-	"skywatch/sync"
 )
 
 const clearLine = "\r\x1b[K"
 
 // showProgress keeps a line on the terminal up to date until stop is called.
-func showProgress(meter *sync.Meter, hydrating bool) (stop func()) {
+func showProgress(meter *run.Meter, hydrating bool) (stop func()) {
 	start, done, stopped := time.Now(), make(chan struct{}), make(chan struct{})
 	go func() {
 		defer close(stopped)
@@ -35,7 +35,7 @@ func showProgress(meter *sync.Meter, hydrating bool) (stop func()) {
 	return func() { close(done); <-stopped }
 }
 
-func progressLine(meter *sync.Meter, hydrating bool, elapsed time.Duration) string {
+func progressLine(meter *run.Meter, hydrating bool, elapsed time.Duration) string {
 	labels, fetched := meter.Labels.Load(), meter.Fetched.Load()
 	unread, queued := max(meter.Unread.Load(), 0), max(meter.Queued.Load(), 0)
 	line := fmt.Sprintf("%d labels (%.0f/s), ~%d unread", labels, float64(labels)/elapsed.Seconds(), unread)

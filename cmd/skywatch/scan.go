@@ -5,7 +5,7 @@ import (
 
 	"skywatch/internal/config"
 	"skywatch/internal/model"
-	"skywatch/sync"
+	"skywatch/scan"
 )
 
 type scanCommand struct {
@@ -24,7 +24,7 @@ func (c *scanCommand) Run(a *app) error {
 	if since.After(time.Now()) {
 		return config.Errorf("--since %s is in the future", c.Since)
 	}
-	summary, err := sync.Scan(a.ctx, a.settings, since, a.log)
+	summary, err := scan.Scan(a.ctx, a.settings, since, a.log)
 	if err != nil {
 		return err
 	}

@@ -13,8 +13,8 @@ import (
 
 	"skywatch/fetch"
 	"skywatch/internal/config"
+	"skywatch/internal/runner"
 	"skywatch/monitor"
-	"skywatch/sync"
 )
 
 // scheduledEnv tells a run that the end of its stdin is the request to stop. A signal would not do: systemd and
@@ -30,7 +30,7 @@ func (*scheduleCommand) topics() []config.Topic {
 // Run gives each run a process of its own, as cron would: it reads the settings and rules afresh, and neither its
 // memory nor a crash can touch the next.
 func (*scheduleCommand) Run(a *app) error {
-	if err := sync.Check(a.settings); err != nil {
+	if err := checkRuns(a.settings); err != nil {
 		return err
 	}
 	address := net.JoinHostPort(a.settings.MetricsHost, strconv.Itoa(a.settings.MetricsPort))
@@ -38,7 +38,7 @@ func (*scheduleCommand) Run(a *app) error {
 	if err != nil {
 		return config.Errorf("METRICS_HOST and METRICS_PORT: %w", err)
 	}
-	commands := sync.Commands(a.settings)
+	commands := scheduledRuns(a.settings)
 	server := &http.Server{Handler: monitor.Handler(a.settings, commands), ReadTimeout: 10 * time.Second, WriteTimeout: 30 * time.Second}
 	defer server.Close()
 	go func() { _ = server.Serve(listener) }()
@@ -75,7 +75,7 @@ func (a *app) runChild(self, command string) error {
 	err = child.Run()
 	// A run that the kernel killed, or that never got past its settings, could not record that itself.
 	if exit, ok := errors.AsType[*exec.ExitError](err); a.ctx.Err() == nil && err != nil && (!ok || exit.ExitCode() < 0 || exit.ExitCode() == exitUsage) {
-		return errors.Join(err, sync.RecordFailure(a.settings, command, start, fmt.Errorf("%s ended with %w: see the log", command, err)))
+		return errors.Join(err, runner.RecordFailure(a.settings, command, start, fmt.Errorf("%s ended with %w: see the log", command, err)))
 	}
 	return err
 }

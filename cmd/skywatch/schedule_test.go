@@ -13,8 +13,8 @@ import (
 	"time"
 
 	"skywatch/internal/fakenet"
+	"skywatch/internal/run"
 	kit "skywatch/internal/testkit"
-	"skywatch/sync"
 )
 
 // await polls a URL until it answers with that status and text.
@@ -91,7 +91,7 @@ func TestMetricsFileKeepsTheLastSuccessThroughFailures(t *testing.T) {
 }
 
 func TestProgressLine(t *testing.T) {
-	var meter sync.Meter
+	var meter run.Meter
 	meter.Labels.Store(1000)
 	meter.Unread.Store(500)
 	meter.Fetched.Store(200)

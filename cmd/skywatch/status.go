@@ -10,7 +10,6 @@ import (
 	"skywatch/internal/model"
 	"skywatch/internal/text"
 	"skywatch/monitor"
-	"skywatch/sync"
 )
 
 type statusCommand struct {
@@ -29,7 +28,7 @@ func (c *statusCommand) Run(a *app) (err error) {
 	if status.DatabaseError != "" {
 		err = errors.Join(err, errors.New(status.DatabaseError))
 	}
-	for _, command := range sync.Commands(a.settings) {
+	for _, command := range scheduledRuns(a.settings) {
 		if last := status.LastSuccess(command); c.MaxAge > 0 && time.Since(last) > c.MaxAge {
 			err = errors.Join(err, fmt.Errorf("no %s has ended well within %s; the last that did: %s", command, c.MaxAge, ago(last)))
 		}

@@ -4,6 +4,7 @@ import (
 	"os"
 
 	"skywatch/internal/config"
+	"skywatch/internal/run"
 	"skywatch/sync"
 )
 
@@ -31,7 +32,7 @@ func (c *syncCommand) Run(a *app) error {
 	}
 	endProgress := func() {}
 	if c.UntilCaughtUp && isTerminal(os.Stderr) {
-		options.Meter = &sync.Meter{}
+		options.Meter = &run.Meter{}
 		endProgress = showProgress(options.Meter, !c.NoHydrate)
 	}
 	summary, err := sync.Sync(a.ctx, a.settings, options, a.log)

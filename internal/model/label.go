@@ -66,3 +66,27 @@ func ParseTime(s string) time.Time {
 	}
 	return time.Time{}
 }
+
+// trust ranks the copies of a label.
+var trust = map[Signature]int{Invalid: 0, Unsigned: 1, Unchecked: 2, Valid: 3}
+
+// OneOfEach drops repeats in place. It keeps the most trusted copy, and of unchecked ones the last.
+func OneOfEach(labels []Label) []Label {
+	type identity struct {
+		src           syntax.DID
+		uri, cid, val string
+		neg           bool
+		cts           int64
+	}
+	first := make(map[identity]int, len(labels))
+	kept := labels[:0]
+	for _, l := range labels {
+		id := identity{l.Src, l.URI, l.CID, l.Val, l.Neg, l.Cts.UnixMicro()}
+		if at, seen := first[id]; !seen {
+			first[id], kept = len(kept), append(kept, l)
+		} else if trust[l.Signature] > trust[kept[at].Signature] || l.Signature == Unchecked && kept[at].Signature == Unchecked {
+			kept[at] = l
+		}
+	}
+	return kept
+}

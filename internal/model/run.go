@@ -49,6 +49,15 @@ type Counts struct {
 	GapSeconds int `json:"gap_seconds"`
 }
 
+// Plus adds each of the other counts to its own.
+func (c Counts) Plus(other Counts) Counts {
+	sum, more := reflect.ValueOf(&c).Elem(), reflect.ValueOf(other)
+	for i := range sum.NumField() {
+		sum.Field(i).SetInt(sum.Field(i).Int() + more.Field(i).Int())
+	}
+	return c
+}
+
 // Backlog is the work that is left.
 type Backlog struct {
 	Queued       int `json:"queued"` // subjects
@@ -73,10 +82,7 @@ type Run struct {
 
 // Then sums up this run and the one after it.
 func (r Run) Then(next Run) Run {
-	sum, before := reflect.ValueOf(&next.Counts).Elem(), reflect.ValueOf(r.Counts)
-	for i := range sum.NumField() {
-		sum.Field(i).SetInt(sum.Field(i).Int() + before.Field(i).Int())
-	}
+	next.Counts = next.Plus(r.Counts)
 	next.Seconds += next.StartedAt.Sub(r.StartedAt).Round(time.Millisecond).Seconds()
 	next.StartedAt = r.StartedAt
 	for _, warning := range r.Warnings {

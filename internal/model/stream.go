@@ -1,6 +1,7 @@
 package model
 
 import (
+	"slices"
 	"time"
 
 	"github.com/bluesky-social/indigo/atproto/syntax"
@@ -47,4 +48,38 @@ type Host struct {
 	Tokens      float64
 	UpdatedAt   time.Time
 	PausedUntil time.Time
+}
+
+// ReplayCommand is the command that reads the stream again from its start.
+func (s Stream) ReplayCommand() string {
+	if s.Labeler != "" {
+		return "skywatch sync --cursor 0 --labeler " + s.Labeler
+	}
+	return "skywatch sync --cursor 0 --wss-url " + s.URL
+}
+
+// Streams is several streams, each with its own URL.
+type Streams []Stream
+
+// At returns the stream at url, or a new one.
+func (streams Streams) At(url string) Stream {
+	if at := slices.IndexFunc(streams, func(s Stream) bool { return s.URL == url }); at >= 0 {
+		return streams[at]
+	}
+	return Stream{URL: url}
+}
+
+// LastResolved returns the stream that a LABELER entry last led to, or an empty one.
+func (streams Streams) LastResolved(name syntax.AtIdentifier) (last Stream) {
+	for _, stream := range streams {
+		if stream.Labeler == name.String() && stream.ResolvedAt.After(last.ResolvedAt) {
+			last = stream
+		}
+	}
+	return last
+}
+
+// Include reports whether one of the streams is this labeler's.
+func (streams Streams) Include(src syntax.DID) bool {
+	return src != "" && slices.ContainsFunc(streams, func(s Stream) bool { return s.Src == src })
 }

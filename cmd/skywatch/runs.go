@@ -1,0 +1,28 @@
+package main
+
+import (
+	"skywatch/internal/config"
+	"skywatch/scan"
+	"skywatch/sync"
+)
+
+// scheduledRuns is the runs that the settings ask for, in the order of a schedule's turn.
+func scheduledRuns(settings *config.Settings) (commands []string) {
+	if len(settings.StreamURLs)+len(settings.Labelers) > 0 || settings.JetstreamURL == "" {
+		commands = append(commands, "sync")
+	}
+	if settings.JetstreamURL != "" {
+		commands = append(commands, "scan")
+	}
+	return commands
+}
+
+// checkRuns reports what in the settings and rules would stop those runs before they began.
+func checkRuns(settings *config.Settings) (err error) {
+	if scheduledRuns(settings)[0] == "sync" {
+		_, err = sync.Prepare(settings)
+	} else {
+		_, err = scan.Prepare(settings)
+	}
+	return err
+}

@@ -1,0 +1,123 @@
+// Package drain reads labelers' streams. Stored cursors go in; out come new labels, the verdicts on their signatures,
+// and the cursors that may be stored together with them. It never opens the database.
+package drain
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"runtime/debug"
+	"slices"
+	"sync"
+
+	"skywatch/fetch"
+	"skywatch/internal/config"
+	"skywatch/internal/model"
+	"skywatch/internal/run"
+)
+
+const (
+	maxLabelBytes = 64 << 20 // in one transaction
+	manyLabels    = 60_000
+)
+
+// Drain is one reading of every configured stream.
+type Drain struct {
+	Settings  *config.Settings
+	Client    *fetch.Client
+	Report    *run.Report
+	Meter     *run.Meter
+	Known     model.Streams // as stored
+	Cursor    *int64        // replay every stream from here
+	MaxLabels int
+	Estimate  bool // tell the meter how much is unread
+}
+
+// Drained is what the streams brought.
+type Drained struct {
+	Streams   model.Streams // as they should be stored
+	Labels    []model.Label // some may be repeats
+	Malformed []model.MalformedLabel
+	Behind    bool // some stream may hold labels that were not read
+	Midway    bool // some stream moved on, and has more
+}
+
+// Read takes labels until every stream has ended, MaxLabels are taken or ctx ends. Its error is a wrong setting.
+func (d *Drain) Read(ctx context.Context) (Drained, error) {
+	followers, complete, err := d.followers(ctx)
+	if err != nil {
+		return Drained{}, err
+	}
+	if d.Estimate {
+		d.estimateUnread(ctx, followers)
+	}
+	d.share(ctx, followers)
+	drained := Drained{Behind: !complete}
+	for _, f := range followers {
+		d.collect(f, &drained)
+	}
+	if len(drained.Labels) > manyLabels {
+		debug.SetGCPercent(30) // they are held until the commit, and by default the heap may grow to twice what it holds
+	}
+	return drained, nil
+}
+
+// share divides the count budget evenly, and again among those that used up their part whenever others left some.
+func (d *Drain) share(ctx context.Context, followers []*follower) {
+	// If there are fewer labels to take than streams, those that are furthest behind go first.
+	hungry := slices.SortedStableFunc(slices.Values(followers), func(a, b *follower) int {
+		return cmp.Compare(a.stream.NewestLabelAt.UnixMicro(), b.stream.NewestLabelAt.UnixMicro())
+	})
+	for _, f := range hungry {
+		f.stream.Stopped, f.bytes = model.MaxLabels, maxLabelBytes/len(hungry)
+	}
+	for left := d.MaxLabels; left > 0 && len(hungry) > 0; {
+		var readers sync.WaitGroup
+		for i, f := range hungry {
+			if f.allowance = (left + len(hungry) - 1 - i) / len(hungry); f.allowance > 0 {
+				readers.Go(func() { f.read(ctx) })
+			}
+		}
+		readers.Wait()
+		left = 0
+		for _, f := range hungry {
+			left += f.allowance
+		}
+		hungry = slices.DeleteFunc(hungry, func(f *follower) bool { return f.stream.Stopped != model.MaxLabels })
+	}
+}
+
+// collect takes over what a follower read, for the commit.
+func (d *Drain) collect(f *follower, into *Drained) {
+	stream := f.stream
+	if stream.Stopped == model.Reset {
+		d.Report.Reset(fmt.Errorf("labeler %s was reset (%w). To read it again from the start, keeping the labels that you have, run `%s`",
+			stream.URL, f.err, stream.ReplayCommand()))
+		// Nothing that it sent is kept, and its cursor stays, until the operator has decided.
+		stream = d.Known.At(stream.URL)
+		stream.Stopped = model.Reset
+	} else {
+		if f.err != nil {
+			d.Report.Degrade(fmt.Errorf("labeler %s is down: %w", stream.URL, f.err))
+		}
+		f.overlap.expire(d.Report.Summary.StartedAt, f.position)
+		stream.Overlap = f.overlap.String()
+		if into.Labels == nil {
+			into.Labels = f.labels // the usual case of one stream needs no copy
+		} else {
+			into.Labels = append(into.Labels, f.labels...)
+		}
+		into.Malformed = append(into.Malformed, f.malformed...)
+		if len(f.malformed) > 0 {
+			d.Report.Warn("labeler %s sent %d malformed labels, kept in malformed_labels; the first: %s", stream.URL, len(f.malformed), f.malformed[0].Reason)
+		}
+	}
+	// Silence alone may be a stall. Silence twice at the same place is the end.
+	stream.Settled = stream.Stopped == model.CaughtUp || stream.Stopped == model.Live || stream.Stopped == model.Idle && f.idleAt == stream.Cursor
+	stream.UpdatedAt = model.Now()
+	into.Behind = into.Behind || !stream.Settled
+	into.Midway = into.Midway || !stream.Settled && f.advanced
+	into.Streams = append(into.Streams, stream)
+	d.Report.Stream(stream)
+	d.Report.Log.Debug("drained", "stream", stream.URL, "labels", len(f.labels), "cursor", stream.Cursor, "stopped", stream.Stopped)
+}

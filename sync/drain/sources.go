@@ -1,0 +1,86 @@
+package drain
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/bluesky-social/indigo/atproto/syntax"
+
+	"skywatch/internal/config"
+	"skywatch/internal/model"
+)
+
+// resolveEvery is how long a labeler's address is believed while its stream works.
+const resolveEvery = 6 * time.Hour
+
+// followers makes a follower for each configured stream, at its stored cursor. complete is false if a labeler
+// could not be looked up.
+func (d *Drain) followers(ctx context.Context) (followers []*follower, complete bool, err error) {
+	complete = true
+	add := func(stream model.Stream, trusted bool) {
+		if !slices.ContainsFunc(followers, func(f *follower) bool { return f.stream.URL == stream.URL }) {
+			followers = append(followers, d.newFollower(stream, trusted))
+		}
+	}
+	for _, url := range d.Settings.StreamURLs {
+		add(d.Known.At(url), true)
+	}
+	for _, name := range d.Settings.Labelers {
+		stream, err := d.resolve(ctx, name)
+		if _, misnamed := errors.AsType[*config.Error](err); misnamed {
+			return nil, false, err
+		} else if err != nil {
+			d.Report.Degrade(fmt.Errorf("labeler %s cannot be looked up: %w", name, err))
+			d.Report.Stop(model.Down)
+			complete = false
+			continue
+		}
+		add(stream, false) // the address comes from a DID document
+	}
+	return followers, complete, nil
+}
+
+// resolve finds a labeler's stream, falling back on the address that it had before.
+func (d *Drain) resolve(ctx context.Context, name syntax.AtIdentifier) (model.Stream, error) {
+	last := d.Known.LastResolved(name)
+	if time.Since(last.ResolvedAt) < resolveEvery && last.Stopped != model.Down {
+		return last, nil
+	}
+	did, url, err := d.Client.ResolveLabeler(ctx, name)
+	if err != nil && last.URL != "" {
+		d.Report.Warn("labeler %s cannot be looked up, so its last known address is used: %v", name, err)
+		return last, nil
+	}
+	stream := d.Known.At(url)
+	stream.Labeler, stream.Src, stream.ResolvedAt = name.String(), did, model.Now()
+	return stream, err
+}
+
+func (d *Drain) newFollower(stream model.Stream, trusted bool) *follower {
+	if d.Cursor != nil {
+		stream.Cursor, stream.Overlap = *d.Cursor, ""
+	}
+	wanted := d.Settings.CaptureLabels
+	if len(wanted) > 0 { // a label that forbids downloads is of no use unless it is kept
+		wanted = slices.Compact(slices.Sorted(slices.Values(slices.Concat(wanted, d.Settings.NeverFetchLabels))))
+	}
+	before := stream.CaptureLabels
+	widened := len(wanted) == 0 || slices.ContainsFunc(wanted, func(val string) bool { return !slices.Contains(before, val) })
+	if stream.Cursor > 0 && len(before) > 0 && widened {
+		d.Report.Warn("CAPTURE_LABELS is wider than on the last run (%s), and earlier labels of the other values were skipped: `%s` fetches them",
+			strings.Join(before, ","), stream.ReplayCommand())
+		if !stream.HasHoles {
+			stream.HasHoles, stream.WholeLabels = true, before
+		}
+	}
+	stream.HasHoles = stream.HasHoles && stream.Cursor > 0
+	stream.WholeLabels = slices.DeleteFunc(slices.Clone(stream.WholeLabels), func(val string) bool {
+		return !stream.HasHoles || len(wanted) > 0 && !slices.Contains(wanted, val)
+	})
+	stream.CaptureLabels = wanted
+	return &follower{Drain: d, stream: stream, trusted: trusted, idleAt: stream.Cursor, overlap: parseOverlap(stream.Overlap, stream.Cursor)}
+}

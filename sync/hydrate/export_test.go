@@ -1,0 +1,6 @@
+package hydrate
+
+const (
+	MaxAttempts   = maxAttempts
+	MaxImageBytes = maxImageBytes
+)

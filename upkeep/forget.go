@@ -1,0 +1,98 @@
+// Package upkeep changes the database between runs. A skywatch-tail file, subjects to forget or unused blobs go in, and
+// counts of what changed come out.
+package upkeep
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+
+	"skywatch/fetch"
+	"skywatch/fetch/service"
+	"skywatch/internal/config"
+	"skywatch/internal/model"
+	"skywatch/internal/run"
+	"skywatch/store"
+	"skywatch/sync/hydrate"
+)
+
+// Forgotten is what Forget removed.
+type Forgotten struct {
+	store.Erased
+	Files int `json:"files"` // stored blobs that nothing else used
+}
+
+// Forget erases subjects for good. With an error and a result that is not empty, the rows are gone but some files are not.
+func Forget(ctx context.Context, settings *config.Settings, subjects []model.Subject) (result Forgotten, err error) {
+	db := store.DB{Path: settings.DBPath, LockWait: settings.LockWait}
+	var unused []store.UnusedBlob
+	err = db.Edit(ctx, func(tx *store.Tx) (err error) {
+		if result.Erased, err = tx.Forget(subjects); err != nil {
+			return err
+		}
+		unused, err = tx.UnusedBlobs()
+		return err
+	}, func() (err error) {
+		result.Files, err = Sweep(ctx, settings, db, unused)
+		return err
+	})
+	return result, err
+}
+
+// Recheck is what became of the captured content.
+type Recheck struct {
+	Checked int      `json:"checked"`
+	Unknown int      `json:"unknown"` // their servers did not answer
+	Deleted []string `json:"deleted"`
+}
+
+// FindDeleted asks again after all captured content, a run's worth at a time, and changes nothing. Content counts as
+// deleted only on the word of its author's server or of the directory: a deactivated account may come back.
+func FindDeleted(ctx context.Context, settings *config.Settings, log *slog.Logger) (Recheck, error) {
+	const page = 1000
+	found := Recheck{Deleted: []string{}}
+	var hosts []model.Host
+	for after := ""; ctx.Err() == nil; {
+		budget, report := run.NewBudget(ctx, settings.MaxDuration, false), run.NewReport(ctx, "forget", log)
+		var subjects []model.QueuedSubject
+		err := store.DB{Path: settings.DBPath, LockWait: settings.LockWait, MemoryMB: store.RunMemoryMB}.Read(ctx, func(tx *store.Tx) (err error) {
+			if after == "" {
+				if hosts, err = tx.Hosts(); err != nil {
+					return err
+				}
+			}
+			subjects, err = tx.Captured(after, page)
+			return err
+		})
+		client := fetch.NewClient(settings, hosts)
+		services := &service.Pool{Client: client, Report: report, Patience: settings.Patience()}
+		fetcher := hydrate.Fetcher{Settings: settings, Client: client, Report: report, Meter: &run.Meter{}, Services: services}
+		fetcher.FetchContent(budget, subjects)
+		hosts = client.Hosts()
+		client.Close()
+		budget.Release()
+		if err != nil || len(subjects) == 0 {
+			return found, err
+		}
+		if report.Summary.Outcome != model.RunOK {
+			return found, errors.New("a service is down, so the check stopped and nothing was erased")
+		}
+		found.count(len(subjects), fetcher.Subjects)
+		if after = subjects[len(subjects)-1].URI; len(subjects) == page {
+			log.Info("checking", "checked", found.Checked, "deleted", len(found.Deleted))
+		}
+	}
+	return found, ctx.Err()
+}
+
+func (c *Recheck) count(asked int, results []model.QueuedSubject) {
+	c.Checked, c.Unknown = c.Checked+asked, c.Unknown+asked
+	for _, result := range results {
+		if result.State == model.Captured || result.State == model.Gone {
+			c.Unknown--
+		}
+		if result.State == model.Gone && result.Reason == "deleted" {
+			c.Deleted = append(c.Deleted, result.URI)
+		}
+	}
+}
