@@ -84,21 +84,21 @@ func Report(ctx context.Context, settings *config.Settings, path string) error {
 
 func (r *report) read(tx *store.Tx) (err error) {
 	load := func(query, title, caption, empty string) chart {
-		bars, failure := store.Select[bar](tx, "report/"+query, nil)
-		c := chart{Title: title, Caption: caption, Empty: empty, Bars: bars, Roomy: query == "accounts"}
+		bars, failure := store.Select[bar](tx, query, nil)
+		c := chart{Title: title, Caption: caption, Empty: empty, Bars: bars, Roomy: query == "report/accounts"}
 		for _, b := range bars {
 			c.Most = max(c.Most, b.Count)
 		}
 		err = errors.Join(err, failure)
 		return c
 	}
-	r.Days = load("days", "Labels per day", "By the labels' own time in UTC, without negations, for up to a year.", "No labels yet. Run skywatch sync.")
+	r.Days = load("report/days", "Labels per day", "By the labels' own time in UTC, without negations, for up to a year.", "No labels yet. Run skywatch sync.")
 	r.Charts = []chart{
-		load("labels", "Top labels", "Subjects that have the label now.", "No active labels."),
-		load("accounts", "Most-labeled accounts", "Active labels on the account and its posts.", "No active labels."),
-		load("states", "Captured against gone", "What became of each labeled subject.", "No subjects."),
-		load("delays", "Delay from label to capture", "Posts. A first backfill is always late.", "No labeled posts."),
-		load("images", "Most-repeated images", "Uses of one phash. Pictures are never shown.", "No image appears twice."),
+		load("report/labels", "Top labels", "Subjects that have the label now.", "No active labels."),
+		load("report/accounts", "Most-labeled accounts", "Active labels on the account and its posts.", "No active labels."),
+		load("report/states", "Captured against gone", "What became of each labeled subject.", "No subjects."),
+		load("report/delays", "Delay from label to capture", "Posts. A first backfill is always late.", "No labeled posts."),
+		load("report/images", "Most-repeated images", "Uses of one phash. Pictures are never shown.", "No image appears twice."),
 	}
 	var errs [3]error
 	r.Totals, errs[0] = store.One[totals](tx, "report/totals", nil)

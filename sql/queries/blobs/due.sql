@@ -1,4 +1,4 @@
--- Each account's blobs that need work, newest first, with what any other row knows of the same bytes.
+-- Each account's blobs that need work, newest first, with what any other row knows of the same bytes. Reads fresh_blobs and forbidden_blobs.
 WITH wanted AS (
     SELECT did, blob_cid, any_value(sha256) AS sha256, bool_or(is_image) AS is_image, max(queued_at) AS queued_at,
         max(attempts) FILTER (state <> 'failed') AS attempts, min(failing_since) FILTER (state <> 'failed') AS failing_since,

@@ -1,3 +1,4 @@
+-- Finds the blobs that must not be downloaded. Reads staged_labels and fresh_blobs. Leaves forbidden_blobs.
 -- Blobs that NEVER_FETCH_LABELS covers, whoever else uses them. A label on an account covers its posts too. In doubt
 -- nothing is fetched: a label counts even if it has expired or its signature is bad, and a negation only if it is not.
 CREATE OR REPLACE TEMP TABLE forbidden_blobs AS

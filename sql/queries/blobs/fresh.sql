@@ -1,3 +1,4 @@
+-- Turns references to blobs into rows. Reads staged_refs. Leaves fresh_blobs.
 -- The rows that the staged references will have. An avatar that is already known has its row.
 CREATE OR REPLACE TEMP TABLE fresh_blobs AS
 SELECT DISTINCT ON (uri, kind, blob_cid) * REPLACE (nullif(size, 0) AS size),

@@ -1,3 +1,4 @@
+-- Queues the blobs of new posts and profiles. Reads fresh_blobs.
 INSERT INTO blobs BY NAME
 SELECT uri AS post_uri, * EXCLUDE (uri, kind) FROM fresh_blobs WHERE kind IS NULL
 ON CONFLICT DO NOTHING;

@@ -1,3 +1,4 @@
+-- Saves the outcome of each download, in blobs or in profile_blobs. Reads staged_downloads.
 -- Bytes that were read settle every row with that CID. A failure concerns one account's copy, and erases nothing.
 UPDATE {{table}} b
 SET phash = coalesce(d.phash, b.phash), ahash = coalesce(d.ahash, b.ahash), pdq = coalesce(d.pdq, b.pdq),

@@ -1,3 +1,4 @@
+-- The images nearest to a hash, each with the labels of its post or account.
 WITH near AS (
     SELECT hamming_distance(hash, $hash) AS distance, *
     FROM (

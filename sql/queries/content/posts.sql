@@ -1,3 +1,4 @@
+-- Stores fetched posts. Reads staged_posts.
 -- The first capture of a post stands. One that was imported without its record is completed, unless it has been edited.
 UPDATE posts p
 SET facets = s.facets, embeds = s.embeds, langs = s.langs, tags = s.tags, createdAt = s.created_at, cid = s.cid,

@@ -1,3 +1,4 @@
+-- Stores fetched profiles, and keeps the versions that they replace. Reads staged_profiles. Leaves fetched_profiles and replaced_profiles.
 CREATE OR REPLACE TEMP TABLE fetched_profiles AS
 SELECT DISTINCT ON (did) s.* EXCLUDE (display_name, handle, event_at), display_name AS displayName,
     coalesce(event_at, s.fetched_at) AS checked_at,

@@ -1,1 +1,2 @@
+-- Stores fetched records that are neither posts nor profiles. Reads staged_records.
 INSERT INTO records BY NAME FROM staged_records WHERE uri NOT IN (SELECT uri FROM records);

@@ -1,3 +1,4 @@
+-- A page of the subjects that have content here, to be checked for deletion.
 SELECT *, 'pending' AS state
 FROM (
     SELECT uri, did, 'post' AS kind FROM posts

@@ -1,4 +1,4 @@
--- Erases the content of the records and profiles in the table "doomed".
+-- Erases the content of records and profiles. Reads doomed.
 INSERT INTO unused_blobs
 SELECT DISTINCT sha256, storage_path FROM all_blobs WHERE storage_path IS NOT NULL AND uri IN (FROM doomed);
 

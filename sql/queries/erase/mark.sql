@@ -1,3 +1,4 @@
+-- Marks subjects as forgotten, and lists the content to erase. Reads staged_subjects. Leaves marks and doomed.
 -- An account's row has the reason "account" if all that it ever posts is forgotten, and not only its profile.
 CREATE OR REPLACE TEMP TABLE marks AS
 SELECT DISTINCT ON (uri) * FROM (

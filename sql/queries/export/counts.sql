@@ -1,3 +1,4 @@
+-- How many examples of each kind and label are in each split. Reads examples and staged_authors.
 SELECT config, name, is_label, count(*) FILTER (split = 'train') AS train, count(*) FILTER (split = 'validation') AS validation,
     count(*) FILTER (split = 'test') AS test
 FROM (

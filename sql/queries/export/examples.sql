@@ -1,3 +1,4 @@
+-- Builds a data set's rows, by way of last_words and pictures. Leaves verdicts, post_examples, account_examples, the view examples and the macro sorted.
 -- The last word on each label as of the chosen time. One on a profile record goes with the account's row.
 CREATE OR REPLACE TEMP TABLE last_words AS
 SELECT if(uri = 'at://' || did || '/app.bsky.actor.profile/self', did, uri) AS subject, uri, src, val, cid, cts, neg,

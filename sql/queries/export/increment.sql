@@ -1,1 +1,2 @@
+-- How many rows were just appended, and the time of the last. Reads increment.
 FROM increment;

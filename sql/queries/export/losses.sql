@@ -1,3 +1,4 @@
+-- Counts a data set's labeled subjects by what became of them. Reads verdicts.
 SELECT state, if(state = 'gone', reason, NULL) AS reason, count(*) AS subjects
 FROM subjects
 WHERE state NOT IN ('unsupported', 'forgotten') AND uri IN (

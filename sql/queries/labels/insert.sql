@@ -1,3 +1,4 @@
+-- Stores new labels in the order of their arrival. Reads staged_labels.
 INSERT INTO labels BY NAME
 SELECT uri, cid, val, neg, cts, exp, src, nullif(seq, 0) AS seq, signature, stream, raw, received_at, did
 FROM staged_labels

@@ -1,3 +1,4 @@
+-- Finds the labels that are stored already. Reads staged_labels. Leaves matched_labels.
 -- Pairs each staged label with the stored row of the same label. Labels arrive roughly in time order, so the range on
 -- cts skips nearly all of the table without an index.
 CREATE OR REPLACE TEMP TABLE matched_labels AS

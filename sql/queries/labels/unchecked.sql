@@ -1,3 +1,4 @@
+-- The stored labels whose signatures are still to be checked.
 -- Labelers with a stream go first, so that labels relayed from one that has vanished cannot starve them.
 SELECT id, src, raw, signature
 FROM labels

@@ -1,1 +1,2 @@
+-- How far reading the account's list items has got.
 FROM list_reads;

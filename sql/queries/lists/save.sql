@@ -1,3 +1,4 @@
+-- Saves the list items that were read, and how far the reading got. Reads staged_items and staged_read.
 UPDATE list_items i SET seen_at = (SELECT max(seen_at) FROM staged_items)
 WHERE (list, rkey) IN (SELECT (list, rkey) FROM staged_items);
 

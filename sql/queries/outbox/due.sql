@@ -1,3 +1,4 @@
+-- The actions to send now, either for lists or for Ozone.
 -- Up to $limit of each kind. What may have been sent already goes first, then removals, and what failed before last.
 SELECT id, state, kind, uri, cid, did, val, hours, comment, list, rkey, key, first_sent_at, detail, attempts, failures
 FROM actions

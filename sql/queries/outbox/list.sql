@@ -1,3 +1,4 @@
+-- The newest actions, of one state or subject if that is asked for.
 SELECT * EXCLUDE (evidence, updated_at), evidence::VARCHAR AS evidence
 FROM actions
 WHERE coalesce(state = $state, true) AND coalesce($subject IN (uri, did), true)

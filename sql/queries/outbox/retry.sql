@@ -1,3 +1,4 @@
+-- Makes the chosen actions, or all that failed, due again. Reads staged_ids.
 -- One that was claimed before may have been sent, and is treated so.
 UPDATE actions
 SET state = if(first_sent_at IS NULL, 'planned', 'sending'), attempts = 0, next_try_at = NULL, updated_at = utc_now()

@@ -1,3 +1,4 @@
+-- Saves how far each action has got, and what the sent ones did to the lists. Reads staged_actions.
 UPDATE actions a
 SET state = s.state, rkey = s.rkey, first_sent_at = s.first_sent_at, receipt = s.receipt, detail = s.detail,
     attempts = s.attempts, failures = s.failures, next_try_at = s.next_try_at, updated_at = $now

@@ -1,3 +1,4 @@
+-- How much of the hourly and daily limits on writes and actions is used.
 SELECT
     (SELECT sum(points)::BIGINT FROM write_points WHERE spent_at > $now - INTERVAL 1 HOUR) AS hour_points,
     (SELECT sum(points)::BIGINT FROM write_points WHERE spent_at > $now - INTERVAL 1 DAY) AS day_points,

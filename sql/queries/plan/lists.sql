@@ -1,3 +1,4 @@
+-- Plans additions to lists and removals. Reads scope, standing, staged_lists and staged_allowed. Adds to wanted. Leaves covered, unwanted_items and refused_prunes.
 -- An item whose reply was lost may exist. If the list shows it, it was sent.
 UPDATE actions SET state = 'sent', receipt = rkey, updated_at = $now
 WHERE state = 'sending' AND kind = 'list_add' AND (list, rkey) IN (SELECT (list, rkey) FROM list_items);

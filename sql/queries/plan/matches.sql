@@ -1,3 +1,4 @@
+-- Plans the actions of text and image rules. Reads scope, live_matches and staged_effects. Trims standing, and adds to wanted. Leaves history.
 -- What we have done about each label so far. A label that we withdrew may be given again, as a new action.
 CREATE OR REPLACE TEMP TABLE history AS
 SELECT uri, val, count(*) FILTER (kind = 'unlabel') AS withdrawals, arg_max(kind, id) = 'label' AS is_given,

@@ -1,3 +1,4 @@
+-- Keeps only our own labeler's labels, and finds the matches that count. Reads scope and staged_exempt. Trims standing. Leaves live_matches.
 DELETE FROM standing WHERE src IS DISTINCT FROM $labeler;
 
 -- A label whose reply was lost has arrived if the stream shows it, even where the server ignores externalId.

@@ -1,3 +1,4 @@
+-- Brings the actions in line with the plan, and saves the planner's place. Reads scope and staged_allowed. Trims wanted. Leaves chosen.
 DELETE FROM wanted WHERE did IN (SELECT did FROM staged_allowed);
 
 UPDATE actions

@@ -1,3 +1,4 @@
+-- Chooses the accounts to plan for. Leaves scope.
 -- The accounts of which anything has changed since the last plan. A full plan takes every account instead.
 CREATE OR REPLACE TEMP TABLE scope (did VARCHAR);
 

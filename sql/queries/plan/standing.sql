@@ -1,3 +1,4 @@
+-- Begins a plan with the labels as they stand. Reads scope and staged_values. Leaves standing, and an empty wanted.
 -- The last word on each label that the rules mention. Anyone can name a src, so a label counts if its signature is
 -- valid, or if it has none and came from that labeler's own stream.
 CREATE OR REPLACE TEMP TABLE standing AS

@@ -1,3 +1,4 @@
+-- Plans actions on accounts that meet a threshold. Reads scope, standing, live_matches, staged_thresholds and staged_effects. Adds to wanted.
 INSERT INTO threshold_rules SELECT DISTINCT rule, $now FROM staged_thresholds ANTI JOIN threshold_rules USING (rule);
 
 INSERT INTO tracked_totals

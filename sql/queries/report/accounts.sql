@@ -1,3 +1,4 @@
+-- The accounts with the most active labels.
 WITH top AS (
     SELECT did, count(*) AS count
     FROM latest_labels

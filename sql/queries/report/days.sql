@@ -1,3 +1,4 @@
+-- How many labels were issued on each day.
 -- Up to a year, ending with the newest label. A label that claims to be from the future counts on the day it arrived.
 WITH d AS (SELECT least(cts, received_at)::DATE AS day, count(*) AS n FROM labels WHERE NOT neg AND signature <> 'invalid' GROUP BY 1),
 calendar AS (SELECT unnest(generate_series(greatest(min(day), max(day) - 364), max(day), INTERVAL 1 DAY))::DATE AS day FROM d)

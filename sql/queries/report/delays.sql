@@ -1,3 +1,4 @@
+-- Counts posts by the time from their label to their capture.
 WITH bands(name, below) AS (
     VALUES ('before the label', 0), ('under 1 minute', 60), ('under 10 minutes', 600), ('under 1 hour', 3600),
         ('under 1 day', 86400), ('under 1 week', 604800), ('longer', 1e15)

@@ -1,3 +1,4 @@
+-- The images that are used most often.
 SELECT phash AS name, count(*) AS count, 'accounts: ' || count(DISTINCT did) AS note
 FROM all_blobs
 WHERE phash IS NOT NULL AND pdq_quality > 0

@@ -1,3 +1,4 @@
+-- Lists the samples to erase after a deletion. Reads staged_deleted. Leaves doomed.
 -- Sampled posts that their authors deleted. One that is labeled or matched is kept, as any captured post is.
 CREATE OR REPLACE TEMP TABLE doomed AS
 SELECT uri

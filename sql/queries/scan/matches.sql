@@ -1,3 +1,4 @@
+-- Stores a scan's matches, and marks those that have lapsed. Reads staged_matches and staged_checks.
 -- A post's match stands. A handle's or a profile's holds until a later event no longer matches.
 UPDATE matches m
 SET lapsed = NOT EXISTS (FROM staged_matches s WHERE s.rule = m.rule AND s.uri = m.uri), event_at = c.event_at, found_at = $now

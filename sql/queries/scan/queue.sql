@@ -1,1 +1,2 @@
+-- The events whose images or handles are still to be checked.
 FROM scan_queue;

@@ -1,3 +1,4 @@
+-- Marks what a scan kept as captured. Reads staged_subjects.
 -- When a label arrives for one of these, its content is already captured.
 UPDATE subjects
 SET captured_at = utc_now(), state = if(kind = 'profile' AND state = 'pending', state, 'captured'), reason = NULL, next_try_at = NULL

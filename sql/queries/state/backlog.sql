@@ -1,3 +1,4 @@
+-- Counts the work that is queued, and how much of it is due.
 WITH s AS (SELECT next_try_at FROM subjects WHERE state = 'pending'),
 b AS (
     SELECT min(coalesce(next_try_at, $due_by)) AS next_try_at

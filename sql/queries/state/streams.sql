@@ -1,1 +1,2 @@
+-- All that is remembered of each stream.
 FROM streams ORDER BY url;

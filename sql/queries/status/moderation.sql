@@ -1,3 +1,4 @@
+-- The figures on actions and thresholds, each with its name and labels as a metric.
 SELECT 'actions' AS name, [state] AS labels, count(*) AS value FROM actions GROUP BY state
 UNION ALL
 SELECT 'posts_tracked', [label], posts FROM tracked_totals

@@ -1,3 +1,4 @@
+-- The subjects to fetch now. Reads touched_subjects.
 -- Newest first, and up to $limit each for the AppView and for the authors' servers, so that neither starves the other.
 WITH due AS (
     SELECT uri, did, kind, labeled_at, reason,

@@ -1,3 +1,4 @@
+-- Queues the subjects of new labels. Reads touched_subjects.
 UPDATE subjects s
 SET state = 'pending', reason = NULL, detail = NULL, attempts = 0, next_try_at = NULL, failing_since = NULL,
     labeled_at = greatest(s.labeled_at, t.labeled_at)

@@ -1,3 +1,4 @@
+-- Saves the outcome of fetching each subject. Reads staged_progress.
 -- What was captured once stays captured, whatever a refresh finds: the reason then says what became of it.
 UPDATE subjects s
 SET state = CASE WHEN s.captured_at IS NOT NULL AND p.state <> 'pending' THEN 'captured' ELSE p.state END,

@@ -1,3 +1,4 @@
+-- Makes waiting subjects, blobs and actions due, and can revive the subjects and blobs that were given up.
 UPDATE subjects
 SET state = 'pending', next_try_at = NULL,
     attempts = if(state = 'failed', 0, attempts), failing_since = if(state = 'failed', NULL, failing_since)

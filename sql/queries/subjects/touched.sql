@@ -1,4 +1,4 @@
--- The subjects of new labels, and the state that each is in once those labels are stored.
+-- The subjects of new labels, and the state that each is in once those labels are stored. Reads staged_mentions. Leaves touched_subjects.
 CREATE OR REPLACE TEMP TABLE touched_subjects AS
 WITH t AS (SELECT uri, did, kind, max(labeled_at) AS labeled_at FROM staged_mentions GROUP BY ALL),
 known AS (SELECT rowid AS row_id, uri, state FROM subjects WHERE uri IN (SELECT uri FROM t))

@@ -1,4 +1,4 @@
--- Of the staged subjects, those that have no content here and were not erased.
+-- Of the staged subjects, those that have no content here and were not erased. Reads staged_subjects.
 SELECT uri
 FROM staged_subjects
 WHERE uri NOT IN (SELECT uri FROM posts UNION ALL SELECT did FROM profiles)

@@ -1,3 +1,4 @@
+-- Queues the subjects of imported content. Reads staged_subjects.
 -- Imported content counts as captured, and is fetched once more for what skywatch-tail did not keep.
 UPDATE subjects
 SET state = 'pending', captured_at = utc_now()

@@ -1,3 +1,4 @@
+-- A page of the blobs in a skywatch-tail file. Reads no_profile_blobs if the file has no table for profiles' blobs.
 -- What skywatch-tail calls phash is the average hash.
 SELECT post_uri AS uri, NULL AS kind, blob_cid, mimetype, phash AS ahash, storage_path FROM blobs
 UNION

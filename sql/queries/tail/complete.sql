@@ -1,3 +1,4 @@
+-- Makes every skywatch-tail file look alike. Leaves no_profile_blobs, the view tail_profiles and the variable profile_blobs.
 -- Older files lack these. Temporary stand-ins leave the file as it is.
 CREATE TEMP TABLE no_profile_blobs (
     did VARCHAR, blob_type VARCHAR, blob_cid VARCHAR, sha256 VARCHAR, phash VARCHAR, storage_path VARCHAR, mimetype VARCHAR

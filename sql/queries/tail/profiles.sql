@@ -1,1 +1,2 @@
+-- A page of the profiles in a skywatch-tail file. Reads tail_profiles.
 SELECT did, handle, display_name, description, avatar_cid, banner_cid FROM tail_profiles ORDER BY did LIMIT $limit OFFSET $offset;

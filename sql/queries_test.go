@@ -1,0 +1,91 @@
+package sql
+
+import (
+	"io/fs"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+)
+
+var (
+	comment    = regexp.MustCompile(`--.*`)
+	word       = regexp.MustCompile(`\w+`)
+	sentence   = regexp.MustCompile(`^-- [A-Z].*\.$`)
+	createTemp = regexp.MustCompile(`\bTEMP (?:TABLE|VIEW) (\w+)`)
+	tableUse   = regexp.MustCompile(`(?:\b(?:FROM|JOIN|INTO|UPDATE|USING)|\{\{in)\s+(\w+)`) // {{in scope}} reads scope
+	withClause = regexp.MustCompile(`(?:\bWITH|,)\s+(\w+) AS \(`)
+)
+
+// queryNames lists every name that Query takes.
+func queryNames(t *testing.T) (names []string) {
+	t.Helper()
+	err := fs.WalkDir(files, "queries", func(path string, entry fs.DirEntry, err error) error {
+		if err == nil && !entry.IsDir() {
+			names = append(names, strings.TrimSuffix(strings.TrimPrefix(path, "queries/"), ".sql"))
+		}
+		return err
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return names
+}
+
+// namesIn returns what the pattern's group matches in a script, outside its comments.
+func namesIn(script string, pattern *regexp.Regexp) (names []string) {
+	for _, match := range pattern.FindAllStringSubmatch(comment.ReplaceAllString(script, ""), -1) {
+		names = append(names, match[1])
+	}
+	return names
+}
+
+// temporaryTables lists those that a script creates, and those that it takes from Go or from another script.
+func temporaryTables(script string, createdByAny []string) []string {
+	tables, clauses := namesIn(script, createTemp), namesIn(script, withClause)
+	for _, table := range namesIn(script, tableUse) {
+		isTemporary := strings.HasPrefix(table, "staged_") || slices.Contains(createdByAny, table)
+		if isTemporary && !slices.Contains(clauses, table) {
+			tables = append(tables, table)
+		}
+	}
+	slices.Sort(tables)
+	return slices.Compact(tables)
+}
+
+func TestFirstLineGivesPurposeAndTemporaryTables(t *testing.T) {
+	var created []string
+	for _, name := range queryNames(t) {
+		created = append(created, namesIn(Query(name), createTemp)...)
+	}
+	for _, name := range queryNames(t) {
+		first, _, _ := strings.Cut(Query(name), "\n")
+		if !sentence.MatchString(first) {
+			t.Errorf("%s: open it with a one-line comment, in whole sentences, that says what it is for", name)
+			continue
+		}
+		for _, table := range temporaryTables(Query(name), created) {
+			if !slices.Contains(word.FindAllString(first, -1), table) {
+				t.Errorf("%s: its first line must say that it reads or leaves the temporary table %s", name, table)
+			}
+		}
+	}
+}
+
+// The store splits a script and finds its parameters without parsing it.
+func TestCommentsHoldNoParameterAndEndNoStatement(t *testing.T) {
+	parameter := regexp.MustCompile(`\$[a-z_]+`)
+	for _, name := range queryNames(t) {
+		code := comment.ReplaceAllString(Query(name), "")
+		for _, remark := range comment.FindAllString(Query(name), -1) {
+			if strings.HasSuffix(remark, ";") {
+				t.Errorf("%s: the script would be split at the semicolon that ends %q", name, remark)
+			}
+			for _, mentioned := range parameter.FindAllString(remark, -1) {
+				if !slices.Contains(parameter.FindAllString(code, -1), mentioned) {
+					t.Errorf("%s: %s in a comment would be taken for a parameter", name, mentioned)
+				}
+			}
+		}
+	}
+}
