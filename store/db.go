@@ -42,14 +42,24 @@ type DB struct {
 	Frugal bool
 }
 
-// Read calls fn with the database open for reading. Staging rows is allowed.
+// Read calls fn with the database open for reading. Staging rows is allowed. A file from an earlier release is
+// upgraded first, which takes the Lock.
 func (db DB) Read(ctx context.Context, fn func(*Tx) error) error {
-	return db.use(ctx, readOnly, func(tx *Tx) error {
+	read := func(tx *Tx) error {
 		if err := tx.requireCurrent(db.Path); err != nil {
 			return err
 		}
 		return fn(tx)
-	})
+	}
+	if err := db.use(ctx, readOnly, read); !errors.Is(err, errNotCurrent) {
+		return err
+	}
+	unlock, err := db.lockExisting(ctx)
+	if err != nil {
+		return fmt.Errorf("%s is from an earlier release, and must be upgraded before it can be read: %w", db.Path, err)
+	}
+	unlock()
+	return db.use(ctx, readOnly, read)
 }
 
 // Write calls fn inside one transaction, which commits if fn returns nil. The caller holds the Lock and has called

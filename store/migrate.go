@@ -122,7 +122,7 @@ func (tx *Tx) version(path string) (int, error) {
 func (tx *Tx) requireCurrent(path string) error {
 	version, err := tx.version(path)
 	if err == nil && version < len(scripts.Migrations()) {
-		return fmt.Errorf("%s has an older schema: run `skywatch sync` once to upgrade it", path)
+		return errNotCurrent
 	}
 	return err
 }

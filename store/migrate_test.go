@@ -73,7 +73,7 @@ func TestEveryOlderSchemaUpgrades(t *testing.T) {
 			file.Exec(strings.Join(sql.Migrations()[:version], "\n") + fmt.Sprintf(`
 				INSERT INTO schema_migrations VALUES (%d, '2026-01-01');
 				INSERT INTO posts (uri, did, text) VALUES ('uri', 'did', 'kept')`, version))
-			kit.Contains(t, fmt.Sprint(db.Read(t.Context(), nil)), "older schema")
+			kit.Check(t, db.Read(t.Context(), func(*store.Tx) error { return nil })) // which upgrades it
 			kit.Check(t, db.Migrate(t.Context()))
 			file.Want("SELECT text, sampled, labels FROM labeled_posts", "kept|false|[]")
 		})

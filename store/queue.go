@@ -15,6 +15,24 @@ type Due struct {
 	Limit       int
 	Storing     bool
 	NeverFetch  []string
+	Queued      QueuedBlobs `db:"-"`
+}
+
+// QueuedBlobs says which of the blobs in the queue a run takes on.
+type QueuedBlobs int
+
+// The choices.
+const (
+	AllQueued       QueuedBlobs = iota
+	UnlabeledQueued             // those that a scan kept
+	NoneQueued
+)
+
+var queuedCondition = map[QueuedBlobs]string{AllQueued: "true", UnlabeledQueued: "labeled_at IS NULL", NoneQueued: "false"}
+
+// forbids fills the hole that spares queries their work when no label forbids downloads.
+func (d Due) forbids() []string {
+	return []string{"{{any}}", strconv.FormatBool(len(d.NeverFetch) > 0)}
 }
 
 // DueSubjects returns the subjects to hydrate, as the queue will be once newLabels are stored.
@@ -22,10 +40,20 @@ func (tx *Tx) DueSubjects(newLabels []model.Label, due Due) ([]model.QueuedSubje
 	if err := tx.touchSubjects(newLabels); err != nil {
 		return nil, err
 	}
+	if err := tx.findCovered(newLabels, due); err != nil {
+		return nil, err
+	}
 	return Select[model.QueuedSubject](tx, "subjects/due", due)
 }
 
 func (tx *Tx) touchSubjects(labels []model.Label) error {
+	if err := tx.stageMentions(labels); err != nil {
+		return err
+	}
+	return tx.Exec("subjects/touched", nil)
+}
+
+func (tx *Tx) stageMentions(labels []model.Label) error {
 	type mention struct {
 		model.Subject
 		LabeledAt time.Time
@@ -38,15 +66,10 @@ func (tx *Tx) touchSubjects(labels []model.Label) error {
 			mentions[i].LabeledAt = label.ReceivedAt
 		}
 	}
-	if err := Stage(tx, "staged_mentions", mentions); err != nil {
-		return err
-	}
-	return tx.Exec("subjects/touched", nil)
+	return Stage(tx, "staged_mentions", mentions)
 }
 
-// DueDownloads returns the blobs to work on, as the queue will be once newLabels and refs are stored. Those whose
-// bytes were read before come back Captured, and those that must not be fetched Withheld.
-func (tx *Tx) DueDownloads(newLabels []model.Label, refs []model.BlobRef, due Due) ([]model.Download, error) {
+func (tx *Tx) findCovered(newLabels []model.Label, due Due) error {
 	var forbidding []model.Label
 	for _, label := range newLabels {
 		if slices.Contains(due.NeverFetch, label.Val) {
@@ -54,15 +77,35 @@ func (tx *Tx) DueDownloads(newLabels []model.Label, refs []model.BlobRef, due Du
 		}
 	}
 	if err := Stage(tx, "staged_labels", forbidding); err != nil {
+		return err
+	}
+	_, err := tx.ExecTemplate("labels/covered", due, due.forbids()...)
+	return err
+}
+
+// DueDownloads returns the blobs to work on, as the queue will be once newLabels and refs are stored. Those whose
+// bytes were read before come back Captured, and those that must not be fetched Withheld.
+func (tx *Tx) DueDownloads(newLabels []model.Label, refs []model.BlobRef, due Due) ([]model.Download, error) {
+	reordering := newLabels
+	if due.Queued == NoneQueued {
+		reordering = nil
+	}
+	if err := tx.stageMentions(reordering); err != nil {
+		return nil, err
+	}
+	if err := tx.findCovered(newLabels, due); err != nil {
 		return nil, err
 	}
 	if err := tx.stageBlobs(refs); err != nil {
 		return nil, err
 	}
-	if _, err := tx.ExecTemplate("blobs/forbidden", due, "{{any}}", strconv.FormatBool(len(due.NeverFetch) > 0)); err != nil {
+	if _, err := tx.ExecTemplate("blobs/forbidden", due, due.forbids()...); err != nil {
 		return nil, err
 	}
-	return Select[model.Download](tx, "blobs/due", due)
+	if _, err := tx.ExecTemplate("blobs/wanted", due, "{{queued}}", queuedCondition[due.Queued]); err != nil {
+		return nil, err
+	}
+	return Select[model.Download](tx, "blobs/due", nil)
 }
 
 // Retry makes all queued work due, and with failed also queues again what was given up.

@@ -34,7 +34,8 @@ func TestReleasedDatabasesOpenWhole(t *testing.T) {
 			t.Run(name, func(t *testing.T) {
 				w := newWorld(t)
 				kit.Unpack(t, released+name+".duckdb.gz", w.Path)
-				w.run(0, "compact") // which migrates it first
+				w.run(0, "query", "SELECT 1") // a command that only reads upgrades it too
+				w.run(0, "compact")
 				for query, rows := range kit.Decode[map[string][]string](t, content) {
 					w.Want(query, rows...)
 				}

@@ -1,6 +1,10 @@
 package model
 
-import "github.com/bluesky-social/indigo/atproto/syntax"
+import (
+	"time"
+
+	"github.com/bluesky-social/indigo/atproto/syntax"
+)
 
 // BlobRef is a record's or a profile's mention of a blob.
 type BlobRef struct {
@@ -13,6 +17,8 @@ type BlobRef struct {
 	Size     int64  // as declared; zero if unknown
 	Alt      string
 	IsImage  bool // false for videos and captions, which are downloaded only to be stored
+	// LabeledAt is the time of the owner's newest label, which orders the queue. It is zero if there is none.
+	LabeledAt time.Time
 }
 
 // Hashes are an image's perceptual hashes, in lower-case hex.
@@ -33,5 +39,6 @@ type Download struct {
 	Size     int64
 	Hashes
 	StoragePath string
+	LabeledAt   time.Time // or when it was queued, if its owner has no label
 	Progress
 }

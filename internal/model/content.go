@@ -9,9 +9,10 @@ import (
 // Source is where content came from.
 type Source string
 
-// The values of posts.source and profiles.source.
+// The values of posts.source, profiles.source and accounts.handle_source.
 const (
 	FromAppView   Source = "appview"
+	FromDirectory Source = "directory"
 	FromImport    Source = "import"
 	FromJetstream Source = "jetstream"
 	FromPDS       Source = "pds"
@@ -39,6 +40,7 @@ type Post struct {
 	IsReply   bool
 	Sampled   bool
 	Source    Source
+	Handle    string `db:"-"` // the author's, if the AppView gave it
 }
 
 // Profile is an account as it presents itself.

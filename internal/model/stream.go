@@ -48,6 +48,7 @@ type Host struct {
 	Tokens      float64
 	UpdatedAt   time.Time
 	PausedUntil time.Time
+	SlowedTo    float64 // requests a second, since a 429; zero for the usual rate
 }
 
 // ReplayCommand is the command that reads the stream again from its start.

@@ -85,4 +85,6 @@ type Progress struct {
 type QueuedSubject struct {
 	Subject
 	Progress
+	LabeledAt time.Time // the time of its newest label
+	Covered   bool      // by NEVER_FETCH_LABELS
 }

@@ -5,7 +5,7 @@ ON CONFLICT DO NOTHING;
 
 -- An avatar that could not be had gets another try when its profile shows it again.
 UPDATE profile_blobs p
-SET state = f.state, attempts = 0, failing_since = NULL
+SET state = f.state, attempts = 0, failing_since = NULL, labeled_at = greatest(p.labeled_at, f.labeled_at)
 FROM fresh_blobs f
 WHERE p.did = f.did AND p.kind = f.kind AND p.blob_cid = f.blob_cid;
 

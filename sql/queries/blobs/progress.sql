@@ -6,7 +6,7 @@ SET phash = coalesce(d.phash, b.phash), ahash = coalesce(d.ahash, b.ahash), pdq 
     mimetype = coalesce(b.mimetype, d.mimetype), size = coalesce(nullif(d.size, 0), b.size),
     state = 'captured', reason = d.reason, detail = d.detail, attempts = 0, failing_since = NULL, next_try_at = NULL,
     hashed_at = coalesce(b.hashed_at, utc_now())
-FROM (SELECT DISTINCT ON (blob_cid) * FROM staged_downloads WHERE state = 'captured') d
+FROM (SELECT DISTINCT ON (blob_cid) * FROM staged_downloads WHERE state = 'captured' ORDER BY blob_cid, phash NULLS LAST) d
 WHERE b.blob_cid = d.blob_cid
   AND (b.state <> 'captured' OR b.storage_path IS NULL AND d.storage_path IS NOT NULL);
 

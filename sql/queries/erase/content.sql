@@ -14,6 +14,15 @@ DELETE FROM profiles WHERE did IN (FROM doomed);
 
 DELETE FROM profile_versions WHERE did IN (FROM doomed);
 
+-- A handle is kept only for the sake of the account's other content.
+DELETE FROM accounts
+WHERE did IN (FROM doomed)
+   OR did IN (
+        SELECT did
+        FROM (SELECT split_part(uri, '/', 3) AS did FROM doomed)
+        ANTI JOIN posts USING (did) ANTI JOIN records USING (did) ANTI JOIN profiles USING (did)
+    );
+
 DELETE FROM scan_queue WHERE uri IN (FROM doomed);
 
 DELETE FROM matches WHERE uri IN (FROM doomed);

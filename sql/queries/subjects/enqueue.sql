@@ -18,3 +18,14 @@ UPDATE blobs
 SET state = 'pending', attempts = 0, failing_since = NULL
 WHERE state IN ('gone', 'failed') AND sha256 IS NOT NULL
   AND post_uri IN (SELECT uri FROM touched_subjects WHERE state = 'captured');
+
+-- A new label moves its subject's waiting pictures up the queue.
+UPDATE blobs b
+SET labeled_at = greatest(b.labeled_at, t.labeled_at)
+FROM touched_subjects t
+WHERE b.state = 'pending' AND t.state = 'captured' AND b.post_uri = t.uri;
+
+UPDATE profile_blobs b
+SET labeled_at = greatest(b.labeled_at, t.labeled_at)
+FROM (SELECT did, max(labeled_at) AS labeled_at FROM touched_subjects WHERE kind = 'profile' GROUP BY did) t
+WHERE b.state = 'pending' AND b.did = t.did;

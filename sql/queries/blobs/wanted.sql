@@ -1,0 +1,25 @@
+-- Chooses each account's blobs that need work, newest first. Reads fresh_blobs, forbidden_blobs and staged_mentions. Leaves wanted_blobs.
+CREATE OR REPLACE TEMP TABLE wanted_blobs AS
+WITH candidates AS (
+    SELECT *
+    FROM (
+        SELECT uri, did, blob_cid, sha256, is_image, labeled_at, queued_at, attempts, failing_since, next_try_at, state, storage_path
+        FROM all_blobs
+        WHERE {{queued}}
+        UNION ALL
+        SELECT uri, did, blob_cid, sha256, is_image, labeled_at, queued_at, 0, NULL, NULL, state, NULL FROM fresh_blobs
+    )
+    WHERE sha256 IS NOT NULL AND coalesce(next_try_at <= $due_by, true)
+      AND (state IN ('pending', 'withheld') OR $retry_failed AND state = 'failed'
+           OR $storing AND state = 'captured' AND storage_path IS NULL)
+),
+relabeled AS (SELECT if(kind = 'profile', did, uri) AS uri, max(labeled_at) AS relabeled_at FROM staged_mentions GROUP BY 1)
+SELECT did, blob_cid, any_value(sha256) AS sha256, bool_or(is_image) AS is_image,
+    max(coalesce(greatest(labeled_at, relabeled_at), queued_at)) AS labeled_at,
+    max(attempts) FILTER (state <> 'failed') AS attempts, min(failing_since) FILTER (state <> 'failed') AS failing_since,
+    blob_cid IN (SELECT blob_cid FROM forbidden_blobs) AS forbidden
+FROM candidates LEFT JOIN relabeled USING (uri)
+GROUP BY did, blob_cid
+HAVING NOT (bool_and(state = 'withheld') AND forbidden)
+ORDER BY 5 DESC
+LIMIT $limit;

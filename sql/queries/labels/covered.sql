@@ -1,0 +1,16 @@
+-- Finds the subjects that NEVER_FETCH_LABELS covers. Reads staged_labels. Leaves covered_subjects.
+-- In doubt nothing is fetched: a label counts even if it has expired or its signature is bad, and a negation only if
+-- it is not.
+CREATE OR REPLACE TEMP TABLE covered_subjects AS
+SELECT DISTINCT uri
+FROM (
+    SELECT uri, neg
+    FROM (
+        SELECT src, uri, val, neg, cts, seq, signature FROM labels WHERE val IN (SELECT unnest($never_fetch::VARCHAR[]))
+        UNION ALL
+        SELECT src, uri, val, neg, cts, seq, signature FROM staged_labels
+    )
+    WHERE {{any}} AND (NOT neg OR signature = 'valid')
+    QUALIFY row_number() OVER (PARTITION BY src, uri, val ORDER BY cts DESC, seq DESC) = 1
+)
+WHERE NOT neg;

@@ -1,0 +1,25 @@
+package store
+
+import (
+	"github.com/bluesky-social/indigo/atproto/syntax"
+
+	"skywatch/internal/model"
+)
+
+// Accounts returns what is remembered of these accounts. The list may have repeats.
+func (tx *Tx) Accounts(dids []syntax.DID) ([]model.Account, error) {
+	rows := make([]struct{ DID syntax.DID }, len(dids))
+	for i, did := range dids {
+		rows[i].DID = did
+	}
+	if err := Stage(tx, "staged_dids", rows); err != nil {
+		return nil, err
+	}
+	return Select[model.Account](tx, "accounts/known", nil)
+}
+
+// SaveAccounts remembers what was learned of accounts, each given once. An empty field leaves what was known.
+func (tx *Tx) SaveAccounts(accounts []model.Account) error {
+	_, err := Merge(tx, "staged_accounts", accounts, "accounts/save", nil)
+	return err
+}
