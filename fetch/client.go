@@ -41,7 +41,7 @@ func NewClient(settings *config.Settings, hosts []model.Host) *Client {
 		settings:  settings,
 		trusted:   newTransport(false),
 		untrusted: newTransport(!settings.AllowPrivateHosts),
-		limits:    newLimits(settings.RateLimit, hosts),
+		limits:    newLimits(settings, hosts),
 	}
 }
 

@@ -60,9 +60,9 @@ func TestBackToBackRunsStayUnderAPDSLimit(t *testing.T) {
 	settings, err := config.Load(config.Sources{})
 	kit.Check(t, err)
 	synctest.Test(t, func(t *testing.T) {
-		sent, last := 0, newLimits(settings.RateLimit, nil)
+		sent, last := 0, newLimits(settings, nil)
 		for range 10 {
-			run := newLimits(settings.RateLimit, last.snapshot())
+			run := newLimits(settings, last.snapshot())
 			ctx, cancel := context.WithTimeout(t.Context(), 30*time.Second)
 			for bucket := run.of("pds.test"); bucket.acquire(ctx) == nil; sent++ {
 				bucket.release(nil)
@@ -73,5 +73,43 @@ func TestBackToBackRunsStayUnderAPDSLimit(t *testing.T) {
 		if sent < 2700 || sent > 2900 {
 			t.Errorf("%d requests in five minutes", sent)
 		}
+	})
+}
+
+// requestsIn is how many requests a bucket allows in that time, when the server answers the first with that status.
+func requestsIn(ctx context.Context, b *bucket, duration time.Duration, firstStatus int) (sent int) {
+	ctx, cancel := context.WithTimeout(ctx, duration)
+	defer cancel()
+	for status := firstStatus; b.acquire(ctx) == nil; status = http.StatusOK {
+		b.release(&http.Response{StatusCode: status})
+		sent++
+	}
+	return sent
+}
+
+func TestTheDirectoryHasItsOwnRate(t *testing.T) {
+	for env, want := range map[string]int{"": 50, "RATE_LIMIT=10": 10, "DIRECTORY_RATE_LIMIT=20": 20, "RATE_LIMIT=10 DIRECTORY_RATE_LIMIT=20": 20} {
+		settings, err := config.Load(config.Sources{Environ: strings.Fields(env)})
+		kit.Check(t, err)
+		synctest.Test(t, func(t *testing.T) {
+			sent := requestsIn(t.Context(), newLimits(settings, nil).of("plc.test "+directoryBucket), 100*time.Second, http.StatusOK)
+			kit.Equal(t, "requests a second with "+env, sent/100, want)
+		})
+	}
+}
+
+func TestA429SlowsAHostDownInTheNextRunToo(t *testing.T) {
+	settings, err := config.Load(config.Sources{})
+	kit.Check(t, err)
+	synctest.Test(t, func(t *testing.T) {
+		const host = "plc.test " + directoryBucket
+		first := newLimits(settings, nil)
+		refused := requestsIn(t.Context(), first.of(host), 20*time.Second, http.StatusTooManyRequests)
+		next := newLimits(settings, first.snapshot()).of(host)
+		if after := requestsIn(t.Context(), next, 20*time.Second, http.StatusOK); refused > 30*20 || after > 33*20 {
+			t.Errorf("%d and then %d requests in 20 s", refused, after)
+		}
+		requestsIn(t.Context(), next, 5*time.Minute, http.StatusOK)
+		kit.Equal(t, "rate after five good minutes", next.tokens.Limit(), 50)
 	})
 }

@@ -1,6 +1,7 @@
 package fetch
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"net/http"
@@ -18,22 +19,32 @@ import (
 const (
 	longestWait  = 30 * time.Second // a longer pause is left to a later run
 	longestPause = 24 * time.Hour   // whatever a host asks for
+
+	// A 429 halves a host's rate, and each other answer gives a little back: about 3,500 of them double it.
+	recovery       = 1.0002
+	slowdownMemory = time.Hour
 )
+
+// directoryBucket sets apart the requests to PLC_URL.
+const directoryBucket = "directory"
 
 // limits holds one bucket for each host.
 type limits struct {
-	rate    config.Rate
-	mu      sync.Mutex
-	buckets map[string]*bucket
+	settings *config.Settings
+	mu       sync.Mutex
+	buckets  map[string]*bucket
 }
 
-func newLimits(r config.Rate, hosts []model.Host) *limits {
-	l := &limits{rate: r, buckets: map[string]*bucket{}}
+func newLimits(settings *config.Settings, hosts []model.Host) *limits {
+	l := &limits{settings: settings, buckets: map[string]*bucket{}}
 	for _, host := range hosts {
-		b := l.of(host.Host)
+		b, age := l.of(host.Host), max(time.Since(host.UpdatedAt), 0)
 		b.pausedUntil = host.PausedUntil
-		if spent := r.Burst - int(max(host.Tokens, 0)); spent > 0 {
-			b.tokens.ReserveN(time.Now().Add(-max(time.Since(host.UpdatedAt), 0)), spent)
+		if spent := b.tokens.Burst() - int(max(host.Tokens, 0)); spent > 0 {
+			b.tokens.ReserveN(time.Now().Add(-age), spent)
+		}
+		if host.SlowedTo > 0 && age < slowdownMemory {
+			b.setPace(rate.Limit(host.SlowedTo))
 		}
 	}
 	return l
@@ -44,25 +55,29 @@ func (l *limits) of(host string) *bucket {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if l.buckets[host] == nil {
-		limit := rate.Limit(l.rate.PerSecond)
-		if limit == 0 {
-			limit = rate.Inf
+		allowed := l.settings.RateLimit
+		if strings.HasSuffix(host, " "+directoryBucket) {
+			allowed = l.settings.DirectoryRateLimit
 		}
-		l.buckets[host] = &bucket{host: host, tokens: rate.NewLimiter(limit, l.rate.Burst)}
+		usual := cmp.Or(rate.Limit(allowed.PerSecond), rate.Inf)
+		l.buckets[host] = &bucket{host: host, usual: usual, tokens: rate.NewLimiter(usual, allowed.Burst)}
 	}
 	return l.buckets[host]
 }
 
-// snapshot leaves out buckets that are full and not paused, as a new one is.
+// snapshot leaves out buckets that are as a new one is: full, at the usual rate, and not paused.
 func (l *limits) snapshot() []model.Host {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	now := model.Now()
 	var hosts []model.Host
 	for name, b := range l.buckets {
-		tokens, until := b.tokens.TokensAt(now), b.resumesAt()
-		if tokens < float64(l.rate.Burst) || until.After(now) {
-			hosts = append(hosts, model.Host{Host: name, Tokens: tokens, UpdatedAt: now, PausedUntil: until})
+		host := model.Host{Host: name, Tokens: b.tokens.TokensAt(now), UpdatedAt: now, PausedUntil: b.resumesAt()}
+		if pace := b.tokens.Limit(); pace < b.usual {
+			host.SlowedTo = float64(pace)
+		}
+		if host.Tokens < float64(b.tokens.Burst()) || host.PausedUntil.After(now) || host.SlowedTo > 0 {
+			hosts = append(hosts, host)
 		}
 	}
 	return hosts
@@ -70,12 +85,20 @@ func (l *limits) snapshot() []model.Host {
 
 type bucket struct {
 	host   string
+	usual  rate.Limit
 	tokens *rate.Limiter
 
 	mu          sync.Mutex
 	pausedUntil time.Time
 	inFlight    int
 	refusals    int // 429s in a row
+}
+
+// setPace changes the rate, to no more than the usual one and no less than a sixteenth of it. No limit stays no limit.
+func (b *bucket) setPace(pace rate.Limit) {
+	if b.usual != rate.Inf {
+		b.tokens.SetLimit(min(max(pace, b.usual/16), b.usual))
+	}
 }
 
 func (b *bucket) resumesAt() time.Time {
@@ -126,8 +149,12 @@ func (b *bucket) release(resp *http.Response) {
 			until = after
 		}
 	}
+	if resp.StatusCode == http.StatusTooManyRequests && !b.pausedUntil.After(now) { // and not one of several sent together
+		b.setPace(b.tokens.Limit() / 2)
+	}
 	if resp.StatusCode != http.StatusTooManyRequests {
 		b.refusals = 0
+		b.setPace(b.tokens.Limit() * recovery)
 	} else if b.refusals++; !until.After(now) {
 		if until = resetTime(resp.Header.Get("RateLimit-Reset"), now); !until.After(now) {
 			until = now.Add(250 * time.Millisecond << min(b.refusals-1, 5))

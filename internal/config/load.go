@@ -38,7 +38,7 @@ func Load(sources Sources) (*Settings, error) {
 	}
 	values := layer(file, parseEnviron(sources.Environ), sources.Flags)
 
-	s := &Settings{RateLimit: defaultRate, AWS: map[string]Secret{}, Notes: notes(values)}
+	s := &Settings{RateLimit: defaultRate, DirectoryRateLimit: defaultDirectoryRate, AWS: map[string]Secret{}, Notes: notes(values)}
 	var problems []error
 	for _, def := range s.definitions() {
 		value := cmp.Or(values[def.Name], def.Default)
@@ -48,6 +48,9 @@ func Load(sources Sources) (*Settings, error) {
 		if err := def.set(value); err != nil {
 			problems = append(problems, def.reject(value, err))
 		}
+	}
+	if values["RATE_LIMIT"] != "" && values["DIRECTORY_RATE_LIMIT"] == "" {
+		s.DirectoryRateLimit = s.RateLimit
 	}
 	for name, value := range values {
 		if strings.HasPrefix(name, "AWS_") {

@@ -22,10 +22,11 @@ type Settings struct {
 	MaxDuration time.Duration
 	LogLevel    slog.Level
 
-	RateLimit         Rate
-	AppViewURL        string
-	PLCURL            string
-	AllowPrivateHosts bool
+	RateLimit          Rate
+	DirectoryRateLimit Rate
+	AppViewURL         string
+	PLCURL             string
+	AllowPrivateHosts  bool
 
 	HydrateBlobs     bool
 	NeverFetchLabels []string
@@ -124,6 +125,7 @@ func (s *Settings) definitions() []Definition {
 
 		{"MAX_DURATION", "4m", Network, "Time budget of a whole run.", into(&s.MaxDuration, "TIME", durationFrom(100*time.Millisecond))},
 		{"RATE_LIMIT", "", Network, "Requests a second per host; 0 is unlimited. By default 8.5, after a burst of 300.", into(&s.RateLimit, "N", parseRate)},
+		{"DIRECTORY_RATE_LIMIT", "", Network, "Requests a second to PLC_URL; 0 is unlimited. By default 50, or RATE_LIMIT if you set that.", into(&s.DirectoryRateLimit, "N", parseRate)},
 		{"APPVIEW_URL", "https://public.api.bsky.app", Network, "The AppView that serves posts and profiles.", into(&s.AppViewURL, "URL", parseService)},
 		{"PLC_URL", "https://plc.directory", Network, "The directory of did:plc identities.", into(&s.PLCURL, "URL", parseService)},
 		{"ALLOW_PRIVATE_HOSTS", "false", Network, "Let hosts named by DID documents and redirects be private or plain HTTP.", into(&s.AllowPrivateHosts, "", ParseBool)},

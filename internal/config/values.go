@@ -22,6 +22,9 @@ import (
 // defaultRate spends at most 2,850 of the 3,000 requests that a PDS allows in five minutes.
 var defaultRate = Rate{PerSecond: 8.5, Burst: 300}
 
+// defaultDirectoryRate is half of what Bluesky's own moderation service asks of the directory, which publishes no limit.
+var defaultDirectoryRate = Rate{PerSecond: 50, Burst: 50}
+
 // ParseBool accepts the usual ways to write yes and no.
 func ParseBool(s string) (bool, error) {
 	switch strings.ToLower(s) {
