@@ -81,7 +81,11 @@ func (c *Client) View(ctx context.Context, batch []model.Subject, labeler syntax
 
 func parseView(subject model.Subject, view gjson.Result) (model.Content, error) {
 	if subject.Kind == model.KindPost {
-		return ParseRecord(subject, strings.Clone(view.Get("cid").Str), []byte(view.Get("record").Raw), model.FromAppView)
+		content, err := ParseRecord(subject, strings.Clone(view.Get("cid").Str), []byte(view.Get("record").Raw), model.FromAppView)
+		for i := range content.Posts {
+			content.Posts[i].Handle = strings.Clone(view.Get("author.handle").Str)
+		}
+		return content, err
 	}
 	object, err := parseObject([]byte(view.Raw))
 	return model.Content{Profiles: []model.Profile{profileFromView(subject.DID, object)}}, err

@@ -19,9 +19,12 @@ const maxDIDDocument = 256 << 10
 // from a fault that concerns one subject.
 const nobody syntax.DID = "did:plc:aaaaaaaaaaaaaaaaaaaaaaaa"
 
-// CheckDirectory returns an error if the configured directory as a whole is failing.
-func (c *Client) CheckDirectory(ctx context.Context) error {
-	_, err := c.Resolve(ctx, nobody)
+// CheckDirectory returns an error if the directory that holds a DID is failing as a whole.
+func (c *Client) CheckDirectory(ctx context.Context, did syntax.DID) error {
+	if _, configured := c.DirectoryOf(did); configured { // any other holds that one DID alone
+		did = nobody
+	}
+	_, err := c.Resolve(ctx, did)
 	return unlessGone(err)
 }
 
@@ -33,9 +36,9 @@ func (c *Client) DirectoryOf(did syntax.DID) (host string, configured bool) {
 	return did.Identifier(), false
 }
 
-// Resolve fetches a DID's document. Nothing is cached between runs, so keys and servers are always current.
+// Resolve fetches a DID's document. It caches nothing, so a labeler's key is always current.
 func (c *Client) Resolve(ctx context.Context, did syntax.DID) (*identity.Identity, error) {
-	req := request{url: c.settings.PLCURL + "/" + did.String(), trusted: true}
+	req := request{url: c.settings.PLCURL + "/" + did.String(), trusted: true, bucket: directoryBucket}
 	if did.Method() != "plc" {
 		host, err := url.PathUnescape(did.Identifier())
 		if did.Method() != "web" || err != nil || strings.Contains(did.Identifier(), ":") || strings.ContainsAny(host, "/?#@\\") {

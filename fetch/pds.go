@@ -43,8 +43,21 @@ func (c *Client) Repo(ctx context.Context, did syntax.DID) (*Repo, error) {
 		return nil, &GoneError{"no_pds"}
 	}
 	handle, _ := ident.DeclaredHandle() // an account need not have one
+	return c.repoAt(did, endpoint, handle), nil
+}
+
+// RememberedRepo is the account where an earlier run found it, or nil if none did.
+func (c *Client) RememberedRepo(account model.Account) *Repo {
+	endpoint, err := url.Parse(account.PDS)
+	if err != nil || endpoint.Host == "" {
+		return nil
+	}
+	return c.repoAt(account.DID, endpoint, syntax.Handle(account.Handle))
+}
+
+func (c *Client) repoAt(did syntax.DID, endpoint *url.URL, handle syntax.Handle) *Repo {
 	base := endpoint.Scheme + "://" + endpoint.Host + strings.TrimRight(endpoint.EscapedPath(), "/")
-	return &Repo{DID: did, Host: strings.ToLower(endpoint.Host), client: c, URL: base, Handle: handle}, nil
+	return &Repo{DID: did, Host: strings.ToLower(endpoint.Host), client: c, URL: base, Handle: handle}
 }
 
 // Status returns nil for an active account, and a GoneError for one that is not.

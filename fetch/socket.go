@@ -24,7 +24,9 @@ type Socket[T any] struct {
 	Messages <-chan T
 	// Close ends the connection.
 	Close func()
-	err   error
+	// Outlast keeps it open when the context that it was made with ends.
+	Outlast func()
+	err     error
 }
 
 // Err says why Messages was closed.
@@ -32,14 +34,15 @@ func (s *Socket[T]) Err() error { return s.err }
 
 // dial connects and decodes messages until Close is called or ctx ends. decode must not keep its argument.
 func dial[T any](ctx context.Context, c *Client, address string, trusted bool, decode func(data []byte, cut bool) T) (*Socket[T], error) {
-	ctx, cancel := context.WithCancel(ctx)
-	conn, err := c.upgrade(ctx, address, trusted)
+	life, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	detach := context.AfterFunc(ctx, cancel)
+	conn, err := c.upgrade(ctx, life, address, trusted)
 	if err != nil {
 		cancel()
 		return nil, err
 	}
 	messages := make(chan T, 16)
-	socket := &Socket[T]{Messages: messages, Close: cancel}
+	socket := &Socket[T]{Messages: messages, Close: cancel, Outlast: func() { detach() }}
 	go func() {
 		defer close(messages)
 		var buffer bytes.Buffer
@@ -51,8 +54,8 @@ func dial[T any](ctx context.Context, c *Client, address string, trusted bool, d
 			}
 			select {
 			case messages <- decode(buffer.Bytes(), cut):
-			case <-ctx.Done():
-				socket.err = ctx.Err()
+			case <-life.Done():
+				socket.err = life.Err()
 				return
 			}
 		}
@@ -73,7 +76,8 @@ func readMessage(conn *websocket.Conn, into *bytes.Buffer) (cut bool, err error)
 	return dropped > 0, err
 }
 
-func (c *Client) upgrade(ctx context.Context, address string, trusted bool) (*websocket.Conn, error) {
+// upgrade connects within ctx. The connection ends with life.
+func (c *Client) upgrade(ctx, life context.Context, address string, trusted bool) (*websocket.Conn, error) {
 	target, err := url.Parse(address)
 	if err != nil {
 		return nil, err
@@ -88,11 +92,11 @@ func (c *Client) upgrade(ctx context.Context, address string, trusted bool) (*we
 	}
 	dialer := websocket.Dialer{
 		Proxy: transport.Proxy, HandshakeTimeout: c.settings.Patience(), ReadBufferSize: 64 << 10,
-		// The library heeds ctx only until TCP is up. This ends the connection with ctx, at any later stage.
+		// The library heeds ctx only until TCP is up. This ends the connection at any later stage.
 		NetDialContext: func(dialCtx context.Context, network, addr string) (net.Conn, error) {
 			conn, err := transport.DialContext(dialCtx, network, addr)
 			if err == nil {
-				context.AfterFunc(ctx, func() { _ = conn.Close() })
+				context.AfterFunc(life, func() { _ = conn.Close() })
 			}
 			return conn, err
 		},

@@ -2,7 +2,6 @@ package scan
 
 import (
 	"errors"
-	"sync"
 
 	"github.com/bluesky-social/indigo/atproto/syntax"
 
@@ -25,23 +24,18 @@ func (s *scan) lookUpHandles() error {
 		}
 		latest[item.DID] = item
 	}
-	handles := map[syntax.DID]string{}
-	var mu sync.Mutex
-	s.fetcher.EachRepo(ctx, dids, func(repo *fetch.Repo, _ *service.Lanes) {
-		mu.Lock()
-		defer mu.Unlock()
-		handles[repo.DID] = repo.Handle.String()
-	}, func(did syntax.DID, err error) {
-		if !fetch.IsGone(err) {
-			mu.Lock()
-			defer mu.Unlock()
-			s.requeue(latest[did], !errors.Is(err, service.ErrLater))
-		}
-	})
-	for did, handle := range handles {
-		if handle != "" {
-			s.finds.takeAccount(moderate.HandleText(did, handle), latest[did].EventAt)
+	dropped := 0
+	for _, found := range s.Pipeline().LookUp(ctx, dids) {
+		switch item := latest[found.DID]; {
+		case found.Err == nil:
+			if s.accounts = append(s.accounts, found.Account); found.Handle != "" {
+				s.finds.takeAccount(moderate.HandleText(found.DID, found.Handle), item.EventAt)
+			}
+		case fetch.IsGone(found.Err):
+		case !s.requeue(item, !errors.Is(found.Err, service.ErrLater)):
+			dropped++
 		}
 	}
+	s.drop(dropped, "the directory kept failing for them")
 	return nil
 }

@@ -7,55 +7,83 @@ import (
 	"skywatch/internal/model"
 	"skywatch/moderate"
 	"skywatch/store"
+	"skywatch/sync/hydrate"
 )
 
-// hash fetches images, never storing them, and keeps the waiting posts that an image rule matches. What it does not
-// reach stays in the queue.
-func (s *scan) hash() error {
-	waiting := s.stillWaiting()
-	refs := s.content.Blobs()
-	for _, post := range waiting {
-		refs = append(refs, post.content.Blobs()...)
+// checkImages delivers the text rules' actions, so that they wait for no download. Then it hashes images, never storing
+// them, and keeps the waiting posts that an image rule matches. What it does not reach stays in the queue.
+func (s *scan) checkImages() error {
+	if len(s.waiting)+len(s.content.Blobs()) == 0 || s.Interrupted() || s.HoldsDownloads(s.reading) {
+		return nil
 	}
-	if len(refs) > 0 && !s.HoldsDownloads(s.reading) {
-		if err := s.download(refs); err != nil {
-			return err
-		}
+	s.Deliver(0.5)
+	fetched, err := s.download()
+	if err == nil {
+		err = s.commitImages(fetched)
 	}
-	results := map[string]model.Download{} // by CID if its bytes were read, and else by account and CID
-	for _, result := range s.downloads {
-		if result.State == model.Captured {
-			results[result.BlobCID] = result
-		} else {
-			results[result.DID.String()+result.BlobCID] = result
-		}
-	}
-	for _, post := range waiting {
-		s.settle(post, results)
-	}
-	s.Summary.Posts, s.Summary.Profiles = len(s.content.Posts), len(s.content.Profiles)
-	if s.Summary.Dropped += s.finds.waiting.dropped + s.finds.identities.dropped; s.Summary.Dropped > 0 {
-		s.Warn("%d events were dropped before their images or handles were checked: the queue (MAX_SCAN_QUEUE) was full, or their servers kept failing", s.Summary.Dropped)
-	}
+	s.Uncommitted("the check of its images", err)
 	return nil
 }
 
-func (s *scan) download(refs []model.BlobRef) error {
-	var due []model.Download
+func (s *scan) download() (hydrate.Result, error) {
+	var refs []model.BlobRef
+	for _, post := range s.waiting {
+		for _, ref := range post.content.Blobs() {
+			ref.LabeledAt = post.EventAt
+			refs = append(refs, ref)
+		}
+	}
+	due := s.Due()
+	due.Storing, due.Queued = false, store.UnlabeledQueued
+	var work hydrate.Work
 	err := s.DB.Read(s.Grace, func(tx *store.Tx) (err error) {
-		selection := s.Due()
-		selection.Storing = false
-		due, err = tx.DueDownloads(nil, refs, selection)
+		if work.Downloads, err = tx.DueDownloads(nil, refs, due); err != nil {
+			return err
+		}
+		work.Accounts, err = tx.Accounts(work.DIDs())
 		return err
 	})
 	if err != nil {
-		return err
+		return hydrate.Result{}, err
 	}
 	ctx, cancel := s.Phase(1)
 	defer cancel()
-	s.downloads, err = s.fetcher.Download(ctx, due, false)
-	s.Summary.Images = s.fetcher.Counts.Images
-	return err
+	return s.Pipeline().Run(ctx, work)
+}
+
+func (s *scan) commitImages(fetched hydrate.Result) error {
+	results := map[string]model.Download{} // by CID if its bytes were read, and else by account and CID
+	for _, result := range fetched.Downloads {
+		if result.State != model.Captured {
+			results[result.DID.String()+result.BlobCID] = result
+		} else if result.IsImage {
+			results[result.BlobCID] = result
+		}
+	}
+	var matched model.Content // the plan finds the matches again, and records them
+	dropped := 0
+	for _, post := range s.waiting {
+		switch verdict := s.judge(post, results); verdict {
+		case knownImage:
+			matched.Add(post.content)
+		case untried, failed:
+			if !s.requeue(post.ScanItem, verdict == failed) {
+				dropped++
+			}
+		case harmless:
+		}
+	}
+	s.drop(dropped, "their servers kept failing")
+	s.Summary.Counts = s.Summary.Plus(model.Counts{Images: fetched.Counts.Images, Posts: len(matched.Posts), Matched: len(matched.Posts)})
+	return s.Commit(s.reading, func(tx *store.Tx) error {
+		if _, err := tx.SaveScan(matched, store.Scanned{Queue: s.requeued}); err != nil {
+			return err
+		}
+		if err := tx.SaveAccounts(fetched.Accounts); err != nil {
+			return err
+		}
+		return tx.SaveProgress(nil, fetched.Downloads)
+	})
 }
 
 type waitingPost struct {
@@ -79,9 +107,17 @@ func (s *scan) stillWaiting() (waiting []waitingPost) {
 	return waiting
 }
 
-// settle keeps a post that matched, queues one that is not done, and lets the rest go.
-func (s *scan) settle(post waitingPost, results map[string]model.Download) {
-	var untried, failed bool
+// imageVerdict is what came of a waiting post's images. Of several, the later counts.
+type imageVerdict int
+
+const (
+	harmless imageVerdict = iota
+	untried
+	failed
+	knownImage
+)
+
+func (s *scan) judge(post waitingPost, results map[string]model.Download) (verdict imageVerdict) {
 	for _, ref := range post.content.Blobs() {
 		result, tried := results[ref.BlobCID]
 		if !tried {
@@ -90,16 +126,12 @@ func (s *scan) settle(post waitingPost, results map[string]model.Download) {
 		switch {
 		case !ref.IsImage || ref.SHA256 == "":
 		case len(s.images.Match(moderate.Image{DID: post.DID, Hashes: result.Hashes})) > 0:
-			s.content.Add(post.content) // the plan finds the match again, and records it
-			s.Summary.Matched++
-			return
+			return knownImage
 		case !tried || result.Reason == "rate_limited":
-			untried = true
+			verdict = max(verdict, untried)
 		case result.State == model.Pending || result.State == model.Failed:
-			failed = true
+			verdict = failed
 		}
 	}
-	if untried || failed {
-		s.requeue(post.ScanItem, failed)
-	}
+	return verdict
 }

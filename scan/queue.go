@@ -24,14 +24,20 @@ func (w *waitingItems) add(item store.ScanItem) {
 	}
 }
 
-// requeue leaves an item for the next run, unless it has failed too often.
-func (s *scan) requeue(item store.ScanItem, failed bool) {
+// requeue leaves an item for the next run, and reports whether it did: not if it has failed too often.
+func (s *scan) requeue(item store.ScanItem, failed bool) bool {
 	if failed {
 		item.Attempts++
 	}
-	if item.Attempts >= maxScanAttempts {
-		s.Summary.Dropped++
-	} else {
-		s.queue = append(s.queue, item)
+	if item.Attempts < maxScanAttempts {
+		s.requeued = append(s.requeued, item)
+	}
+	return item.Attempts < maxScanAttempts
+}
+
+// drop counts events that will never be checked.
+func (s *scan) drop(events int, why string) {
+	if s.Summary.Dropped += events; events > 0 {
+		s.Warn("%d events were dropped before their images or handles were checked: %s", events, why)
 	}
 }

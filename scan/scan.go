@@ -8,14 +8,12 @@ import (
 	"slices"
 	"time"
 
-	"skywatch/fetch/service"
 	"skywatch/internal/config"
 	"skywatch/internal/model"
 	"skywatch/internal/run"
 	"skywatch/internal/runner"
 	"skywatch/moderate"
 	"skywatch/store"
-	"skywatch/sync/hydrate"
 )
 
 // scan is a run over Jetstream.
@@ -27,29 +25,36 @@ type scan struct {
 	stream  model.Stream
 	images  moderate.ImageMatcher
 	finds   *finds
-	queue   []store.ScanItem // as it will be stored
 
-	content   model.Content
-	fetcher   *hydrate.Fetcher
-	downloads []model.Download
+	content  model.Content   // what matched or was sampled
+	accounts []model.Account // that were looked up
+	waiting  []waitingPost
+	requeued []store.ScanItem
 }
 
 // Scan makes one run over Jetstream, from since if that is not zero. When ctx ends, the run stops fetching and commits
-// what it has. Trouble that does not stop the commit is in the summary.
+// what it has. An error means that nothing was committed; trouble short of that is in the summary.
 func Scan(ctx context.Context, settings *config.Settings, since time.Time, log *slog.Logger) (model.Run, error) {
-	return runner.Locked(settings, Prepare, func(rules *moderate.Rules) (model.Run, error) {
-		s := &scan{Run: runner.New(ctx, "scan", settings, rules, log), since: since, images: rules.ImageMatcher()}
-		err := s.Finish(run.InOrder(
-			func() error { return s.Open(s.load) },
-			s.read,          // events up to the start of the run, through the text rules
-			s.lookUpHandles, // those that the events did not carry
-			s.hash,          // new and queued images, through the image rules
-			s.commit,        // what matched or was sampled, and the actions that follow, in one transaction
-			s.Act,
-			s.Sweep,
-		))
-		return s.Summary, err
-	})
+	rules, err := Prepare(settings)
+	if err != nil {
+		return model.Run{}, err
+	}
+	unlock, err := store.DB{Path: settings.DBPath}.Lock(ctx)
+	if err != nil {
+		return model.Run{}, err
+	}
+	defer unlock()
+	s := &scan{Run: runner.New(ctx, "scan", settings.MaxDuration, settings, rules, log), since: since, images: rules.ImageMatcher()}
+	err = s.Finish(run.InOrder(
+		func() error { return s.Open(s.load) },
+		s.read,          // events up to the start of the run, through the text rules
+		s.lookUpHandles, // those that the events did not carry
+		s.commit,        // what matched or was sampled, the posts that wait for their images, and the actions that follow
+		s.checkImages,   // after delivering those actions: the images, through the image rules, and a second commit
+		s.Act,
+		s.Sweep,
+	))
+	return s.Summary, err
 }
 
 // Prepare reads the rules, and reports what in them or in the settings would stop a scan before it began.
@@ -65,8 +70,6 @@ func Prepare(settings *config.Settings) (*moderate.Rules, error) {
 }
 
 func (s *scan) load(tx *store.Tx) (err error) {
-	services := &service.Pool{Client: s.Client, Report: s.Report, Patience: s.Settings.Patience()}
-	s.fetcher = &hydrate.Fetcher{Settings: s.Settings, Client: s.Client, Report: s.Report, Meter: &run.Meter{}, Services: services}
 	s.stream = s.Known.At(s.Settings.JetstreamURL)
 	if s.reading, err = s.lastReading(tx); err != nil {
 		return err
@@ -97,16 +100,20 @@ func (s *scan) lastReading(tx *store.Tx) (reading runner.Reading, err error) {
 }
 
 func (s *scan) commit() error {
-	return s.DB.Write(s.Grace, func(tx *store.Tx) error {
-		return run.InOrder(
-			func() (err error) {
-				s.Summary.Erased, err = tx.SaveScan(s.content, s.finds.scanned(s.queue))
-				return err
-			},
-			func() error { return tx.SaveProgress(nil, s.downloads) },
-			func() error { return tx.SaveStreams([]model.Stream{s.stream}) },
-			func() error { return s.Plan(tx, s.reading) },
-			func() error { return s.SaveRun(tx) },
-		)
+	s.waiting = s.stillWaiting()
+	queue := slices.Clip(s.requeued)
+	for _, post := range s.waiting {
+		queue = append(queue, post.ScanItem)
+	}
+	s.Summary.Posts, s.Summary.Profiles = len(s.content.Posts), len(s.content.Profiles)
+	s.drop(s.finds.waiting.dropped+s.finds.identities.dropped, "the queue (MAX_SCAN_QUEUE) was full")
+	return s.Commit(s.reading, func(tx *store.Tx) (err error) {
+		if s.Summary.Erased, err = tx.SaveScan(s.content, s.finds.scanned(queue)); err != nil {
+			return err
+		}
+		if err := tx.SaveAccounts(s.accounts); err != nil {
+			return err
+		}
+		return tx.SaveStreams([]model.Stream{s.stream})
 	})
 }

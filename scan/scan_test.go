@@ -221,3 +221,17 @@ func TestHandleThatTheEventLacksIsLookedUp(t *testing.T) {
 	kit.Equal(t, "queued", w.scan().QueuedEvents, 0)
 	w.WantEvents("report " + shop.DID)
 }
+
+func TestTextActionsAreSentBeforeAnyImageIsFetched(t *testing.T) {
+	w := newScanWorld(t)
+	w.Write("rules/posts.json", `[{"label":"spam","comment":"c","check":"kettle","toLabel":true}]`)
+	w.Write("rules/blobs.json", `[{"phashes":["`+w.HashesOf(1).Ahash+`"],"label":"known","comment":"c","labelPost":true}]`)
+	a := w.Account("a")
+	picture, kettle := w.jet.Commit(a.Post("picture", fakenet.JPEG(1))), w.jet.Commit(a.Post("kettle"))
+	w.PDS.SetFault(fakenet.When("getBlob", func(http.ResponseWriter, *http.Request) bool {
+		w.WantEvents("label " + kettle.URI + " spam")
+		return false
+	}))
+	kit.Equal(t, "sent", w.scan().Sent, 2)
+	w.WantEvents("label "+kettle.URI+" spam", "label "+picture.URI+" known")
+}

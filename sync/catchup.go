@@ -1,50 +1,117 @@
 package sync
 
 import (
+	"cmp"
 	"context"
+	"strings"
 	"time"
 
 	"skywatch/fetch"
+	"skywatch/internal/config"
 	"skywatch/internal/model"
-	"skywatch/internal/runner"
+	"skywatch/store"
+	"skywatch/sync/drain"
 )
 
 const (
-	labelsPerRound     = runner.MaxQueueItems // as many as a round can hydrate, which keeps its memory low
-	pauseBetweenRounds = 20 * time.Second     // while a host's rate limit allows nothing
-	maxPausedRounds    = 45
+	labelsPerRound = 25_000            // keeps a round's memory low
+	roundDuration  = 100 * time.Second // so that the streams are read at least every two minutes
+	leastTurn      = 5 * time.Second   // of hydration, however many others are waiting
+	longestTurn    = time.Hour         // that somebody else may hold the database file
 )
 
-// catchUp repeats a run until there is nothing more to do, or a round achieves nothing. Work that fails during the
-// catch-up is not due again before its end. It returns the last round's summary, with the counts of all.
-func catchUp(ctx context.Context, options Options, take func(Options) (*round, error)) (model.Run, error) {
-	var total model.Run
-	var undelivered []string // later rounds do not retry these, so they must not hide them
-	options.dueBy = model.Now()
-	for rounds, paused := 0, 0; ; rounds++ {
-		r, err := take(options)
-		r.meter.Queued.Store(int64(r.Summary.Due))
-		if rounds == 0 {
-			total = r.Summary
-		} else {
-			total = total.Then(r.Summary)
+// catchUpState is what lasts from one round of a catch-up to the next.
+type catchUpState struct {
+	turns       *store.Turns
+	connections drain.Connections
+	lockWait    time.Duration
+}
+
+// catchUp makes rounds until nothing is left but work that keeps failing. While a stream has more, they take labels
+// only. It returns the last round's summary, with the counts of all.
+func catchUp(ctx context.Context, settings *config.Settings, options Options, begin func(time.Duration, Options) *round) (model.Run, error) {
+	turns, err := store.DB{Path: settings.DBPath}.TakeTurns(ctx)
+	if err != nil {
+		return model.Run{}, err
+	}
+	defer turns.Unlock()
+	state := &catchUpState{turns: turns, lockWait: settings.LockWait}
+	defer state.connections.Close()
+	estimate := newEstimator(ctx, settings, options.Meter)
+	defer estimate.stop()
+
+	var sum roundSum
+	pace := pacer{outageLimit: cmp.Or(options.OutageLimit, defaultOutageLimit)}
+	for {
+		r := begin(min(settings.MaxDuration, roundDuration), options)
+		r.catchUp, r.DB.Frugal, r.DB.LockWait = state, true, state.lockWait
+		err := r.sync()
+		if sum.add(r); err != nil || ctx.Err() != nil || r.Summary.Outcome == model.RunReset {
+			return sum.total, err
 		}
-		if len(undelivered) > 0 && total.Outcome == model.RunOK {
-			total.Outcome, total.Errors = model.RunDegraded, undelivered
-		} else if r.HasActed() && r.Summary.Outcome == model.RunDegraded {
-			undelivered = r.Summary.Errors
+		pause, goOn := pace.after(r.end(), time.Now())
+		if !goOn {
+			return sum.total, nil
 		}
-		hasWork := r.Summary.Due > 0 && !options.NoHydrate || r.verified.Unfinished
-		switch {
-		case err != nil, ctx.Err() != nil, r.Summary.Outcome == model.RunReset:
-			return total, err
-		case r.drained.Midway || hasWork && len(r.fetcher.Subjects)+len(r.downloads)+len(r.verified.Verdicts) > 0:
-			paused = 0
-		case r.Summary.Stopped != model.RateLimit || paused == maxPausedRounds || !fetch.Sleep(ctx, pauseBetweenRounds):
-			return total, nil
-		default:
-			paused++
+		if pause > 0 && len(r.Outages) > 0 {
+			r.Log.Info("waiting for a service to come back", "services", strings.Join(r.Outages, ", "))
 		}
-		options.Cursor, options.RetryNow, options.RetryFailed, options.RereadLists, options.estimated = nil, false, false, false, true
+		estimate.after(r.drained.Streams, r.drained.Midway)
+		if err := turns.Yield(ctx, pause); ctx.Err() != nil {
+			sum.total.Stopped = model.Interrupted
+			return sum.total, nil
+		} else if err != nil {
+			return sum.total, err
+		}
+		options.Cursor, options.RetryNow, options.RetryFailed, options.RereadLists = nil, false, false, false
+	}
+}
+
+func (r *round) end() roundEnd {
+	settled := len(r.fetched.Subjects) + len(r.fetched.Downloads) + len(r.verified.Verdicts)
+	return roundEnd{
+		moreLabels: r.drained.Midway, hasWork: r.Summary.Due > 0 && !r.options.NoHydrate || r.verified.Unfinished,
+		didWork: settled > 0 || r.yielded, due: r.Summary.Due, verdicts: len(r.verified.Verdicts),
+		outages: r.Outages, rateLimited: r.Summary.Stopped == model.RateLimit,
+	}
+}
+
+// whenTurnIsWanted calls cutShort if somebody waits for the lock. stop ends the watch, and reports whether it did.
+func (c *catchUpState) whenTurnIsWanted(cutShort func()) (stop func() bool) {
+	ctx, cancel := context.WithCancel(context.Background())
+	wanted := make(chan bool)
+	go func() {
+		for pause := leastTurn; fetch.Sleep(ctx, pause); pause = time.Second {
+			if c.turns.Wanted() {
+				cutShort()
+				wanted <- true
+				return
+			}
+		}
+		wanted <- false
+	}()
+	return func() bool {
+		cancel()
+		return <-wanted
+	}
+}
+
+// roundSum adds up the rounds' summaries.
+type roundSum struct {
+	total       model.Run
+	undelivered []string // later rounds need not retry these, so they must not hide them
+}
+
+func (s *roundSum) add(r *round) {
+	if s.total.StartedAt.IsZero() {
+		s.total = r.Summary
+	} else {
+		s.total = s.total.Then(r.Summary)
+	}
+	if len(r.Undelivered) > 0 {
+		s.undelivered = r.Undelivered
+	}
+	if len(s.undelivered) > 0 && s.total.Outcome == model.RunOK {
+		s.total.Outcome, s.total.Errors = model.RunDegraded, s.undelivered
 	}
 }

@@ -3,10 +3,10 @@ package sync_test
 import (
 	"net/http"
 	"testing"
+	"time"
 
 	"skywatch/internal/fakenet"
 	"skywatch/internal/model"
-	"skywatch/internal/run"
 	kit "skywatch/internal/testkit"
 	"skywatch/internal/testkit/story"
 	"skywatch/sync"
@@ -28,17 +28,45 @@ func TestCatchUpEndsThoughSomeWorkKeepsFailing(t *testing.T) {
 
 	w.LabeledPost(a, "unreachable")
 	w.AppView.SetFault(fakenet.HangUp)
-	w.SyncWith(sync.Options{UntilCaughtUp: true}, model.RunDegraded)
+	w.SyncWith(sync.Options{UntilCaughtUp: true, OutageLimit: time.Second}, model.RunDegraded)
 }
 
-func TestMeterEstimatesTheUnreadLabels(t *testing.T) {
-	w := story.NewWorld(t)
-	for range 5000 {
-		w.Labeler.IssueFrame(func(seq int64) []byte { return fakenet.LabelsFrame(seq) })
+func TestCatchUpReadsEveryLabelOnOneConnectionBeforeAnyContent(t *testing.T) {
+	w := story.NewWorld(t, "MAX_LABELS=10")
+	a := w.Account("a")
+	var newest fakenet.Record
+	for range 45 {
+		newest = w.LabeledPost(a, "post")
 	}
-	meter := &run.Meter{}
-	w.SyncWith(sync.Options{Meter: meter}, model.RunOK)
-	if miss := meter.Unread.Load(); miss < -600 || miss > 600 {
-		t.Errorf("the estimate was off by %d of 5000", miss)
+	kit.Equal(t, "posts", w.SyncWith(sync.Options{UntilCaughtUp: true}, model.RunOK).Posts, 45)
+	w.Want("SELECT labels, posts FROM runs ORDER BY started_at", "10|0", "10|0", "10|0", "10|0", "5|45")
+	replays := 0
+	for _, request := range w.Labeler.Requests("") {
+		if request.URL.Query().Get("cursor") == "0" {
+			replays++
+		}
+	}
+	kit.Equal(t, "connections from the start", replays, 1)
+	for _, request := range w.AppView.Requests("getPosts") {
+		if batch := request.URL.Query()["uris"]; len(batch) == 25 {
+			kit.Equal(t, "head of the full batch", batch[0], newest.URI)
+		}
+	}
+}
+
+func TestCatchUpWaitsOutAnOutage(t *testing.T) {
+	for name, server := range map[string]func(story.World) *fakenet.Server{
+		"AppView":   func(w story.World) *fakenet.Server { return w.AppView },
+		"directory": func(w story.World) *fakenet.Server { return w.PLC },
+		"labeler":   func(w story.World) *fakenet.Server { return w.Labeler.Server },
+	} {
+		t.Run(name, func(t *testing.T) {
+			w := story.NewWorld(t, "MAX_DURATION=12s")
+			w.LabeledPost(w.Account("a"), "post", fakenet.JPEG(1))
+			server(w).SetFault(fakenet.For(8*time.Second, fakenet.Status(http.StatusBadGateway)))
+			kit.Equal(t, "images", w.SyncWith(sync.Options{UntilCaughtUp: true}, model.RunOK).Images, 1)
+			w.Want("SELECT bool_or(outcome = 'degraded') FROM runs", "true")
+			w.Want("SELECT signature FROM labels", "valid")
+		})
 	}
 }

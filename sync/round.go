@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"slices"
 
-	"skywatch/fetch/service"
 	"skywatch/internal/model"
 	"skywatch/internal/run"
 	"skywatch/internal/runner"
@@ -18,13 +17,20 @@ type round struct {
 	*runner.Run
 	options Options
 	meter   *run.Meter
+	catchUp *catchUpState // nil in a run by itself
 
-	outlook   store.Outlook
-	backlog   drain.Backlog
-	drained   drain.Drained
-	verified  drain.Verified
-	fetcher   *hydrate.Fetcher
-	downloads []model.Download
+	outlook  store.Outlook
+	backlog  drain.Backlog
+	drained  drain.Drained
+	verified drain.Verified
+	fetched  hydrate.Result
+	yielded  bool // it cut hydration short, to give somebody a turn
+}
+
+func newRound(frame *runner.Run, options Options) *round {
+	frame.EmptiesQueue = !options.NoHydrate
+	frame.Moderator.ForcePrune, frame.Moderator.RereadLists = options.ForcePrune, options.RereadLists
+	return &round{Run: frame, options: options, meter: cmp.Or(options.Meter, &run.Meter{})}
 }
 
 func (r *round) load() error {
@@ -37,6 +43,11 @@ func (r *round) load() error {
 		}
 		if r.outlook, err = tx.Outlook(r.Due()); err != nil {
 			return err
+		}
+		if r.catchUp != nil {
+			// The file was free at the start. Whoever holds it from now on, such as an export, is having a turn.
+			r.DB.LockWait = max(r.DB.LockWait, longestTurn)
+			r.Moderator.DB, r.catchUp.lockWait = r.DB, r.DB.LockWait
 		}
 		return r.Moderator.Load(tx)
 	})
@@ -52,10 +63,10 @@ func (r *round) drain() (err error) {
 	defer cancel()
 	streams := drain.Drain{
 		Settings: r.Settings, Client: r.Client, Report: r.Report, Meter: r.meter, Known: r.Known, Cursor: r.options.Cursor,
-		MaxLabels: r.Settings.MaxLabels, Estimate: r.options.Meter != nil && !r.options.estimated,
+		MaxLabels: r.Settings.MaxLabels,
 	}
-	if r.options.UntilCaughtUp {
-		streams.MaxLabels = min(streams.MaxLabels, labelsPerRound)
+	if r.catchUp != nil {
+		streams.MaxLabels, streams.Kept = min(streams.MaxLabels, labelsPerRound), &r.catchUp.connections
 	}
 	r.drained, err = streams.Read(ctx)
 	return err
@@ -82,7 +93,7 @@ func (r *round) verify() error {
 	verifier := drain.Verifier{Settings: r.Settings, Client: r.Client, Report: r.Report, Streams: r.drained.Streams}
 	r.verified = verifier.Verify(ctx, labels, r.backlog)
 	r.Summary.Labels, r.Summary.InvalidSignatures = len(r.verified.New), r.verified.Invalid
-	r.meter.Queued.Add(int64(r.Summary.Labels))
+	r.meter.Subjects.Queued.Add(int64(r.Summary.Labels))
 	return nil
 }
 
@@ -90,76 +101,25 @@ func (r *round) reading() runner.Reading {
 	return runner.Reading{Streams: r.drained.Streams, Behind: r.drained.Behind, Unchecked: r.verified.Unchecked}
 }
 
-// due selects the work of this round.
-func (r *round) due() store.Due {
-	due := r.Due()
-	due.DueBy, due.RetryFailed = cmp.Or(r.options.dueBy, due.DueBy), r.options.RetryFailed
-	if r.options.RetryNow || r.options.RetryFailed {
-		due.DueBy = due.DueBy.AddDate(1, 0, 0)
-	}
-	return due
-}
-
-func (r *round) hydrate() error {
-	services := &service.Pool{Client: r.Client, Report: r.Report, Patience: r.Settings.Patience()}
-	r.fetcher = &hydrate.Fetcher{Settings: r.Settings, Client: r.Client, Report: r.Report, Meter: r.meter, Services: services}
-	if len(r.drained.Streams) > 0 {
-		r.fetcher.Labeler = r.drained.Streams[0].Src
-	}
-	if r.options.NoHydrate || len(r.verified.New) == 0 && !r.outlook.HasSubjects && !r.options.RetryFailed {
-		return nil
-	}
-	var due []model.QueuedSubject
-	err := r.DB.Read(r.Grace, func(tx *store.Tx) (err error) {
-		due, err = tx.DueSubjects(r.verified.New, r.due())
-		return err
-	})
-	if err == nil {
-		r.fetcher.FetchContent(r.Budget, due)
-	}
-	return err
-}
-
 func (r *round) readLists() error {
-	ctx, cancel := r.Phase(0.5)
+	ctx, cancel := r.Phase(0.25)
 	defer cancel()
 	r.Moderator.ReadLists(ctx)
 	return nil
 }
 
-func (r *round) hash() error {
-	refs := r.fetcher.Content.Blobs()
-	if r.options.NoHydrate || len(refs) == 0 && !r.outlook.HasBlobs && !r.options.RetryFailed || r.HoldsDownloads(r.reading()) {
-		return nil
-	}
-	var due []model.Download
-	err := r.DB.Read(r.Grace, func(tx *store.Tx) (err error) {
-		due, err = tx.DueDownloads(r.verified.New, refs, r.due())
-		return err
-	})
-	if err != nil || len(due) == 0 {
-		return err
-	}
-	ctx, cancel := r.Phase(1)
-	defer cancel()
-	r.downloads, err = r.fetcher.Download(ctx, due, r.Settings.HydrateBlobs)
-	return err
-}
-
 func (r *round) commit() error {
-	r.Summary.Counts = r.Summary.Plus(r.fetcher.Counts)
 	labels := store.Labels{New: r.verified.New, Copies: r.verified.Copies, Verdicts: r.verified.Verdicts, Malformed: r.drained.Malformed}
-	return r.DB.Write(r.Grace, func(tx *store.Tx) (err error) {
+	return r.Commit(r.reading(), func(tx *store.Tx) (err error) {
 		if r.Summary.Malformed, err = tx.SaveLabels(labels); err != nil {
 			return err
 		}
 		return run.InOrder(
 			func() error { return r.releaseRetries(tx) },
-			func() error { return tx.SaveContent(r.fetcher.Content) },
-			func() error { return tx.SaveProgress(r.fetcher.Subjects, r.downloads) },
+			func() error { return tx.SaveContent(r.fetched.Content) },
+			func() error { return tx.SaveProgress(r.fetched.Subjects, r.fetched.Downloads) },
+			func() error { return tx.SaveAccounts(r.fetched.Accounts) },
 			func() error { return tx.SaveStreams(r.drained.Streams) },
-			func() error { return r.Plan(tx, r.reading()) },
-			func() error { return r.SaveRun(tx) },
 		)
 	})
 }

@@ -2,7 +2,6 @@
 package sync
 
 import (
-	"cmp"
 	"context"
 	"log/slog"
 	"time"
@@ -12,6 +11,7 @@ import (
 	"skywatch/internal/run"
 	"skywatch/internal/runner"
 	"skywatch/moderate"
+	"skywatch/store"
 )
 
 // Options are the choices of one run, beyond the settings.
@@ -24,28 +24,32 @@ type Options struct {
 	RereadLists bool
 	// UntilCaughtUp repeats the run, a transaction at a time, until the streams and the due queue are empty.
 	UntilCaughtUp bool
-	Meter         *run.Meter // kept up to date, if not nil
-
-	dueBy     time.Time // of a catch-up: when it began
-	estimated bool      // the meter knows the backlog
+	Meter         *run.Meter // of a catch-up; may be nil
+	// OutageLimit is how long a catch-up waits for a configured service; five minutes by default.
+	OutageLimit time.Duration
 }
 
 // Sync makes one run. When ctx ends, the run stops fetching and commits what it has. An error means that nothing was
 // committed; trouble short of that is in the summary.
 func Sync(ctx context.Context, settings *config.Settings, options Options, log *slog.Logger) (model.Run, error) {
-	return runner.Locked(settings, Prepare, func(rules *moderate.Rules) (model.Run, error) {
-		take := func(options Options) (*round, error) {
-			r := &round{Run: runner.New(ctx, "sync", settings, rules, log), options: options, meter: cmp.Or(options.Meter, &run.Meter{})}
-			r.DB.Frugal, r.EmptiesQueue = options.UntilCaughtUp, !options.NoHydrate
-			r.Moderator.ForcePrune, r.Moderator.RereadLists = options.ForcePrune, options.RereadLists
-			return r, r.Finish(r.sync())
-		}
-		if options.UntilCaughtUp {
-			return catchUp(ctx, options, take)
-		}
-		r, err := take(options)
-		return r.Summary, err
-	})
+	rules, err := Prepare(settings)
+	if err != nil {
+		return model.Run{}, err
+	}
+	begin := func(duration time.Duration, options Options) *round {
+		return newRound(runner.New(ctx, "sync", duration, settings, rules, log), options)
+	}
+	if options.UntilCaughtUp {
+		return catchUp(ctx, settings, options, begin)
+	}
+	unlock, err := store.DB{Path: settings.DBPath}.TryLock()
+	if err != nil {
+		return model.Run{}, err
+	}
+	defer unlock()
+	r := begin(settings.MaxDuration, options)
+	err = r.sync()
+	return r.Summary, err
 }
 
 // Prepare reads the rules, and reports what in them or in the settings would stop a run before it began.
@@ -58,15 +62,14 @@ func Prepare(settings *config.Settings) (*moderate.Rules, error) {
 
 // sync is a run from top to bottom. Nothing is written to the database before the commit.
 func (r *round) sync() error {
-	return run.InOrder(
+	return r.Finish(run.InOrder(
 		r.load,      // cursors and token buckets
 		r.drain,     // new labels, from every stream
 		r.verify,    // their signatures
-		r.hydrate,   // their subjects, and those still queued
 		r.readLists, // what the lists hold, if it is time to look
-		r.hash,      // the subjects' images
+		r.hydrate,   // new and queued subjects, and their images
 		r.commit,    // all of it, and the actions that follow from it, in one transaction
 		r.Act,       // deliver those actions
 		r.Sweep,     // delete stored blobs that erasure has left unused
-	)
+	))
 }

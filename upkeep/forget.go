@@ -8,7 +8,6 @@ import (
 	"log/slog"
 
 	"skywatch/fetch"
-	"skywatch/fetch/service"
 	"skywatch/internal/config"
 	"skywatch/internal/model"
 	"skywatch/internal/run"
@@ -51,33 +50,31 @@ type Recheck struct {
 func FindDeleted(ctx context.Context, settings *config.Settings, log *slog.Logger) (Recheck, error) {
 	const page = 1000
 	found := Recheck{Deleted: []string{}}
+	db := store.DB{Path: settings.DBPath, LockWait: settings.LockWait, MemoryMB: store.RunMemoryMB}
 	var hosts []model.Host
+	if err := db.Read(ctx, func(tx *store.Tx) (err error) { hosts, err = tx.Hosts(); return err }); err != nil {
+		return found, err
+	}
+	pipeline := hydrate.Pipeline{Settings: settings, Client: fetch.NewClient(settings, hosts), Report: run.NewReport(ctx, "forget", log)}
+	defer pipeline.Client.Close()
 	for after := ""; ctx.Err() == nil; {
-		budget, report := run.NewBudget(ctx, settings.MaxDuration, false), run.NewReport(ctx, "forget", log)
 		var subjects []model.QueuedSubject
-		err := store.DB{Path: settings.DBPath, LockWait: settings.LockWait, MemoryMB: store.RunMemoryMB}.Read(ctx, func(tx *store.Tx) (err error) {
-			if after == "" {
-				if hosts, err = tx.Hosts(); err != nil {
-					return err
-				}
-			}
+		err := db.Read(ctx, func(tx *store.Tx) (err error) {
 			subjects, err = tx.Captured(after, page)
 			return err
 		})
-		client := fetch.NewClient(settings, hosts)
-		services := &service.Pool{Client: client, Report: report, Patience: settings.Patience()}
-		fetcher := hydrate.Fetcher{Settings: settings, Client: client, Report: report, Meter: &run.Meter{}, Services: services}
-		fetcher.FetchContent(budget, subjects)
-		hosts = client.Hosts()
-		client.Close()
-		budget.Release()
 		if err != nil || len(subjects) == 0 {
 			return found, err
 		}
-		if report.Summary.Outcome != model.RunOK {
+		phase, cancel := context.WithTimeout(ctx, settings.MaxDuration)
+		result, err := pipeline.Run(phase, hydrate.Work{Subjects: subjects})
+		if cancel(); err != nil {
+			return found, err
+		}
+		if pipeline.Report.Summary.Outcome != model.RunOK {
 			return found, errors.New("a service is down, so the check stopped and nothing was erased")
 		}
-		found.count(len(subjects), fetcher.Subjects)
+		found.count(len(subjects), result.Subjects)
 		if after = subjects[len(subjects)-1].URI; len(subjects) == page {
 			log.Info("checking", "checked", found.Checked, "deleted", len(found.Deleted))
 		}

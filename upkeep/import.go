@@ -32,7 +32,7 @@ func Import(ctx context.Context, settings *config.Settings, path string) (Import
 	if target, err := os.Stat(settings.DBPath); err == nil && os.SameFile(source, target) {
 		return i.added, config.Errorf("DB_PATH is the file to import: set DB_PATH to a new file, or rename the old one and import that")
 	}
-	unlock, err := i.db.Lock()
+	unlock, err := i.db.Lock(ctx)
 	if err != nil {
 		return i.added, err
 	}

@@ -39,6 +39,7 @@ func TestForgetErasesForGood(t *testing.T) {
 	w.Want("SELECT text, (SELECT count(*) FROM all_blobs) FROM posts", "shares a picture|1")
 	w.Want("SELECT state, count(*) FROM subjects GROUP BY ALL ORDER BY ALL", "captured|1", "forgotten|5")
 	w.Want("SELECT state FROM actions", "dropped")
+	w.Want("SELECT did FROM accounts", b.DID)
 	kit.Equal(t, "stored files", len(kit.Files(t, filepath.Join(w.Dir, "blobs"))), 1)
 
 	before := w.Captured()

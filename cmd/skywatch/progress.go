@@ -1,51 +1,70 @@
 package main
 
 import (
+	"context"
 	"fmt"
 	"os"
 	"time"
 
 	"golang.org/x/term"
 
+	"skywatch/fetch"
 	"skywatch/internal/run"
 	"skywatch/internal/text"
 )
 
 const clearLine = "\r\x1b[K"
 
-// showProgress keeps a line on the terminal up to date until stop is called.
-func showProgress(meter *run.Meter, hydrating bool) (stop func()) {
-	start, done, stopped := time.Now(), make(chan struct{}), make(chan struct{})
+// showProgress keeps a line on the terminal up to date until stop is called. Without a terminal it logs that line: soon,
+// and then once a minute.
+func (a *app) showProgress(meter *run.Meter, hydrating bool) (stop func()) {
+	pause, longestPause, show := 5*time.Second, time.Minute, func(line string) { a.log.Info(line) }
+	if isTerminal(os.Stderr) {
+		pause, longestPause, show = time.Second/2, time.Second/2, drawLine
+	}
+	ctx, cancel := context.WithCancel(context.Background())
+	began, stopped := time.Now(), make(chan struct{})
 	go func() {
 		defer close(stopped)
-		for {
-			select {
-			case <-done:
-				fmt.Fprint(os.Stderr, clearLine)
-				return
-			case <-time.After(500 * time.Millisecond):
-			}
-			line := progressLine(meter, hydrating, time.Since(start))
-			if width, _, err := term.GetSize(int(os.Stderr.Fd())); err == nil && width > 1 {
-				line = text.Clip(line, width-1)
-			}
-			fmt.Fprint(os.Stderr, clearLine+line)
+		for ; fetch.Sleep(ctx, pause); pause = min(2*pause, longestPause) {
+			show(progressLine(meter.Read(began, time.Now()), hydrating))
 		}
 	}()
-	return func() { close(done); <-stopped }
+	return func() {
+		cancel()
+		if <-stopped; isTerminal(os.Stderr) {
+			drawLine("")
+		}
+	}
 }
 
-func progressLine(meter *run.Meter, hydrating bool, elapsed time.Duration) string {
-	labels, fetched := meter.Labels.Load(), meter.Fetched.Load()
-	unread, queued := max(meter.Unread.Load(), 0), max(meter.Queued.Load(), 0)
-	line := fmt.Sprintf("%d labels (%.0f/s), ~%d unread", labels, float64(labels)/elapsed.Seconds(), unread)
-	done, left := labels, unread
-	if hydrating { // fetching is the slow part, and each unread label is about one more subject
-		done, left = fetched, unread+queued
-		line += fmt.Sprintf(" | %d fetched (%.0f/s), %d queued", fetched, float64(fetched)/elapsed.Seconds(), queued)
+func drawLine(line string) {
+	if width, _, err := term.GetSize(int(os.Stderr.Fd())); err == nil && width > 1 {
+		line = text.Clip(line, width-1)
 	}
-	if done == 0 {
-		return line
+	fmt.Fprint(os.Stderr, clearLine+line)
+}
+
+func progressLine(p run.Progress, hydrating bool) string {
+	if p.OnContent {
+		return fmt.Sprintf("labels: all read | content: %d fetched, %d queued, %s", p.Fetched, p.Queued, timeLeft(p.ContentLeft))
 	}
-	return fmt.Sprintf("%s | %s left", line, time.Duration(float64(elapsed)*min(float64(left)/float64(done), 1e5)).Round(time.Second))
+	line := fmt.Sprintf("labels: %d read, %s", p.Labels, timeLeft(p.LabelsLeft))
+	if hydrating {
+		line += " | content: after the labels"
+	}
+	return line
+}
+
+// timeLeft is no more exact than an estimate deserves.
+func timeLeft(left time.Duration) string {
+	switch {
+	case left == 0:
+		return "time left not known"
+	case left < 90*time.Second:
+		return fmt.Sprintf("about %d s left", 5*(1+int(left.Seconds())/5))
+	case left < 90*time.Minute:
+		return fmt.Sprintf("about %.0f min left", left.Minutes())
+	}
+	return fmt.Sprintf("about %.1f h left", left.Hours())
 }

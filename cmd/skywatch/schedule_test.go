@@ -13,7 +13,6 @@ import (
 	"time"
 
 	"skywatch/internal/fakenet"
-	"skywatch/internal/run"
 	kit "skywatch/internal/testkit"
 )
 
@@ -88,14 +87,4 @@ func TestMetricsFileKeepsTheLastSuccessThroughFailures(t *testing.T) {
 		kit.Equal(t, metric, line(metric), want)
 	}
 	kit.Contains(t, w.run(exitFailed, "status", "--max-age", "1ms", "--json").Stdout, `"database":"busy"`, `"gone_share":0.5`)
-}
-
-func TestProgressLine(t *testing.T) {
-	var meter run.Meter
-	meter.Labels.Store(1000)
-	meter.Unread.Store(500)
-	meter.Fetched.Store(200)
-	meter.Queued.Store(700)
-	kit.Equal(t, "line", progressLine(&meter, true, 10*time.Second), "1000 labels (100/s), ~500 unread | 200 fetched (20/s), 700 queued | 1m0s left")
-	kit.Equal(t, "line", progressLine(&meter, false, 10*time.Second), "1000 labels (100/s), ~500 unread | 5s left")
 }

@@ -27,9 +27,16 @@ func (a *app) endRun(run model.Run) error {
 	if a.json {
 		err = a.printJSON(run)
 	} else {
-		_, err = fmt.Fprintf(a.stdout, "%s. Stopped after %.1fs: %s.\n", strings.Join(describe(run), ", "), run.Seconds, stopWords[run.Stopped])
+		_, err = fmt.Fprintf(a.stdout, "%s. Stopped after %.1fs: %s.\n", strings.Join(describe(run), ", "), run.Seconds, whyStopped(run))
 	}
 	return cmp.Or(err, outcomeError(run.Outcome))
+}
+
+func whyStopped(run model.Run) string {
+	if run.Stopped == model.CaughtUp && run.Due == 0 && run.Queued+run.QueuedBlobs > 0 {
+		return "caught up, except for work that failed and waits for a retry"
+	}
+	return stopWords[run.Stopped]
 }
 
 func describe(run model.Run) (parts []string) {

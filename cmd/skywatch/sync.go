@@ -1,15 +1,13 @@
 package main
 
 import (
-	"os"
-
 	"skywatch/internal/config"
 	"skywatch/internal/run"
 	"skywatch/sync"
 )
 
 type syncCommand struct {
-	UntilCaughtUp bool   `help:"Repeat, a transaction at a time, until the streams and the due queue are empty."`
+	UntilCaughtUp bool   `help:"Read every label, and then fetch all their content, newest first. It commits as it goes."`
 	Cursor        *int64 `help:"Replay every configured stream from this seq. Stored labels are kept." placeholder:"N"`
 	NoHydrate     bool   `help:"Take labels only, and leave their subjects queued."`
 	RetryNow      bool   `help:"Make all queued work due now."`
@@ -31,9 +29,9 @@ func (c *syncCommand) Run(a *app) error {
 		RereadLists: c.RereadLists, ForcePrune: c.ForcePrune,
 	}
 	endProgress := func() {}
-	if c.UntilCaughtUp && isTerminal(os.Stderr) {
+	if c.UntilCaughtUp {
 		options.Meter = &run.Meter{}
-		endProgress = showProgress(options.Meter, !c.NoHydrate)
+		endProgress = a.showProgress(options.Meter, !c.NoHydrate)
 	}
 	summary, err := sync.Sync(a.ctx, a.settings, options, a.log)
 	endProgress()

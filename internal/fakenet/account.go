@@ -96,3 +96,6 @@ func (a *Account) Delete(record Record) { a.network.locked(func() { delete(a.rec
 
 // SetStatus makes the account "deactivated" or "takendown", or with "" active.
 func (a *Account) SetStatus(status string) { a.network.locked(func() { a.status = status }) }
+
+// Move takes the account to another PDS. Its old one then knows nothing of it.
+func (a *Account) Move(pds *Server) { a.network.locked(func() { a.pds = pds }) }

@@ -49,7 +49,7 @@ func (n *Network) getPosts(w http.ResponseWriter, r *http.Request) {
 			return "", nil
 		}
 		record := author.records[item]
-		return fmt.Sprintf(`{"uri":%q,"cid":%q,"author":{"did":%q},"record":%s}`, item, record.CID, author.DID, record.JSON), nil
+		return fmt.Sprintf(`{"uri":%q,"cid":%q,"author":{"did":%q,"handle":%q},"record":%s}`, item, record.CID, author.DID, author.Handle, record.JSON), nil
 	})
 }
 

@@ -116,6 +116,9 @@ func (l *Labeler) IssueFrame(build func(seq int64) []byte) {
 	})
 }
 
+// Skip passes over that many seqs, as labels that were since overwritten do.
+func (l *Labeler) Skip(seqs int64) { l.network.locked(func() { l.seq += seqs }) }
+
 // Reset forgets every label, and starts again from seq 1.
 func (l *Labeler) Reset() { l.network.locked(func() { l.rows, l.seq = nil, 0 }) }
 

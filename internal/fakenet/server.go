@@ -9,6 +9,7 @@ import (
 	"path"
 	"strings"
 	"sync"
+	"time"
 )
 
 // Server is one service on a loopback port.
@@ -119,6 +120,14 @@ func Times(n int, fault Fault) Fault {
 		applies := n >= 0
 		mu.Unlock()
 		return applies && fault(w, r)
+	}
+}
+
+// For limits a fault to a stretch of time, which begins with the first request.
+func For(duration time.Duration, fault Fault) Fault {
+	began := sync.OnceValue(time.Now)
+	return func(w http.ResponseWriter, r *http.Request) bool {
+		return time.Since(began()) < duration && fault(w, r)
 	}
 }
 

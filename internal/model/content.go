@@ -1,6 +1,7 @@
 package model
 
 import (
+	"slices"
 	"time"
 
 	"github.com/bluesky-social/indigo/atproto/syntax"
@@ -101,16 +102,26 @@ func (c *Content) Subjects() (subjects []Subject) {
 }
 
 // Blobs lists every blob that the content refers to.
-func (c *Content) Blobs() []BlobRef {
-	var refs []BlobRef
+func (c *Content) Blobs() []BlobRef { return slices.Concat(c.blobLists()...) }
+
+// RankBlobs gives every blob the time of its owner's label.
+func (c *Content) RankBlobs(labeledAt time.Time) {
+	for _, refs := range c.blobLists() {
+		for i := range refs {
+			refs[i].LabeledAt = labeledAt
+		}
+	}
+}
+
+func (c *Content) blobLists() (lists [][]BlobRef) {
 	for _, post := range c.Posts {
-		refs = append(refs, post.Blobs...)
+		lists = append(lists, post.Blobs)
 	}
 	for _, profile := range c.Profiles {
-		refs = append(refs, profile.Blobs...)
+		lists = append(lists, profile.Blobs)
 	}
 	for _, record := range c.Records {
-		refs = append(refs, record.Blobs...)
+		lists = append(lists, record.Blobs)
 	}
-	return refs
+	return lists
 }

@@ -14,6 +14,8 @@ import (
 type Report struct {
 	// Summary is for the run's own goroutine, between its stages.
 	Summary model.Run
+	// Outages names the configured services that were down. It too is for the run's own goroutine.
+	Outages []string
 	Log     *slog.Logger
 
 	ctx context.Context // ends on a signal
@@ -71,6 +73,15 @@ func (r *Report) Warn(format string, args ...any) {
 
 // Degrade records that a configured service is failing. The run goes on without it.
 func (r *Report) Degrade(err error) { r.worsen(model.RunDegraded, err) }
+
+// Outage is Degrade for a service that is down, and that may come back.
+func (r *Report) Outage(name string, err error) {
+	r.Degrade(err)
+	r.Stop(model.Down)
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.Outages = append(r.Outages, name)
+}
 
 // Reset records that a labeler was reset, which only the operator can put right.
 func (r *Report) Reset(err error) { r.worsen(model.RunReset, err) }

@@ -27,23 +27,24 @@ func (r *Run) HoldsDownloads(reading Reading) bool {
 	return held
 }
 
-// Plan is the part of the commit that turns rules into actions. While any label is unread or unverified it does
+// plan is the part of the commit that turns rules into actions. While any label is unread or unverified it does
 // nothing, and nothing is sent: that label may be the negation of what an action rests on.
-func (r *Run) Plan(tx *store.Tx, reading Reading) (err error) {
+func (r *Run) plan(tx *store.Tx, reading Reading) (planned int, err error) {
+	r.outbox = nil
 	if err := r.Moderator.Save(tx); err != nil {
-		return err
+		return 0, err
 	}
 	if reading.Behind || reading.Unchecked {
 		if r.Moderator.Rules.Any() {
 			r.Log.Info("rules wait until every labeler has been read to the end and verified")
 		}
-		return nil
+		return 0, nil
 	}
 	for _, stream := range reading.Streams {
 		for _, val := range r.Moderator.Rules.Needed {
 			if stream.HasHoles && !slices.Contains(stream.WholeLabels, val) {
 				r.Warn("rules wait, because CAPTURE_LABELS once dropped %s and its negations: run `%s`", val, stream.ReplayCommand())
-				return nil
+				return 0, nil
 			}
 		}
 	}
@@ -51,13 +52,13 @@ func (r *Run) Plan(tx *store.Tx, reading Reading) (err error) {
 	own := r.Moderator.Labeler
 	if r.Moderator.Rules.Any() && r.Known.Include(own) && !reading.Streams.Include(own) {
 		r.Warn("rules wait, because this run did not read LABELER_DID's own labels: add it to LABELER")
-		return nil
+		return 0, nil
 	}
-	if r.Summary.Planned, err = r.Moderator.Plan(tx); err != nil || !r.Settings.ApplyActions {
-		return err
+	if planned, err = r.Moderator.Plan(tx); err != nil || !r.Settings.ApplyActions {
+		return planned, err
 	}
 	r.outbox, err = r.Moderator.Due(tx)
-	return err
+	return planned, err
 }
 
 // labelers returns LABELER_DID, or else the only labeler that is captured, and all that are.
@@ -78,18 +79,30 @@ func (r *Run) Act() error {
 	if r.outbox == nil || r.Interrupted() {
 		return nil
 	}
-	ctx, cancel := r.AfterCommit(1)
-	defer cancel()
-	r.Summary.Sent = r.outbox.Deliver(ctx, r.Grace)
-	if ctx.Err() != nil {
+	if !r.Deliver(1) {
 		r.Stop(r.Spent())
 	}
-	if err := r.DB.Write(r.Grace, r.SaveRun); err != nil {
-		r.Degrade(fmt.Errorf("the capture is committed, but not the summary of the actions: %w", err))
-		r.snapshot.Runs = slices.Replace(r.snapshot.Runs, 0, min(1, len(r.snapshot.Runs)), r.Summary)
-	}
+	r.Uncommitted("the summary of the actions", r.DB.Write(r.Grace, r.saveRun))
 	return nil
 }
 
-// HasActed reports whether the run tried to deliver actions.
-func (r *Run) HasActed() bool { return r.outbox != nil }
+// Deliver sends what the last commit left due, in a share of the time that is left, and reports whether that was enough.
+func (r *Run) Deliver(share float64) (inTime bool) {
+	if r.outbox == nil || r.Interrupted() {
+		return true
+	}
+	ctx, cancel := r.AfterCommit(share)
+	defer cancel()
+	earlier := len(r.Summary.Errors)
+	r.Summary.Sent += r.outbox.Deliver(ctx, r.Grace)
+	r.Undelivered = append(r.Undelivered, r.Summary.Errors[earlier:]...)
+	return ctx.Err() == nil
+}
+
+// Uncommitted reports an error, if there is one, that came after a commit and so leaves that standing.
+func (r *Run) Uncommitted(what string, err error) {
+	if err != nil {
+		r.Degrade(fmt.Errorf("the capture is committed, but not %s: %w", what, err))
+		r.snapshot.Runs = slices.Replace(r.snapshot.Runs, 0, min(1, len(r.snapshot.Runs)), r.Summary)
+	}
+}

@@ -11,8 +11,8 @@ import (
 	"skywatch/upkeep"
 )
 
-// SaveRun is the end of a run's transaction: the summary, and what the next run must know of the hosts.
-func (r *Run) SaveRun(tx *store.Tx) (err error) {
+// saveRun is the end of a run's transaction: the summary, and what the next run must know of the hosts.
+func (r *Run) saveRun(tx *store.Tx) (err error) {
 	if err := tx.SaveHosts(r.Client.Hosts()); err != nil {
 		return err
 	}
@@ -62,7 +62,7 @@ func (r *Run) Finish(failure error) error {
 
 // RecordFailure records a run that could not do so itself, unless another run is under way.
 func RecordFailure(settings *config.Settings, command string, start time.Time, failure error) error {
-	unlock, err := store.DB{Path: settings.DBPath}.Lock()
+	unlock, err := store.DB{Path: settings.DBPath}.TryLock()
 	if err != nil {
 		return err
 	}

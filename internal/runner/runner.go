@@ -5,6 +5,7 @@ package runner
 import (
 	"context"
 	"log/slog"
+	"time"
 
 	"skywatch/fetch"
 	"skywatch/internal/config"
@@ -13,6 +14,7 @@ import (
 	"skywatch/moderate"
 	"skywatch/monitor"
 	"skywatch/store"
+	"skywatch/sync/hydrate"
 )
 
 // MaxQueueItems bounds each kind of queued work that one transaction takes. What is over it stays queued.
@@ -32,23 +34,12 @@ type Run struct {
 	Client *fetch.Client
 	Known  model.Streams // as stored
 
+	// Undelivered is the errors of delivering actions.
+	Undelivered []string
+
 	outbox   *moderate.Outbox // nil if nothing is to be sent
 	unused   []store.UnusedBlob
 	snapshot monitor.Snapshot
-}
-
-// Locked loads the rules and calls fn while no other run can begin.
-func Locked(settings *config.Settings, prepare func(*config.Settings) (*moderate.Rules, error), fn func(*moderate.Rules) (model.Run, error)) (model.Run, error) {
-	rules, err := prepare(settings)
-	if err != nil {
-		return model.Run{}, err
-	}
-	unlock, err := store.DB{Path: settings.DBPath}.Lock()
-	if err != nil {
-		return model.Run{}, err
-	}
-	defer unlock()
-	return fn(rules)
 }
 
 // LoadRules reads the rules, and checks that the settings can serve them.
@@ -61,9 +52,9 @@ func LoadRules(settings *config.Settings) (*moderate.Rules, error) {
 }
 
 // New starts a run's clock. When ctx ends, the run stops fetching and commits what it has.
-func New(ctx context.Context, command string, settings *config.Settings, rules *moderate.Rules, log *slog.Logger) *Run {
+func New(ctx context.Context, command string, duration time.Duration, settings *config.Settings, rules *moderate.Rules, log *slog.Logger) *Run {
 	r := &Run{
-		Budget: run.NewBudget(ctx, settings.MaxDuration, settings.ApplyActions && rules.Any()),
+		Budget: run.NewBudget(ctx, duration, settings.ApplyActions && rules.Any()),
 		Report: run.NewReport(ctx, command, log), Settings: settings,
 		DB: store.DB{Path: settings.DBPath, LockWait: settings.LockWait, MemoryMB: store.RunMemoryMB},
 	}
@@ -89,6 +80,27 @@ func (r *Run) Open(more func(*store.Tx) error) error {
 		r.Moderator.Client = r.Client
 		return more(tx)
 	})
+}
+
+// Commit saves what the run has gathered, the actions that follow from it and the run's summary, in one transaction.
+func (r *Run) Commit(reading Reading, save func(*store.Tx) error) error {
+	plannedBefore := r.Summary.Planned
+	return r.DB.Write(r.Grace, func(tx *store.Tx) error {
+		if err := save(tx); err != nil {
+			return err
+		}
+		planned, err := r.plan(tx, reading)
+		if err != nil {
+			return err
+		}
+		r.Summary.Planned = plannedBefore + planned
+		return r.saveRun(tx)
+	})
+}
+
+// Pipeline fetches for this run.
+func (r *Run) Pipeline() hydrate.Pipeline {
+	return hydrate.Pipeline{Settings: r.Settings, Client: r.Client, Report: r.Report}
 }
 
 // Due selects the queued work that is due now.

@@ -30,7 +30,7 @@ type Drain struct {
 	Known     model.Streams // as stored
 	Cursor    *int64        // replay every stream from here
 	MaxLabels int
-	Estimate  bool // tell the meter how much is unread
+	Kept      *Connections // takes the connections to streams that have more; if nil, they are closed
 }
 
 // Drained is what the streams brought.
@@ -48,13 +48,11 @@ func (d *Drain) Read(ctx context.Context) (Drained, error) {
 	if err != nil {
 		return Drained{}, err
 	}
-	if d.Estimate {
-		d.estimateUnread(ctx, followers)
-	}
 	d.share(ctx, followers)
 	drained := Drained{Behind: !complete}
 	for _, f := range followers {
 		d.collect(f, &drained)
+		d.Kept.keep(f.stream, f.connection)
 	}
 	if len(drained.Labels) > manyLabels {
 		debug.SetGCPercent(30) // they are held until the commit, and by default the heap may grow to twice what it holds
@@ -98,9 +96,9 @@ func (d *Drain) collect(f *follower, into *Drained) {
 		stream.Stopped = model.Reset
 	} else {
 		if f.err != nil {
-			d.Report.Degrade(fmt.Errorf("labeler %s is down: %w", stream.URL, f.err))
+			d.Report.Outage(stream.URL, fmt.Errorf("labeler %s is down: %w", stream.URL, f.err))
 		}
-		f.overlap.expire(d.Report.Summary.StartedAt, f.position)
+		f.overlap.expire(f.since, f.position)
 		stream.Overlap = f.overlap.String()
 		if into.Labels == nil {
 			into.Labels = f.labels // the usual case of one stream needs no copy

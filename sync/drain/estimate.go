@@ -2,32 +2,35 @@ package drain
 
 import (
 	"context"
-	"time"
+	"slices"
 
-	"skywatch/internal/run"
+	"skywatch/fetch"
+	"skywatch/internal/config"
+	"skywatch/internal/model"
 )
 
-// estimateUnread finds each stream's head to within a few percent, by probing.
-func (d *Drain) estimateUnread(ctx context.Context, followers []*follower) {
-	ctx, cancel := context.WithTimeout(ctx, min(run.TimeLeft(ctx)/4, 5*time.Second))
-	defer cancel()
-	for _, f := range followers {
-		prober := newProber(ctx, d.Client, f.stream.URL, f.trusted)
-		low, high := int64(0), int64(0) // more than low seqs are unread, and at most high
-		for ask := int64(1000); ctx.Err() == nil && ask < 1<<40; {
-			isHead, answered := prober.probe(ctx, f.stream.Cursor+ask)
-			if isHead {
-				high = ask
-			} else {
-				low = ask
-			}
-			if ask = (low + high) / 2; high == 0 {
-				ask = 8 * low
-			}
-			if !answered || high > 0 && high-low <= max(high/16, 1000) {
-				d.Meter.Unread.Add(max(low, (low+high)/2))
-				break
-			}
+// The bounds of an estimate, in seqs.
+const (
+	mostUnread  = 1 << 27
+	leastUnread = 10_000
+)
+
+// EstimateUnread tells how many seqs lie beyond a stream's cursor, to within a sixth, or zero if it cannot.
+//
+// It comes down on the head from above. A cursor beyond the head costs a server nothing, while one below it makes some
+// servers send all that follows, so it stops at the first of those.
+func EstimateUnread(ctx context.Context, client *fetch.Client, settings *config.Settings, stream model.Stream) int64 {
+	prober := newProber(ctx, client, stream.URL, slices.Contains(settings.StreamURLs, stream.URL))
+	for unread := int64(mostUnread); unread > leastUnread; unread -= unread / 4 {
+		wait, cancel := context.WithTimeout(ctx, settings.Patience())
+		isBeyond, answered := prober.probe(wait, stream.Cursor+unread)
+		cancel()
+		switch {
+		case !answered, !isBeyond && unread == mostUnread:
+			return 0
+		case !isBeyond:
+			return unread + unread/6
 		}
 	}
+	return leastUnread / 2
 }

@@ -24,10 +24,10 @@ const (
 // follower reads one labeler's stream.
 type follower struct {
 	*Drain
-	stream   model.Stream
-	trusted  bool
-	overlap  overlap
-	position int64 // the highest seq that this run has read
+	stream  model.Stream
+	trusted bool
+	overlap overlap
+	connection
 	// allowance is what it may still take: labels, and bytes of them.
 	allowance, bytes int
 
@@ -45,13 +45,22 @@ func (f *follower) read(ctx context.Context) {
 	f.stream.Stopped, f.err = service.Follow(ctx, f.Report, &f.position, func() (model.Stop, error) { return f.connect(ctx) })
 }
 
-func (f *follower) connect(ctx context.Context) (model.Stop, error) {
-	f.position = f.overlap.resume(f.position)
-	socket, err := f.Client.Labels(ctx, f.stream.URL, f.trusted, f.position)
-	if err != nil {
-		return "", err
+// connect reads on the open connection, or on a new one. It leaves that open if only a budget stopped it.
+func (f *follower) connect(ctx context.Context) (stop model.Stop, err error) {
+	if f.socket == nil {
+		f.position = f.overlap.resume(f.position)
+		if f.socket, err = f.Client.Labels(ctx, f.stream.URL, f.trusted, f.position); err != nil {
+			return "", err
+		}
+		f.socket.Outlast()
 	}
-	defer socket.Close()
+	if stop, err = f.listen(ctx); stop != model.MaxLabels && stop != model.BatchFull && stop != model.MaxDuration {
+		f.hangUp()
+	}
+	return stop, err
+}
+
+func (f *follower) listen(ctx context.Context) (model.Stop, error) {
 	prober := newProber(ctx, f.Client, f.stream.URL, f.trusted)
 	defer prober.close()
 
@@ -64,11 +73,11 @@ func (f *follower) connect(ctx context.Context) (model.Stop, error) {
 	defer idleTimer.Stop()
 	for hasMore := false; ; {
 		select {
-		case frame, open := <-socket.Messages:
-			if !open && ctx.Err() == nil {
-				return "", socket.Err()
-			} else if !open {
-				return f.Report.Spent(), nil
+		case <-ctx.Done():
+			return f.Report.Spent(), nil
+		case frame, open := <-f.socket.Messages:
+			if !open {
+				return "", f.socket.Err()
 			}
 			if stop, err := f.take(frame); stop != "" || err != nil {
 				return stop, err
@@ -128,7 +137,7 @@ func (f *follower) take(frame fetch.Frame) (model.Stop, error) {
 		f.keep(frame)
 	case fresh:
 		f.Meter.Labels.Add(int64(len(frame.Labels)))
-		f.Meter.Unread.Add(f.stream.Cursor - frame.Seq)
+		f.Meter.Seqs.Add(frame.Seq - f.stream.Cursor)
 		f.stream.Cursor, f.advanced = frame.Seq, true
 		f.allowance -= f.keep(frame)
 		if stop := f.budgetStop(); stop != "" {

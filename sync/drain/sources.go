@@ -34,8 +34,7 @@ func (d *Drain) followers(ctx context.Context) (followers []*follower, complete 
 		if _, misnamed := errors.AsType[*config.Error](err); misnamed {
 			return nil, false, err
 		} else if err != nil {
-			d.Report.Degrade(fmt.Errorf("labeler %s cannot be looked up: %w", name, err))
-			d.Report.Stop(model.Down)
+			d.Report.Outage(name.String(), fmt.Errorf("labeler %s cannot be looked up: %w", name, err))
 			complete = false
 			continue
 		}
@@ -82,5 +81,8 @@ func (d *Drain) newFollower(stream model.Stream, trusted bool) *follower {
 		return !stream.HasHoles || len(wanted) > 0 && !slices.Contains(wanted, val)
 	})
 	stream.CaptureLabels = wanted
-	return &follower{Drain: d, stream: stream, trusted: trusted, idleAt: stream.Cursor, overlap: parseOverlap(stream.Overlap, stream.Cursor)}
+	return &follower{
+		Drain: d, stream: stream, trusted: trusted, idleAt: stream.Cursor, overlap: parseOverlap(stream.Overlap, stream.Cursor),
+		connection: d.Kept.take(stream, d.Report.Summary.StartedAt),
+	}
 }

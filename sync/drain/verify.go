@@ -113,31 +113,31 @@ func (v Verifier) labelKeys(ctx context.Context, labels []*model.Label) map[synt
 	ctx, cancel := context.WithTimeout(ctx, max(run.TimeLeft(ctx)/2, min(run.TimeLeft(ctx), 2*v.Settings.Patience())))
 	defer cancel()
 	keys, asked := map[syntax.DID]fetch.LabelKey{}, map[syntax.DID]bool{}
-	services := service.Pool{Client: v.Client, Report: v.Report, Patience: v.Settings.Patience()}
-	var lanes service.Lanes
+	services := service.NewPool(ctx, v.Client, v.Report, v.Settings.Patience())
 	var mu sync.Mutex
 	for _, label := range labels {
 		if asked[label.Src] {
 			continue
 		}
 		asked[label.Src] = true
-		directory := services.Directory(label.Src)
-		lanes.Add(directory.Name, func() {
-			var key fetch.LabelKey
-			err := directory.Call(ctx, func() (err error) {
+		var key fetch.LabelKey
+		services.Directory(label.Src).Add(service.Job{
+			Request: func() (err error) {
 				key, err = v.Client.LabelKey(ctx, label.Src)
 				return err
-			})
-			if err == nil {
+			},
+			Done: func(err error) {
 				mu.Lock()
 				defer mu.Unlock()
-				keys[label.Src] = key
-			} else if !errors.Is(err, service.ErrLater) {
-				v.missKey(label.Src, err)
-			}
+				if err == nil {
+					keys[label.Src] = key
+				} else if !errors.Is(err, service.ErrLater) {
+					v.missKey(label.Src, err)
+				}
+			},
 		})
 	}
-	lanes.Wait()
+	services.Wait()
 	return keys
 }
 

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"net/http"
+	"runtime"
 	"sync/atomic"
 	"time"
 
@@ -31,78 +32,103 @@ const (
 	notAnImage      = "not_an_image"
 )
 
-// downloader takes one blob from the network to its hashes and, if asked to, to storage.
+const (
+	// placesPerCore bounds the images that are arriving or waiting for a core, so that no more are downloaded than will
+	// be hashed. A download that is slower than slowDownload gives its place to another.
+	placesPerCore = 12
+	slowDownload  = 2 * time.Second
+	// hashGrace is how long after the phase's end the images that have arrived may still be hashed.
+	hashGrace = 1500 * time.Millisecond
+)
+
+// downloader takes blobs from the network to their hashes and, if asked to, to storage.
 type downloader struct {
-	*Fetcher
+	Pipeline
+	ctx          context.Context
+	hashCtx      context.Context
+	places       turnstile
 	pool         *hashing.Pool
 	usual, large *semaphore.Weighted
 	window       time.Duration // the time that downloads have
-	storage      blob.Store    // nil unless storing: then no byte of a blob can reach a disk
+	storage      blob.Store    // nil unless storing
 	storageDown  atomic.Bool
 }
 
-func newDownloader(ctx context.Context, r *Fetcher, storing bool) (d *downloader, err error) {
-	d = &downloader{Fetcher: r, pool: hashing.NewPool(), window: run.TimeLeft(ctx)}
-	d.usual, d.large = semaphore.NewWeighted(usualPoolBytes), semaphore.NewWeighted(largeImages)
-	if storing {
-		d.storage, err = blob.Open(ctx, r.Settings)
+func newDownloader(ctx context.Context, p Pipeline, storage blob.Store) *downloader {
+	hashCtx, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	context.AfterFunc(ctx, func() { time.AfterFunc(hashGrace, cancel) })
+	return &downloader{
+		Pipeline: p, ctx: ctx, hashCtx: hashCtx, window: run.TimeLeft(ctx), storage: storage,
+		places: turnstile{free: placesPerCore * runtime.GOMAXPROCS(0)}, pool: hashing.NewPool(),
+		usual: semaphore.NewWeighted(usualPoolBytes), large: semaphore.NewWeighted(largeImages),
 	}
-	return d, err
 }
 
 func (d *downloader) canStore() bool { return d.storage != nil && !d.storageDown.Load() }
 
-// get returns the blob as Captured, or as it was with the error.
-func (d *downloader) get(ctx context.Context, repo *fetch.Repo, before model.Download) (model.Download, error) {
-	needsHash := before.IsImage && before.State != model.Captured
-	if !needsHash && !d.canStore() {
-		return before, service.ErrLater
-	}
-	after := before
-	err := d.Services.PDS(repo).Call(ctx, func() error {
-		body, err := repo.Blob(ctx, before)
-		if err != nil {
-			return err
-		}
-		defer body.Close()
-		if after.IsImage {
-			return d.takeImage(ctx, body, &after)
-		}
-		after.Progress = model.Progress{State: model.Captured, Reason: notAnImage}
-		return d.store(ctx, body, body, &after)
-	})
-	if err != nil {
-		return before, err
-	}
-	d.locked(func() {
-		if needsHash && after.Phash != "" {
-			d.Counts.Images++
-		}
-		if after.StoragePath != "" {
-			d.Counts.Stored++
-		}
-	})
-	return after, nil
+// transfer is one account's copy of a blob on its way.
+type transfer struct {
+	*downloader
+	before, after model.Download // after is set once run has succeeded
+	slow          *time.Timer    // gives up its place
 }
 
-func (d *downloader) takeImage(ctx context.Context, body *fetch.Blob, download *model.Download) error {
+func (t *transfer) needsHash() bool { return t.before.IsImage && t.before.State != model.Captured }
+
+func (t *transfer) awaitTurn() (done func()) {
+	leave := t.places.enter(t.before.LabeledAt)
+	t.slow = time.AfterFunc(slowDownload, leave)
+	return func() {
+		t.slow.Stop()
+		leave()
+	}
+}
+
+func (t *transfer) run(repo *fetch.Repo) error {
+	if !t.needsHash() && !t.canStore() {
+		return service.ErrLater
+	}
+	body, err := repo.Blob(t.ctx, t.before)
+	if err != nil {
+		return err
+	}
+	defer body.Close()
+	if t.after = t.before; t.after.IsImage {
+		return t.takeImage(body)
+	}
+	t.after.Progress = model.Progress{State: model.Captured, Reason: notAnImage}
+	return t.store(t.ctx, body, body, &t.after)
+}
+
+func (t *transfer) counts() (counts model.Counts) {
+	if t.needsHash() && t.after.Phash != "" {
+		counts.Images++
+	}
+	if t.after.StoragePath != "" {
+		counts.Stored++
+	}
+	return counts
+}
+
+func (t *transfer) takeImage(body *fetch.Blob) error {
+	ctx, download := t.ctx, &t.after
 	room := int64(usualImageBytes)
 	if body.Length >= 0 {
 		room = min(body.Length, room)
 	}
-	if d.usual.Acquire(ctx, room) != nil {
+	if t.usual.Acquire(ctx, room) != nil {
 		return fetch.ErrNoTime
 	}
-	defer d.usual.Release(room)
+	defer t.usual.Release(room)
 	image := bytes.NewBuffer(make([]byte, 0, min(max(body.Length, 0), room)+bytes.MinRead))
 	if _, err := image.ReadFrom(io.LimitReader(body, usualImageBytes+1)); err != nil {
 		return err
 	}
 	if body.Size > usualImageBytes {
-		if d.large.Acquire(ctx, 1) != nil {
+		if t.large.Acquire(ctx, 1) != nil {
 			return fetch.ErrNoTime
 		}
-		defer d.large.Release(1)
+		defer t.large.Release(1)
 		if _, err := image.ReadFrom(io.LimitReader(body, maxImageBytes+1-body.Size)); err != nil {
 			return err
 		}
@@ -112,9 +138,10 @@ func (d *downloader) takeImage(ctx context.Context, body *fetch.Blob, download *
 	if body.Size > maxImageBytes {
 		download.Reason, download.Detail, rest = "too_large", fmt.Sprintf("over %d bytes", maxImageBytes), body
 	} else {
+		t.slow.Stop() // it has arrived, and keeps its place until it is hashed
 		var err error
 		download.Size, download.Mimetype = body.Size, http.DetectContentType(image.Bytes())
-		download.Hashes, err = d.pool.Hash(ctx, image.Bytes())
+		download.Hashes, err = t.pool.Hash(t.hashCtx, image.Bytes())
 		if unhashable, ok := errors.AsType[*hashing.Error](err); ok {
 			download.Reason, download.Detail = unhashable.Reason, text.Excerpt(err.Error())
 		} else if err != nil {
@@ -122,7 +149,7 @@ func (d *downloader) takeImage(ctx context.Context, body *fetch.Blob, download *
 		}
 	}
 	// The hashes are worth keeping even if storage fails: a row without a path is stored by a later run.
-	if err := d.store(ctx, body, io.MultiReader(image, rest), download); body.Err != nil {
+	if err := t.store(ctx, body, io.MultiReader(image, rest), download); body.Err != nil {
 		return err
 	}
 	// Only bytes that match the CID may settle it for every account.
@@ -149,8 +176,7 @@ func (d *downloader) store(ctx context.Context, body *fetch.Blob, src io.Reader,
 		return fetch.ErrNoTime
 	}
 	if !d.storageDown.Swap(true) {
-		d.Report.Degrade(fmt.Errorf("blob storage is failing, and blobs stay queued for it: %w", err))
-		d.Report.Stop(model.Down)
+		d.Report.Outage("blob storage", fmt.Errorf("blob storage is failing, and blobs stay queued for it: %w", err))
 	}
 	return service.ErrLater
 }

@@ -1,11 +1,12 @@
-// Package hydrate fetches what labels are about. Subjects go in; content, blobs and hashes come out.
+// Package hydrate fetches what labels are about. Subjects and queued blobs go in; content, hashes, and each piece of
+// work's new place in the queue come out. It never opens the database.
+//
+// The AppView, the directory, the authors' servers and the cores all work at once, each on the newest that it has.
 package hydrate
 
 import (
 	"context"
-	"errors"
-	"slices"
-	"sync"
+	"time"
 
 	"github.com/bluesky-social/indigo/atproto/syntax"
 
@@ -14,177 +15,112 @@ import (
 	"skywatch/internal/config"
 	"skywatch/internal/model"
 	"skywatch/internal/run"
+	"skywatch/store/blob"
 )
-
-// hydration fetches the content of due subjects: from the AppView first, and what that omits from the authors' servers.
-type hydration struct {
-	*Fetcher
-	tasks map[string]*task // by fetch.Key
-}
-
-// task is one piece of content. An account and its profile record are two subjects, and one task.
-type task struct {
-	model.QueuedSubject
-	twins   []model.Subject
-	changed bool
-	askPDS  bool
-}
 
 // MaxContentBytes is the most content that one transaction takes.
 const MaxContentBytes = 32 << 20
 
-// Fetcher gathers content and blobs for one commit.
-type Fetcher struct {
+// Pipeline says how to fetch.
+type Pipeline struct {
 	Settings *config.Settings
 	Client   *fetch.Client
 	Report   *run.Report
-	Meter    *run.Meter
-	Services *service.Pool
+	Meter    *run.Meter // may be nil
 	Labeler  syntax.DID // whose view of the network the AppView is asked for
-
-	mu           sync.Mutex
-	Content      model.Content
-	contentBytes int
-	Subjects     []model.QueuedSubject
-	Counts       model.Counts
+	Storing  bool       // otherwise no byte of a blob can reach a disk
+	// Sift says which blobs of content just fetched need work, and what is known of them. If it is nil, none is
+	// downloaded. It is called a few times, and never twice at once.
+	Sift func([]model.BlobRef) ([]model.Download, error)
 }
 
-func (r *Fetcher) locked(fn func()) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	fn()
+// Work says what to fetch.
+type Work struct {
+	Subjects  []model.QueuedSubject // newest first
+	Downloads []model.Download
+	Accounts  []model.Account // what is remembered of their authors
 }
 
-// FetchContent adds the content, and what became of each subject, to the run.
-func (r *Fetcher) FetchContent(budget run.Budget, due []model.QueuedSubject) {
-	h := hydration{r, map[string]*task{}}
-	var tasks []*task
-	for _, subject := range due {
-		key := fetch.Key(subject.Subject)
-		if twin := h.tasks[key]; twin != nil {
-			twin.twins = append(twin.twins, subject.Subject)
-			continue
-		}
-		h.tasks[key] = &task{QueuedSubject: subject, askPDS: subject.Kind == model.KindRecord || subject.Reason == model.NotInAppView}
-		tasks = append(tasks, h.tasks[key])
+// DIDs lists the authors, with repeats.
+func (w Work) DIDs() (dids []syntax.DID) {
+	for _, subject := range w.Subjects {
+		dids = append(dids, subject.DID)
 	}
-	ctx, cancel := budget.Phase(0.5)
+	for _, download := range w.Downloads {
+		dids = append(dids, download.DID)
+	}
+	return dids
+}
+
+// Result is what a commit should store. Work that is not in it stays queued as it was.
+type Result struct {
+	Content   model.Content
+	Subjects  []model.QueuedSubject
+	Downloads []model.Download
+	Accounts  []model.Account // what was learned
+	Counts    model.Counts
+}
+
+// Run works until nothing is left or ctx ends. Its error is Sift's, or that storage cannot be opened.
+func (p Pipeline) Run(ctx context.Context, work Work) (Result, error) {
+	if p.Meter == nil {
+		p.Meter = &run.Meter{}
+	}
+	var storage blob.Store
+	if p.Storing {
+		var err error
+		if storage, err = blob.Open(ctx, p.Settings); err != nil {
+			return Result{}, err
+		}
+	}
+	ctx, abort := context.WithCancel(ctx)
+	defer abort()
+	authors := newAuthors(p.Client, work.Accounts)
+	content := newContentStage(p, authors, work.Subjects)
+	blobs := newBlobStage(p, authors, abort)
+
+	// No download begins before it is known which pictures the subjects under NEVER_FETCH_LABELS have.
+	firstCtx, cancel := run.Part(ctx, 0.5)
 	defer cancel()
-	h.askAppView(ctx, tasks)
-	ctx, cancel = budget.Phase(0.5)
-	defer cancel()
-	h.askAuthors(ctx, tasks)
-	states := map[model.State]int{}
-	for _, t := range tasks {
-		if t.changed {
-			for _, subject := range append(t.twins, t.Subject) {
-				r.Subjects = append(r.Subjects, model.QueuedSubject{Subject: subject, Progress: t.Progress})
-			}
-			states[t.State]++
-		}
-	}
-	r.Counts.Gone, r.Counts.Failed = states[model.Gone], states[model.Failed]
-	r.Counts.Posts, r.Counts.Profiles, r.Counts.Records = len(r.Content.Posts), len(r.Content.Profiles), len(r.Content.Records)
+	first := p.newPhase(firstCtx)
+	content.fetch(first, func(t *task) bool { return t.Covered }, func([]model.BlobRef) {})
+	first.Wait()
+
+	rest := p.newPhase(ctx)
+	blobs.begin(rest, storage, work.Downloads, content.fetched.Blobs())
+	content.fetch(rest, func(t *task) bool { return !t.Covered }, blobs.found)
+	rest.Wait()
+
+	result := Result{Content: content.fetched, Downloads: blobs.done, Accounts: authors.learned(content.fetched)}
+	result.Subjects, result.Counts = content.outcome()
+	result.Counts = result.Counts.Plus(blobs.counts)
+	return result, blobs.failure
 }
 
-func (h hydration) askAppView(ctx context.Context, tasks []*task) {
-	var subjects []model.Subject
-	for _, t := range tasks {
-		if !t.askPDS {
-			subjects = append(subjects, t.Subject)
-		}
-	}
-	var lanes service.Lanes
-	for _, batch := range fetch.Batches(subjects) {
-		lanes.Add(h.Settings.AppViewURL, func() { h.view(ctx, batch) })
-	}
-	lanes.Wait()
+// phase is a stretch of time, and the servers that are at work in it.
+type phase struct {
+	*service.Pool
+	ctx context.Context
 }
 
-// view fetches a batch. If the AppView is up and still fails, one subject is to blame, and halving finds it.
-func (h hydration) view(ctx context.Context, batch []model.Subject) {
-	kind := batch[0].Kind
-	appView := h.Services.Service("AppView "+h.Settings.AppViewURL+" ("+string(kind)+"s)", true,
-		func(ctx context.Context) error { return h.Client.CheckAppView(ctx, kind) })
-	var found map[string]model.Content
-	err := h.fetchIfRoom(ctx, appView, func() (err error) {
-		found, err = h.Client.View(ctx, batch, h.Labeler)
-		return err
-	})
-	switch {
-	case errors.Is(err, service.ErrLater):
-		return
-	case err != nil && len(batch) > 1:
-		h.view(ctx, batch[:len(batch)/2])
-		h.view(ctx, batch[len(batch)/2:])
-		return
-	}
-	for _, subject := range batch {
-		t := h.tasks[fetch.Key(subject)]
-		if content, ok := found[fetch.Key(subject)]; ok {
-			h.settle(t, content, nil)
-		} else {
-			t.Reason, t.askPDS, t.changed = model.NotInAppView, true, true
-		}
-	}
+func (p Pipeline) newPhase(ctx context.Context) phase {
+	return phase{service.NewPool(ctx, p.Client, p.Report, p.Settings.Patience()), ctx}
 }
 
-func (h hydration) askAuthors(ctx context.Context, tasks []*task) {
-	var authors []syntax.DID
-	byAuthor := map[syntax.DID][]*task{}
-	for _, t := range tasks {
-		if t.askPDS {
-			if byAuthor[t.DID] == nil {
-				authors = append(authors, t.DID)
-			}
-			byAuthor[t.DID] = append(byAuthor[t.DID], t)
-		}
-	}
-	settleAll := func(did syntax.DID, err error) {
-		for _, t := range byAuthor[did] {
-			h.settle(t, model.Content{}, err)
-		}
-	}
-	h.EachRepo(ctx, authors, func(repo *fetch.Repo, lanes *service.Lanes) {
-		pds := h.Services.PDS(repo)
-		if err := pds.Call(ctx, func() error { return repo.Status(ctx) }); err != nil {
-			settleAll(repo.DID, err)
-			return
-		}
-		for _, t := range slices.Backward(byAuthor[repo.DID]) {
-			lanes.AddFirst(repo.Host, func() {
-				var content model.Content
-				err := h.fetchIfRoom(ctx, pds, func() (err error) {
-					content, err = repo.Content(ctx, t.Subject)
-					return err
-				})
-				h.settle(t, content, err)
-			})
-		}
-	}, settleAll)
+// Lookup is the directory's word on an account, or why there is none.
+type Lookup struct {
+	model.Account
+	Err error // service.ErrLater if it was not asked
 }
 
-func (h hydration) fetchIfRoom(ctx context.Context, from *service.Service, request func() error) error {
-	var full bool
-	if h.locked(func() { full = h.contentBytes > MaxContentBytes }); full {
-		return service.ErrLater
+// LookUp asks the directory about accounts, in the order given.
+func (p Pipeline) LookUp(ctx context.Context, dids []syntax.DID) []Lookup {
+	authors, phase := newAuthors(p.Client, nil), p.newPhase(ctx)
+	lookups := make([]Lookup, len(dids))
+	for i, did := range dids {
+		a := authors.of(did)
+		a.lookUp(phase, time.Time{}, func(_ *fetch.Repo, err error) { lookups[i] = Lookup{a.account(), err} })
 	}
-	return from.Call(ctx, request)
-}
-
-// settle records what came of a task. Only one worker has a task at a time.
-func (h hydration) settle(t *task, content model.Content, err error) {
-	if errors.Is(err, service.ErrLater) {
-		return
-	}
-	h.Meter.Settle()
-	if err != nil {
-		t.Progress, t.changed = setback(t.Progress, err, model.Now()), true
-		return
-	}
-	t.Progress, t.changed = model.Progress{State: model.Captured}, true
-	h.locked(func() {
-		h.Content.Add(content)
-		h.contentBytes += content.Size()
-	})
+	phase.Wait()
+	return lookups
 }

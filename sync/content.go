@@ -1,0 +1,80 @@
+package sync
+
+import (
+	"skywatch/internal/model"
+	"skywatch/store"
+	"skywatch/sync/hydrate"
+)
+
+// hydrate gives the pipeline the due work, and all the time that is left.
+func (r *round) hydrate() error {
+	isIdle := len(r.verified.New) == 0 && !r.outlook.HasSubjects && !r.outlook.HasBlobs && !r.options.RetryFailed
+	labelsFirst := r.catchUp != nil && r.drained.Midway
+	if r.options.NoHydrate || isIdle || labelsFirst {
+		return nil
+	}
+	pipeline := r.Pipeline()
+	pipeline.Meter, pipeline.Storing = r.meter, r.Settings.HydrateBlobs
+	if len(r.drained.Streams) > 0 {
+		pipeline.Labeler = r.drained.Streams[0].Src
+	}
+	mayDownload := !r.HoldsDownloads(r.reading())
+	if mayDownload {
+		pipeline.Sift = r.sift
+	}
+	work, err := r.dueWork(mayDownload)
+	if err != nil {
+		return err
+	}
+	ctx, cancel := r.Phase(1)
+	defer cancel()
+	if r.catchUp != nil {
+		r.meter.BeginContent()
+		stopWatching := r.catchUp.whenTurnIsWanted(cancel)
+		defer func() { r.yielded = stopWatching() }()
+	}
+	r.fetched, err = pipeline.Run(ctx, work)
+	r.Summary.Counts = r.Summary.Plus(r.fetched.Counts)
+	return err
+}
+
+// due selects the work of this round.
+func (r *round) due() store.Due {
+	due := r.Due()
+	if due.RetryFailed = r.options.RetryFailed; r.options.RetryNow || r.options.RetryFailed {
+		due.DueBy = due.DueBy.AddDate(1, 0, 0)
+	}
+	return due
+}
+
+func (r *round) dueWork(withBlobs bool) (work hydrate.Work, err error) {
+	err = r.DB.Read(r.Grace, func(tx *store.Tx) (err error) {
+		if work.Subjects, err = tx.DueSubjects(r.verified.New, r.due()); err != nil {
+			return err
+		}
+		if withBlobs && (r.outlook.HasBlobs || r.options.RetryFailed) {
+			if work.Downloads, err = tx.DueDownloads(r.verified.New, nil, r.due()); err != nil {
+				return err
+			}
+		}
+		if work.Accounts, err = tx.Accounts(work.DIDs()); err != nil || r.catchUp == nil {
+			return err
+		}
+		backlog, err := tx.Backlog(r.due())
+		r.meter.Subjects.Queued.Store(int64(backlog.Queued + len(r.verified.New)))
+		r.meter.Blobs.Queued.Store(int64(backlog.QueuedBlobs))
+		return err
+	})
+	return work, err
+}
+
+// sift opens the database for a moment, to learn which of these blobs are known or forbidden.
+func (r *round) sift(refs []model.BlobRef) (downloads []model.Download, err error) {
+	due := r.due()
+	due.Queued = store.NoneQueued
+	err = r.DB.Read(r.Grace, func(tx *store.Tx) (err error) {
+		downloads, err = tx.DueDownloads(r.verified.New, refs, due)
+		return err
+	})
+	return downloads, err
+}

@@ -1,0 +1,64 @@
+package drain
+
+import (
+	"time"
+
+	"skywatch/fetch"
+	"skywatch/internal/model"
+)
+
+// connection is a pass over a stream, which may last for several Drains.
+type connection struct {
+	socket   *fetch.Socket[fetch.Frame] // nil while there is none
+	position int64                      // the highest seq that the pass has read
+	since    time.Time                  // when the pass began
+}
+
+func (c *connection) hangUp() {
+	if c.socket != nil {
+		c.socket.Close()
+		c.socket = nil
+	}
+}
+
+// Connections keeps streams open from one Drain to the next, so that a long backlog costs its server one pass. A nil
+// one keeps nothing.
+type Connections struct{ byURL map[string]keptConnection }
+
+type keptConnection struct {
+	connection
+	cursor int64
+}
+
+func (c *Connections) keep(stream model.Stream, open connection) {
+	if c == nil || open.socket == nil {
+		open.hangUp()
+		return
+	}
+	if c.byURL == nil {
+		c.byURL = map[string]keptConnection{}
+	}
+	c.byURL[stream.URL] = keptConnection{open, stream.Cursor}
+}
+
+// take returns the connection that stopped at the stream's cursor, or else a pass that begins now.
+func (c *Connections) take(stream model.Stream, now time.Time) connection {
+	if c == nil {
+		return connection{since: now}
+	}
+	kept, ok := c.byURL[stream.URL]
+	delete(c.byURL, stream.URL)
+	if ok && kept.cursor == stream.Cursor {
+		return kept.connection
+	}
+	kept.hangUp()
+	return connection{since: now}
+}
+
+// Close ends every connection.
+func (c *Connections) Close() {
+	for _, kept := range c.byURL {
+		kept.hangUp()
+	}
+	c.byURL = nil
+}

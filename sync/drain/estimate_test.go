@@ -1,0 +1,26 @@
+package drain_test
+
+import (
+	"testing"
+
+	"skywatch/fetch"
+	"skywatch/internal/fakenet"
+	"skywatch/internal/model"
+	kit "skywatch/internal/testkit"
+	"skywatch/internal/testkit/story"
+	"skywatch/sync/drain"
+)
+
+func TestTheUnreadAreEstimatedToWithinASixth(t *testing.T) {
+	const cursor, unread = 500_000, 3_000_000
+	w := story.NewWorld(t, "MAX_DURATION=12s")
+	w.Labeler.Skip(cursor + unread)
+	w.Labeler.Label(fakenet.DID("a"), "spam")
+	settings := w.Settings()
+	client, stream := fetch.NewClient(settings, nil), model.Stream{URL: w.Labeler.StreamURL(), Cursor: cursor}
+	if got := drain.EstimateUnread(t.Context(), client, settings, stream); got < unread*5/6 || got > unread*7/6 {
+		t.Errorf("estimated %d, of %d", got, unread)
+	}
+	w.Labeler.SetQuirks(fakenet.Quirks{NoFutureCursor: true})
+	kit.Equal(t, "estimate of a stream that does not tell", drain.EstimateUnread(t.Context(), client, settings, stream), 0)
+}

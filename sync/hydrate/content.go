@@ -1,0 +1,171 @@
+package hydrate
+
+import (
+	"errors"
+	"sync"
+
+	"skywatch/fetch"
+	"skywatch/fetch/service"
+	"skywatch/internal/model"
+)
+
+// contentStage fetches records: from the AppView first, and what that omits from the authors' servers.
+type contentStage struct {
+	Pipeline
+	authors *authors
+	tasks   []*task
+	byKey   map[string]*task // by fetch.Key
+
+	mu      sync.Mutex
+	fetched model.Content
+	bytes   int
+}
+
+// task is one piece of content. An account and its profile record are two subjects, and one task. Only one job has a
+// task at a time.
+type task struct {
+	model.QueuedSubject
+	twins   []model.Subject
+	changed bool
+}
+
+func newContentStage(p Pipeline, authors *authors, subjects []model.QueuedSubject) *contentStage {
+	c := &contentStage{Pipeline: p, authors: authors, byKey: map[string]*task{}}
+	for _, subject := range subjects {
+		key := fetch.Key(subject.Subject)
+		if twin := c.byKey[key]; twin != nil {
+			twin.twins, twin.Covered = append(twin.twins, subject.Subject), twin.Covered || subject.Covered
+			continue
+		}
+		c.byKey[key] = &task{QueuedSubject: subject}
+		c.tasks = append(c.tasks, c.byKey[key])
+	}
+	return c
+}
+
+// contentFetch is the stage at work in one phase.
+type contentFetch struct {
+	*contentStage
+	in    phase
+	found func([]model.BlobRef) // is told of the blobs of each piece of content
+}
+
+// fetch starts on the chosen tasks.
+func (c *contentStage) fetch(in phase, chosen func(*task) bool, found func([]model.BlobRef)) {
+	f := contentFetch{c, in, found}
+	var unviewed []model.Subject
+	for _, t := range c.tasks {
+		switch {
+		case !chosen(t):
+		case t.Kind == model.KindRecord || t.Reason == model.NotInAppView:
+			f.askAuthor(t)
+		default:
+			unviewed = append(unviewed, t.Subject)
+		}
+	}
+	for _, batch := range fetch.Batches(unviewed) {
+		f.view(batch)
+	}
+}
+
+// view fetches a batch. If the AppView is up and still fails, one subject is to blame, and halving finds it.
+func (f contentFetch) view(batch []model.Subject) {
+	var found map[string]model.Content
+	f.in.AppView(f.Settings.AppViewURL, batch[0].Kind).Add(service.Job{
+		Rank: f.byKey[fetch.Key(batch[0])].LabeledAt,
+		Request: func() (err error) {
+			if f.isFull() {
+				return service.ErrLater
+			}
+			found, err = f.Client.View(f.in.ctx, batch, f.Labeler)
+			return err
+		},
+		Done: func(err error) {
+			switch {
+			case errors.Is(err, service.ErrLater):
+			case err != nil && len(batch) > 1:
+				f.view(batch[:len(batch)/2])
+				f.view(batch[len(batch)/2:])
+			default:
+				f.takeViews(batch, found)
+			}
+		},
+	})
+}
+
+func (f contentFetch) takeViews(batch []model.Subject, found map[string]model.Content) {
+	f.Meter.Viewed.Add(int64(len(batch)))
+	var refs []model.BlobRef
+	for _, subject := range batch {
+		t := f.byKey[fetch.Key(subject)]
+		if content, ok := found[fetch.Key(subject)]; ok {
+			refs = append(refs, f.capture(t, content)...)
+		} else {
+			t.Reason, t.changed = model.NotInAppView, true
+			f.askAuthor(t)
+		}
+	}
+	f.found(refs)
+}
+
+func (f contentFetch) askAuthor(t *task) {
+	author := f.authors.of(t.DID)
+	var content model.Content
+	author.visit(f.in, errand{
+		rank:   t.LabeledAt,
+		afresh: t.Kind == model.KindProfile, // its handle comes from the directory
+		request: func(repo *fetch.Repo) (err error) {
+			if err := author.checkActive(f.in.ctx, repo); err != nil {
+				return err
+			}
+			if f.isFull() {
+				return service.ErrLater
+			}
+			content, err = repo.Content(f.in.ctx, t.Subject)
+			return err
+		},
+		done: func(err error) {
+			if err == nil {
+				f.found(f.capture(t, content))
+			} else if !errors.Is(err, service.ErrLater) {
+				t.Progress, t.changed = setback(t.Progress, err, model.Now()), true
+				f.Meter.Subjects.Settle()
+			}
+		},
+	})
+}
+
+func (c *contentStage) isFull() bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.bytes > MaxContentBytes
+}
+
+// capture keeps a task's content, and returns its blobs.
+func (c *contentStage) capture(t *task, content model.Content) []model.BlobRef {
+	t.Progress, t.changed = model.Progress{State: model.Captured}, true
+	c.Meter.Subjects.Settle()
+	content.RankBlobs(t.LabeledAt)
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.fetched.Add(content)
+	c.bytes += content.Size()
+	return content.Blobs()
+}
+
+// outcome is the subjects that have a new place in the queue, and their counts.
+func (c *contentStage) outcome() (subjects []model.QueuedSubject, counts model.Counts) {
+	states := map[model.State]int{}
+	for _, t := range c.tasks {
+		if t.changed {
+			for _, subject := range append(t.twins, t.Subject) {
+				subjects = append(subjects, model.QueuedSubject{Subject: subject, Progress: t.Progress})
+			}
+			states[t.State]++
+		}
+	}
+	return subjects, model.Counts{
+		Posts: len(c.fetched.Posts), Profiles: len(c.fetched.Profiles), Records: len(c.fetched.Records),
+		Gone: states[model.Gone], Failed: states[model.Failed],
+	}
+}
