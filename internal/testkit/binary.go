@@ -24,6 +24,7 @@ type Binary struct {
 type Process struct {
 	*exec.Cmd
 	t              testing.TB
+	started        time.Time
 	stdout, stderr bytes.Buffer
 }
 
@@ -36,7 +37,7 @@ type Result struct {
 // Start starts the binary. It is killed when the test ends.
 func (b Binary) Start(args ...string) *Process {
 	b.T.Helper()
-	p := &Process{Cmd: exec.CommandContext(b.T.Context(), b.Path, args...), t: b.T}
+	p := &Process{Cmd: exec.CommandContext(b.T.Context(), b.Path, args...), t: b.T, started: time.Now()}
 	p.Dir, p.Stdout, p.Stderr = b.Dir, &p.stdout, &p.stderr
 	p.Env = append([]string{"PATH=" + os.Getenv("PATH"), "HOME=" + b.Dir, "AWS_EC2_METADATA_DISABLED=true", "GORACE=atexit_sleep_ms=0"}, b.Env...)
 	Check(b.T, p.Start())
@@ -88,10 +89,15 @@ type Cost struct {
 	Seconds, PeakMB float64
 }
 
-// Measure runs the binary, which must exit 0. It needs Linux's /proc: the peak that wait reports includes the test's own.
-func (b Binary) Measure(args ...string) (cost Cost) {
+// Measure runs the binary, which must exit 0.
+func (b Binary) Measure(args ...string) Cost {
 	b.T.Helper()
-	start, p := time.Now(), b.Start(args...)
+	return b.Start(args...).Cost()
+}
+
+// Cost waits for the process to exit 0. It needs Linux's /proc: the peak that wait reports includes the test's own.
+func (p *Process) Cost() (cost Cost) {
+	p.t.Helper()
 	for {
 		status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", p.Process.Pid))
 		_, peak, running := bytes.Cut(status, []byte("VmHWM:"))
@@ -103,8 +109,8 @@ func (b Binary) Measure(args ...string) (cost Cost) {
 		cost.PeakMB = kilobytes * 1024 / 1e6
 		time.Sleep(5 * time.Millisecond)
 	}
-	if cost.Result, cost.Seconds = p.Result(), time.Since(start).Seconds(); cost.Code != 0 {
-		b.T.Fatalf("skywatch %q exited %d\n%s", args, cost.Code, cost.Stderr)
+	if cost.Result, cost.Seconds = p.Result(), time.Since(p.started).Seconds(); cost.Code != 0 {
+		p.t.Fatalf("skywatch %q exited %d\n%s", p.Args[1:], cost.Code, cost.Stderr)
 	}
 	return cost
 }
