@@ -42,6 +42,27 @@ func TestExamplesLoadHoweverTheyAreSaved(t *testing.T) {
 	}
 }
 
+// Databases hold these. A new id or digest would make every match and plan look new.
+func TestIDsAndDigestsAreThoseReleased(t *testing.T) {
+	w := kit.NewWorld(t)
+	w.Write("tracked-labels.json", `[{"label":["spam","scam"],"threshold":3,"windowDays":7,"accountLabel":"repeat","accountComment":"c"}]`)
+	w.Write("rules/blobs.json", `[{"label":"known","comment":"c","phashes":["A5C3E1978B6D4F20"],"takedownPost":true,"ignoreDID":["did:plc:a"]}]`)
+	w.Write("rules/posts.json", `[{"label":"kettle","comment":"c","check":"/kettle/i","whitelist":"fish","language":"eng","toLabel":true,"duration":24}]`)
+	w.Write("rules/handles.json", `[{"label":"pot","comment":"c","check":"pot","normalize":true}]`)
+	w.Write("rules/profiles.json", `[{"label":"pan","comment":"c","check":"pan","description":true,"reportAcct":true}]`)
+	w.Write("rules/allow.json", `["did:plc:b"]`)
+	rules, err := Load(w.Settings())
+	kit.Check(t, err)
+	ids := []string{rules.thresholds[0].Rule}
+	for _, rule := range rules.matchRules() {
+		ids = append(ids, rule.ID)
+	}
+	kit.Equal(t, "ids", strings.Join(ids, " "), "scam,spam>repeat known#e5e87dd0e67b kettle#9d414afb32b9 pot#a01f20d87dd9 pan#498bcf187835")
+	kit.Equal(t, "digest", digest(rules.thresholds, rules.matchRules(), rules.allowed), "6a3908f639cc")
+	var none Rules
+	kit.Equal(t, "digest of no rules", digest(none.thresholds, none.matchRules(), none.allowed), "9e99d31ffedd")
+}
+
 func TestInvalidFilesNameEntryAndField(t *testing.T) {
 	const tracked, blobs = "tracked-labels.json", "rules/blobs.json"
 	const strikes, known = `"label":"spam","accountLabel":"repeat","accountComment":"c"`, `"label":"spam","comment":"c"`
