@@ -42,6 +42,11 @@ linters:
             - { pkg: skywatch/scan, desc: "runs import the rest, not the other way round" }
             - { pkg: skywatch/upkeep, desc: "runs import the rest, not the other way round" }
             - { pkg: skywatch/internal/runner, desc: "runs import the rest, not the other way round" }
+        rules:
+          list-mode: lax
+          files: ["**/moderate/rules/**", "!$test"]
+          allow: [skywatch/hashing, skywatch/internal/config, skywatch/internal/jsregex, skywatch/internal/model, skywatch/internal/text]
+          deny: [{ pkg: skywatch, desc: "rules match values, and know neither the database nor the network" }]
         stages:
           list-mode: lax
           files: ["**/sync/drain/**", "**/sync/hydrate/**", "!$test"]

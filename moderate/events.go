@@ -29,7 +29,7 @@ func (c *eventChannel) next(tx *store.Tx) ([]model.Action, error) {
 	}
 	used, err := store.One[spent](tx, "outbox/spent", at())
 	return slices.DeleteFunc(due, func(action model.Action) bool {
-		settings := c.Rules.settings
+		settings := c.Settings
 		count, limit, name := &used.Reports, settings.MaxDailyReports, "MAX_DAILY_REPORTS"
 		switch action.Kind {
 		case model.AddLabel, model.Unlabel:

@@ -11,6 +11,7 @@ import (
 
 	"skywatch/fetch"
 	"skywatch/internal/model"
+	"skywatch/moderate/rules"
 	"skywatch/store"
 )
 
@@ -42,7 +43,7 @@ type listRead struct {
 
 // Load reads what the Moderator needs before it goes to the network.
 func (m *Moderator) Load(tx *store.Tx) (err error) {
-	if len(m.Rules.lists) > 0 {
+	if len(m.Rules.Lists) > 0 {
 		m.members.listRead, err = store.One[listRead](tx, "lists/read", nil)
 	}
 	return err
@@ -50,7 +51,7 @@ func (m *Moderator) Load(tx *store.Tx) (err error) {
 
 // ReadLists brings the copy of the lists up to date, if it is time. Lists are public, so it needs no login.
 func (m *Moderator) ReadLists(ctx context.Context) {
-	if len(m.Rules.lists) == 0 {
+	if len(m.Rules.Lists) == 0 {
 		return
 	}
 	err := m.readLists(ctx)
@@ -62,7 +63,7 @@ func (m *Moderator) ReadLists(ctx context.Context) {
 }
 
 func (m *Moderator) readLists(ctx context.Context) (err error) {
-	settings, read := m.Rules.settings, &m.members
+	settings, read := m.Settings, &m.members
 	owner := settings.DID
 	handle := "" // that the owner was found by
 	if owner == "" {
@@ -81,7 +82,7 @@ func (m *Moderator) readLists(ctx context.Context) (err error) {
 	}
 	read.changed, read.Handle, read.usable = read.Handle != handle, handle, true
 	isDue := m.RereadLists || read.Cursor != "" || time.Since(read.CompletedAt) > rereadEvery
-	if !isDue && !slices.ContainsFunc(m.Rules.lists, func(l listRule) bool { return !slices.Contains(read.Lists, l.uri(owner)) }) {
+	if !isDue && !slices.ContainsFunc(m.Rules.Lists, func(l rules.List) bool { return !slices.Contains(read.Lists, l.URI(owner)) }) {
 		return nil
 	}
 	repo, err := m.findLists(ctx)
@@ -112,8 +113,8 @@ func (m *Moderator) findLists(ctx context.Context) (*fetch.Repo, error) {
 		return nil, fmt.Errorf("find the PDS of %s: %w", m.members.DID, err)
 	}
 	var found, checked []string
-	for _, rule := range m.Rules.lists {
-		uri := rule.uri(repo.DID)
+	for _, rule := range m.Rules.Lists {
+		uri := rule.URI(repo.DID)
 		if slices.Contains(checked, uri) {
 			continue
 		}
@@ -121,7 +122,7 @@ func (m *Moderator) findLists(ctx context.Context) (*fetch.Repo, error) {
 		_, err := repo.Content(ctx, model.ParseSubject(uri))
 		switch {
 		case fetch.IsGone(err):
-			m.Reporter.Degrade(fmt.Errorf("the list %s does not exist: create it, or correct DID or the rkey in %s", uri, m.Rules.settings.ListsFile))
+			m.Reporter.Degrade(fmt.Errorf("the list %s does not exist: create it, or correct DID or the rkey in %s", uri, m.Settings.ListsFile))
 		case err != nil:
 			return nil, err
 		default:

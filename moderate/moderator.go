@@ -1,9 +1,13 @@
+// Package moderate turns rules and stored data into planned actions, inside a run's transaction, and delivers them
+// afterwards.
 package moderate
 
 import (
 	"github.com/bluesky-social/indigo/atproto/syntax"
 
 	"skywatch/fetch"
+	"skywatch/internal/config"
+	"skywatch/moderate/rules"
 	"skywatch/store"
 )
 
@@ -16,7 +20,8 @@ type Reporter interface {
 
 // Moderator applies the rules in one run: Load, ReadLists, Plan inside the run's transaction, and then Deliver.
 type Moderator struct {
-	Rules    *Rules
+	Rules    *rules.Set
+	Settings *config.Settings
 	Client   *fetch.Client
 	DB       store.DB
 	Reporter Reporter

@@ -37,10 +37,10 @@ type Outbox struct {
 // Due looks at the outbox after Plan. It returns nil if there is nothing to send, and so no reason to log in.
 func (m *Moderator) Due(tx *store.Tx) (*Outbox, error) {
 	var channels []channel
-	if m.Rules.hasEvents() {
+	if m.Rules.HasEvents() {
 		channels = append(channels, &eventChannel{Moderator: m})
 	}
-	if len(m.Rules.lists) > 0 && m.listsReady() {
+	if len(m.Rules.Lists) > 0 && m.listsReady() {
 		channels = append(channels, &listChannel{Moderator: m})
 	}
 	outbox := &Outbox{moderator: m}

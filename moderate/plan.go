@@ -8,6 +8,7 @@ import (
 	"github.com/bluesky-social/indigo/atproto/syntax"
 
 	"skywatch/internal/model"
+	"skywatch/moderate/rules"
 	"skywatch/store"
 )
 
@@ -20,7 +21,7 @@ const labelsPerShard = 200_000
 // adds what is. It looks only at accounts that changed since its last plan, unless the rules have.
 type planner struct {
 	tx     *store.Tx
-	rules  *Rules
+	rules  *rules.Set
 	params planParams
 	shards int // a full plan takes the accounts in this many parts, to bound its memory
 }
@@ -63,14 +64,14 @@ func (m *Moderator) Plan(tx *store.Tx) (int, error) {
 }
 
 // newPlanner returns nil if there are no rules and never were.
-func (m *Moderator) newPlanner(tx *store.Tx, name string, hasRules bool, rules ...any) (*planner, error) {
-	p := &planner{tx: tx, rules: m.Rules, shards: 1, params: planParams{Name: name, Now: model.Now(), Labeler: m.Labeler, Verify: m.Rules.settings.VerifySignatures, ForcePrune: m.ForcePrune}}
+func (m *Moderator) newPlanner(tx *store.Tx, name string, hasRules bool, inputs ...any) (*planner, error) {
+	p := &planner{tx: tx, rules: m.Rules, shards: 1, params: planParams{Name: name, Now: model.Now(), Labeler: m.Labeler, Verify: m.Settings.VerifySignatures, ForcePrune: m.ForcePrune}}
 	last, err := store.One[planState](tx, "plan/planner", p.params)
 	if err != nil || !hasRules && last.PlannedAt.IsZero() {
 		return nil, err
 	}
 	p.params.planState = last
-	p.params.Fingerprint = digest(rules, m.Rules.allowed, p.params.Verify)
+	p.params.Fingerprint = rules.Digest(inputs, m.Rules.Allowed, p.params.Verify)
 	p.params.Full = p.params.Fingerprint != last.Fingerprint || m.ForcePrune ||
 		p.params.Now.Sub(last.FullAt) > fullPlanEvery || p.params.Now.Before(last.PlannedAt)
 	return p, nil
@@ -83,7 +84,7 @@ func (p *planner) run(labels []string, scripts ...string) (int, error) {
 	if err := store.Stage(p.tx, "staged_values", each(labels, func(val string) value { return value{val} })); err != nil {
 		return 0, err
 	}
-	if err := store.Stage(p.tx, "staged_allowed", each(p.rules.allowed, func(did syntax.DID) account { return account{did} })); err != nil {
+	if err := store.Stage(p.tx, "staged_allowed", each(p.rules.Allowed, func(did syntax.DID) account { return account{did} })); err != nil {
 		return 0, err
 	}
 	changed, err := p.tx.ExecTemplate("plan/scope", p.params)

@@ -3,6 +3,7 @@ package moderate
 import (
 	"github.com/bluesky-social/indigo/atproto/syntax"
 
+	"skywatch/moderate/rules"
 	"skywatch/store"
 )
 
@@ -12,18 +13,18 @@ func (m *Moderator) planEvents(tx *store.Tx) (int, error) {
 		DID  syntax.DID
 	}
 	labels := []string{"!takedown", "!suspend"}
-	var effects []effect
+	var effects []rules.Effect
 	var exemptions []exemption
-	for _, rule := range m.Rules.matchRules() {
+	for _, rule := range m.Rules.ContentRules() {
 		labels, effects = append(labels, rule.Label), append(effects, rule.Effects...)
 		for _, did := range rule.Exempt {
 			exemptions = append(exemptions, exemption{rule.ID, did})
 		}
 	}
-	for _, rule := range m.Rules.thresholds {
+	for _, rule := range m.Rules.Thresholds {
 		labels = append(append(labels, rule.AccountLabel), rule.Labels...)
 	}
-	p, err := m.newPlanner(tx, "events", m.Rules.hasEvents(), m.Labeler, m.Rules.thresholds, m.Rules.matchRules())
+	p, err := m.newPlanner(tx, "events", m.Rules.HasEvents(), m.Labeler, m.Rules.Thresholds, m.Rules.ContentRules())
 	if p == nil {
 		return 0, err
 	}
@@ -36,7 +37,7 @@ func (m *Moderator) planEvents(tx *store.Tx) (int, error) {
 	if err := p.matchImages(); err != nil {
 		return 0, err
 	}
-	if err := store.Stage(tx, "staged_thresholds", m.Rules.thresholds); err != nil {
+	if err := store.Stage(tx, "staged_thresholds", m.Rules.Thresholds); err != nil {
 		return 0, err
 	}
 	if err := store.Stage(tx, "staged_effects", effects); err != nil {
@@ -46,9 +47,4 @@ func (m *Moderator) planEvents(tx *store.Tx) (int, error) {
 		return 0, err
 	}
 	return p.run(labels, "plan/own_labels", "plan/thresholds", "plan/matches")
-}
-
-func (r *Rules) matchRules() []matchRule {
-	return append(each(r.images, func(rule imageRule) matchRule { return rule.matchRule }),
-		each(r.texts, func(rule textRule) matchRule { return rule.matchRule })...)
 }

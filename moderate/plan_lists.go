@@ -10,7 +10,7 @@ import (
 
 // listsReady reports whether the copy of the lists can be planned on.
 func (m *Moderator) listsReady() bool {
-	return len(m.Rules.lists) == 0 || m.members.usable && !m.members.CompletedAt.IsZero()
+	return len(m.Rules.Lists) == 0 || m.members.usable && !m.members.CompletedAt.IsZero()
 }
 
 func (m *Moderator) planLists(tx *store.Tx) (int, error) {
@@ -23,9 +23,9 @@ func (m *Moderator) planLists(tx *store.Tx) (int, error) {
 		Captured    []string
 	}
 	var feeds []feed
-	for _, rule := range m.Rules.lists {
+	for _, rule := range m.Rules.Lists {
 		for _, label := range rule.Labels {
-			if uri := rule.uri(m.members.DID); slices.Contains(m.members.Lists, uri) {
+			if uri := rule.URI(m.members.DID); slices.Contains(m.members.Lists, uri) {
 				feeds = append(feeds, feed{uri, label, rule.Prune, each(m.Captured, syntax.DID.String)})
 			}
 		}

@@ -12,14 +12,14 @@ import (
 
 	"skywatch/fetch"
 	"skywatch/internal/model"
-	"skywatch/moderate"
+	"skywatch/moderate/rules"
 	"skywatch/store"
 )
 
 // finds is what a scan keeps of the events that it reads.
 type finds struct {
 	scan    *scan
-	matcher *moderate.TextMatcher
+	matcher *rules.TextMatcher
 	bytes   int
 
 	matches    []model.Match
@@ -44,7 +44,7 @@ func newFinds(s *scan) *finds {
 	f.waiting.limit, f.identities.limit = s.Settings.MaxScanQueue, s.Settings.MaxScanQueue
 	slices.SortFunc(s.state.Queue, func(a, b store.ScanItem) int { return a.EventAt.Compare(b.EventAt) })
 	for _, item := range s.state.Queue {
-		if isAccount := item.URI == item.DID.String(); isAccount && f.matcher.Tests(moderate.Handles) {
+		if isAccount := item.URI == item.DID.String(); isAccount && f.matcher.Tests(rules.Handles) {
 			f.identities.add(item)
 		} else if !isAccount && len(s.images) > 0 {
 			f.waiting.add(item)
@@ -60,14 +60,14 @@ func (f *finds) take(event fetch.Event) {
 	case event.Deleted != "":
 		f.deleted[strings.Clone(event.Deleted)], f.bytes = at, f.bytes+2*len(event.Deleted)
 	case event.Handle != "":
-		f.takeAccount(moderate.HandleText(event.DID, event.Handle), at)
-	case event.IsIdentity && f.matcher.Tests(moderate.Handles):
+		f.takeAccount(rules.HandleText(event.DID, event.Handle), at)
+	case event.IsIdentity && f.matcher.Tests(rules.Handles):
 		did := syntax.DID(strings.Clone(event.DID.String()))
 		f.identities.add(store.ScanItem{Record: model.Record{URI: did.String(), DID: did}, EventAt: at})
 	case len(event.Content.Profiles) > 0:
 		isForgotten := forgotten["at://"+event.DID.String()+"/"+model.ProfileCollection+"/self"]
 		event.Content.Profiles[0].EventAt = at
-		if !isForgotten && f.takeAccount(moderate.ProfileText(event.Content.Profiles[0]), at) {
+		if !isForgotten && f.takeAccount(rules.ProfileText(event.Content.Profiles[0]), at) {
 			f.keep(event.Content)
 		}
 	case len(event.Content.Posts) > 0 && !forgotten[event.Content.Posts[0].URI]:
@@ -75,7 +75,7 @@ func (f *finds) take(event fetch.Event) {
 	}
 }
 
-func (f *finds) match(text moderate.Text, at time.Time) (matches []model.Match) {
+func (f *finds) match(text rules.Text, at time.Time) (matches []model.Match) {
 	for _, finding := range f.matcher.Find(text) {
 		if finding.TimedOut {
 			f.scan.Summary.Timeouts++
@@ -93,21 +93,21 @@ func (f *finds) match(text moderate.Text, at time.Time) (matches []model.Match) 
 }
 
 // takeAccount also notes that an account which has matched before no longer does.
-func (f *finds) takeAccount(text moderate.Text, at time.Time) (matched bool) {
+func (f *finds) takeAccount(text rules.Text, at time.Time) (matched bool) {
 	timeouts := f.scan.Summary.Timeouts
 	matches := f.match(text, at)
 	if f.scan.Summary.Timeouts > timeouts { // an untested rule has not stopped matching
 		f.matches = append(f.matches, matches...)
 	} else if watched := f.scan.state.Watched; len(matches) > 0 || watched[text.DID] {
 		watched[text.DID] = true
-		f.accounts[accountKey{text.DID, text.Target == moderate.Handles}] = accountFind{at, matches}
+		f.accounts[accountKey{text.DID, text.Target == rules.Handles}] = accountFind{at, matches}
 	}
 	return len(matches) > 0
 }
 
 func (f *finds) takePost(content model.Content, at time.Time) {
 	post := &content.Posts[0]
-	switch matches := f.match(moderate.PostText(*post), at); {
+	switch matches := f.match(rules.PostText(*post), at); {
 	case len(matches) > 0:
 		f.matches = append(f.matches, matches...)
 		f.keep(content)

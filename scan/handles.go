@@ -7,7 +7,7 @@ import (
 
 	"skywatch/fetch"
 	"skywatch/fetch/service"
-	"skywatch/moderate"
+	"skywatch/moderate/rules"
 	"skywatch/store"
 )
 
@@ -29,7 +29,7 @@ func (s *scan) lookUpHandles() error {
 		switch item := latest[found.DID]; {
 		case found.Err == nil:
 			if s.accounts = append(s.accounts, found.Account); found.Handle != "" {
-				s.finds.takeAccount(moderate.HandleText(found.DID, found.Handle), item.EventAt)
+				s.finds.takeAccount(rules.HandleText(found.DID, found.Handle), item.EventAt)
 			}
 		case fetch.IsGone(found.Err):
 		case !s.requeue(item, !errors.Is(found.Err, service.ErrLater)):

@@ -5,7 +5,7 @@ import (
 
 	"skywatch/fetch"
 	"skywatch/internal/model"
-	"skywatch/moderate"
+	"skywatch/moderate/rules"
 	"skywatch/store"
 	"skywatch/sync/hydrate"
 )
@@ -125,7 +125,7 @@ func (s *scan) judge(post waitingPost, results map[string]model.Download) (verdi
 		}
 		switch {
 		case !ref.IsImage || ref.SHA256 == "":
-		case len(s.images.Match(moderate.Image{DID: post.DID, Hashes: result.Hashes})) > 0:
+		case len(s.images.Match(rules.Image{DID: post.DID, Hashes: result.Hashes})) > 0:
 			return knownImage
 		case !tried || result.Reason == "rate_limited":
 			verdict = max(verdict, untried)

@@ -12,7 +12,7 @@ import (
 	"skywatch/internal/model"
 	"skywatch/internal/run"
 	"skywatch/internal/runner"
-	"skywatch/moderate"
+	"skywatch/moderate/rules"
 	"skywatch/store"
 )
 
@@ -23,7 +23,7 @@ type scan struct {
 	since   time.Time // zero to go on from the cursor
 	state   store.ScanState
 	stream  model.Stream
-	images  moderate.ImageMatcher
+	images  rules.ImageMatcher
 	finds   *finds
 
 	content  model.Content   // what matched or was sampled
@@ -35,7 +35,7 @@ type scan struct {
 // Scan makes one run over Jetstream, from since if that is not zero. When ctx ends, the run stops fetching and commits
 // what it has. An error means that nothing was committed; trouble short of that is in the summary.
 func Scan(ctx context.Context, settings *config.Settings, since time.Time, log *slog.Logger) (model.Run, error) {
-	rules, err := Prepare(settings)
+	set, err := Prepare(settings)
 	if err != nil {
 		return model.Run{}, err
 	}
@@ -44,7 +44,7 @@ func Scan(ctx context.Context, settings *config.Settings, since time.Time, log *
 		return model.Run{}, err
 	}
 	defer unlock()
-	s := &scan{Run: runner.New(ctx, "scan", settings.MaxDuration, settings, rules, log), since: since, images: rules.ImageMatcher()}
+	s := &scan{Run: runner.New(ctx, "scan", settings.MaxDuration, settings, set, log), since: since, images: set.ImageMatcher()}
 	err = s.Finish(run.InOrder(
 		func() error { return s.Open(s.load) },
 		s.read,          // events up to the start of the run, through the text rules
@@ -58,15 +58,15 @@ func Scan(ctx context.Context, settings *config.Settings, since time.Time, log *
 }
 
 // Prepare reads the rules, and reports what in them or in the settings would stop a scan before it began.
-func Prepare(settings *config.Settings) (*moderate.Rules, error) {
+func Prepare(settings *config.Settings) (*rules.Set, error) {
 	if settings.JetstreamURL == "" {
 		return nil, config.Errorf("no Jetstream is set: pass --jetstream-url jetstream2.us-east.bsky.network, or set JETSTREAM_URL")
 	}
-	rules, err := runner.LoadRules(settings)
-	if err == nil && !rules.CanScan() && settings.SampleRate == 0 {
-		rules.Warnings = append(rules.Warnings, "scan has nothing to look for: put rules in "+settings.RulesDir+", or set SAMPLE_RATE")
+	set, err := runner.LoadRules(settings)
+	if err == nil && !set.CanScan() && settings.SampleRate == 0 {
+		set.Warnings = append(set.Warnings, "scan has nothing to look for: put rules in "+settings.RulesDir+", or set SAMPLE_RATE")
 	}
-	return rules, err
+	return set, err
 }
 
 func (s *scan) load(tx *store.Tx) (err error) {

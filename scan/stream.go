@@ -9,7 +9,7 @@ import (
 	"skywatch/fetch"
 	"skywatch/fetch/service"
 	"skywatch/internal/model"
-	"skywatch/moderate"
+	"skywatch/moderate/rules"
 	"skywatch/sync/hydrate"
 )
 
@@ -46,7 +46,7 @@ type recentEvent struct {
 
 func (s *scan) read() error {
 	share := 1.0
-	if s.finds = newFinds(s); len(s.images) > 0 || s.finds.matcher.Tests(moderate.Handles) {
+	if s.finds = newFinds(s); len(s.images) > 0 || s.finds.matcher.Tests(rules.Handles) {
 		share = 0.5
 	}
 	ctx, cancel := s.Phase(share)

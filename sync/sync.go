@@ -10,7 +10,7 @@ import (
 	"skywatch/internal/model"
 	"skywatch/internal/run"
 	"skywatch/internal/runner"
-	"skywatch/moderate"
+	"skywatch/moderate/rules"
 	"skywatch/store"
 )
 
@@ -32,12 +32,12 @@ type Options struct {
 // Sync makes one run. When ctx ends, the run stops fetching and commits what it has. An error means that nothing was
 // committed; trouble short of that is in the summary.
 func Sync(ctx context.Context, settings *config.Settings, options Options, log *slog.Logger) (model.Run, error) {
-	rules, err := Prepare(settings)
+	set, err := Prepare(settings)
 	if err != nil {
 		return model.Run{}, err
 	}
 	begin := func(duration time.Duration, options Options) *round {
-		return newRound(runner.New(ctx, "sync", duration, settings, rules, log), options)
+		return newRound(runner.New(ctx, "sync", duration, settings, set, log), options)
 	}
 	if options.UntilCaughtUp {
 		return catchUp(ctx, settings, options, begin)
@@ -53,7 +53,7 @@ func Sync(ctx context.Context, settings *config.Settings, options Options, log *
 }
 
 // Prepare reads the rules, and reports what in them or in the settings would stop a run before it began.
-func Prepare(settings *config.Settings) (*moderate.Rules, error) {
+func Prepare(settings *config.Settings) (*rules.Set, error) {
 	if len(settings.StreamURLs)+len(settings.Labelers) == 0 {
 		return nil, config.Errorf("no labeler is set: pass --labeler skywatch.blue, or set LABELER or WSS_URL")
 	}

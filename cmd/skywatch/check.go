@@ -7,6 +7,7 @@ import (
 
 	"skywatch/internal/config"
 	"skywatch/moderate"
+	"skywatch/moderate/rules"
 	"skywatch/store"
 )
 
@@ -22,20 +23,20 @@ func (c *checkCommand) Run(a *app) error {
 	if (c.Text != "") == c.Captured {
 		return config.Errorf(`give either a text, as in skywatch check "free kettles", or --captured`)
 	}
-	rules, err := moderate.Load(a.settings)
+	set, err := rules.Load(a.settings)
 	if err != nil {
 		return err
 	}
-	for _, warning := range rules.Warnings {
+	for _, warning := range set.Warnings {
 		a.log.Warn(warning)
 	}
-	if !rules.CanScan() {
+	if !set.CanScan() {
 		a.log.Warn("there are no rules in " + a.settings.RulesDir)
 	}
 	if c.Captured {
-		return a.printScores(rules)
+		return a.printScores(set)
 	}
-	findings := rules.Check(c.Text, c.Lang)
+	findings := set.Check(c.Text, c.Lang)
 	if a.json {
 		return a.printJSON(findings)
 	} else if len(findings) == 0 {
@@ -53,10 +54,10 @@ func (c *checkCommand) Run(a *app) error {
 	return a.printTable([]string{"rule", "label", "found", "result"}, rows)
 }
 
-func (a *app) printScores(rules *moderate.Rules) error {
-	var scores []moderate.Score
+func (a *app) printScores(set *rules.Set) error {
+	var scores []rules.Score
 	err := a.db().Read(a.ctx, func(tx *store.Tx) (err error) {
-		scores, err = rules.Judge(tx)
+		scores, err = moderate.Judge(tx, set)
 		return err
 	})
 	if err != nil {

@@ -4,7 +4,7 @@ import (
 	"testing"
 
 	kit "skywatch/internal/testkit"
-	"skywatch/moderate"
+	"skywatch/moderate/rules"
 )
 
 func TestCheckExplainsAndScoresWithoutSending(t *testing.T) {
@@ -21,7 +21,7 @@ func TestCheckExplainsAndScoresWithoutSending(t *testing.T) {
 	kit.Contains(t, w.run(0, "check", "Beware of free kettles").Stdout, `no match: its whitelist matches "Beware"`)
 	kit.Contains(t, w.run(0, "check", "it turns out that", "--lang", "de").Stdout, "only for the languages en")
 	kit.Contains(t, w.run(0, "check", "hello").Stdout, "No rule matches")
-	score := kit.Decode[[]moderate.Score](t, w.run(0, "check", "--captured", "--json").Stdout)[0]
+	score := kit.Decode[[]rules.Score](t, w.run(0, "check", "--captured", "--json").Stdout)[0]
 	kit.Equal(t, "hits, agreed, other, missed", []int{score.Hits, score.Agreed, score.Other, score.Missed}, []int{2, 1, 1, 1})
 	kit.Equal(t, "requests to the PDS", len(w.PDS.Requests("")), 0)
 }

@@ -12,6 +12,7 @@ import (
 	"skywatch/internal/model"
 	"skywatch/internal/run"
 	"skywatch/moderate"
+	"skywatch/moderate/rules"
 	"skywatch/monitor"
 	"skywatch/store"
 	"skywatch/sync/hydrate"
@@ -43,23 +44,23 @@ type Run struct {
 }
 
 // LoadRules reads the rules, and checks that the settings can serve them.
-func LoadRules(settings *config.Settings) (*moderate.Rules, error) {
-	rules, err := moderate.Load(settings)
+func LoadRules(settings *config.Settings) (*rules.Set, error) {
+	set, err := rules.Load(settings)
 	if err != nil {
 		return nil, err
 	}
-	return rules, rules.CheckAccounts()
+	return set, set.CheckAccounts()
 }
 
 // New starts a run's clock. When ctx ends, the run stops fetching and commits what it has.
-func New(ctx context.Context, command string, duration time.Duration, settings *config.Settings, rules *moderate.Rules, log *slog.Logger) *Run {
+func New(ctx context.Context, command string, duration time.Duration, settings *config.Settings, set *rules.Set, log *slog.Logger) *Run {
 	r := &Run{
-		Budget: run.NewBudget(ctx, duration, settings.ApplyActions && rules.Any()),
+		Budget: run.NewBudget(ctx, duration, settings.ApplyActions && set.Any()),
 		Report: run.NewReport(ctx, command, log), Settings: settings,
 		DB: store.DB{Path: settings.DBPath, LockWait: settings.LockWait, MemoryMB: store.RunMemoryMB},
 	}
-	r.Moderator = &moderate.Moderator{Rules: rules, DB: r.DB, Reporter: r.Report}
-	for _, warning := range rules.Warnings {
+	r.Moderator = &moderate.Moderator{Rules: set, Settings: settings, DB: r.DB, Reporter: r.Report}
+	for _, warning := range set.Warnings {
 		r.Warn("%s", warning)
 	}
 	return r

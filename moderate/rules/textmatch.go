@@ -1,4 +1,4 @@
-package moderate
+package rules
 
 import (
 	"slices"
@@ -108,17 +108,21 @@ type ruleGroup struct {
 }
 
 // TextMatcher makes a matcher.
-func (r *Rules) TextMatcher() *TextMatcher {
+func (set *Set) TextMatcher() *TextMatcher {
 	m := &TextMatcher{timeouts: map[*textRule]int{}, languages: map[string]string{}}
-	for i, rule := range r.texts {
+	for i, rule := range set.texts {
 		at := slices.IndexFunc(m.groups, func(g *ruleGroup) bool { return g.target == rule.target && g.normalize == rule.normalize })
 		if at < 0 {
 			at, m.groups = len(m.groups), append(m.groups, &ruleGroup{target: rule.target, normalize: rule.normalize})
 		}
-		m.groups[at].rules = append(m.groups[at].rules, &r.texts[i])
+		m.groups[at].rules = append(m.groups[at].rules, &set.texts[i])
 	}
 	for _, g := range m.groups {
-		g.sieve = jsregex.NewSieve(each(g.rules, func(rule *textRule) *jsregex.Pattern { return rule.check }))
+		patterns := make([]*jsregex.Pattern, len(g.rules))
+		for i, rule := range g.rules {
+			patterns[i] = rule.check
+		}
+		g.sieve = jsregex.NewSieve(patterns)
 		g.mayMatch = make([]bool, len(g.rules))
 	}
 	return m
@@ -137,7 +141,7 @@ func (m *TextMatcher) Find(t Text) (findings []Finding) {
 		}
 		fields := t.fields
 		if g.normalize {
-			fields = each(fields, func(f field) field { return field{f.name, text.Normalize(f.text)} })
+			fields = normalized(fields)
 		}
 		clear(g.mayMatch)
 		for _, f := range fields {
@@ -152,6 +156,14 @@ func (m *TextMatcher) Find(t Text) (findings []Finding) {
 		}
 	}
 	return findings
+}
+
+func normalized(fields []field) []field {
+	plain := make([]field, len(fields))
+	for i, f := range fields {
+		plain[i] = field{f.name, text.Normalize(f.text)}
+	}
+	return plain
 }
 
 // apply treats a pattern that runs out of time, the whitelist too, as no match.
@@ -199,11 +211,14 @@ func (m *TextMatcher) language(code string) string {
 	return base
 }
 
-func (r *matchRule) describe() []string {
-	return each(r.Effects, func(e effect) string {
-		if e.OnPost {
-			return string(e.Kind) + " post"
+func (r *ContentRule) describe() []string {
+	actions := make([]string, len(r.Effects))
+	for i, effect := range r.Effects {
+		target := "account"
+		if effect.OnPost {
+			target = "post"
 		}
-		return string(e.Kind) + " account"
-	})
+		actions[i] = string(effect.Kind) + " " + target
+	}
+	return actions
 }

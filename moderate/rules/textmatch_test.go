@@ -1,4 +1,4 @@
-package moderate
+package rules
 
 import (
 	"strings"

@@ -1,4 +1,4 @@
-package moderate
+package rules
 
 import (
 	"cmp"
@@ -25,7 +25,7 @@ const (
 const track model.ActionKind = "track"
 
 type textRule struct {
-	matchRule
+	ContentRule
 	target           Target
 	where            string
 	check, whitelist *jsregex.Pattern
@@ -63,9 +63,9 @@ func (t Target) parse(e *entry) textRule {
 			e.warn("%s has no effect on %s", name, t)
 		}
 	}
-	rule.matchRule = e.matchRule([]any{t, check, whitelist, rule.normalize, rule.languages, rule.field}, flags...)
+	rule.ContentRule = e.contentRule([]any{t, check, whitelist, rule.normalize, rule.languages, rule.field}, flags...)
 	if e.flag(false, "trackOnly") {
-		rule.Effects = slices.DeleteFunc(rule.Effects, func(x effect) bool { return x.Kind == model.AddLabel })
+		rule.Effects = slices.DeleteFunc(rule.Effects, func(x Effect) bool { return x.Kind == model.AddLabel })
 	}
 	hours := e.integer("duration", 0, 0, 1_000_000)
 	for i := range rule.Effects {

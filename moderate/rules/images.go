@@ -1,4 +1,4 @@
-package moderate
+package rules
 
 import (
 	"cmp"
@@ -10,11 +10,10 @@ import (
 	"skywatch/hashing"
 	"skywatch/internal/model"
 	"skywatch/internal/text"
-	"skywatch/store"
 )
 
 type imageRule struct {
-	matchRule
+	ContentRule
 	algorithm hashing.Algorithm
 	distance  int
 	hashes    []string
@@ -44,7 +43,7 @@ func parseImageRule(e *entry) imageRule {
 		}
 	}
 	e.optionalText("description")
-	rule.matchRule = e.matchRule([]any{rule.algorithm, rule.distance, rule.hashes},
+	rule.ContentRule = e.contentRule([]any{rule.algorithm, rule.distance, rule.hashes},
 		labelPost, reportPost, effectFlag{"takedownPost", model.Takedown, true, false},
 		effectFlag{"labelAcct", model.AddLabel, false, false}, reportAcct, commentAcct, effectFlag{"takedownAcct", model.Takedown, false, false})
 	return rule
@@ -71,13 +70,13 @@ type knownHashes struct {
 }
 
 // ImageMatcher builds the index. It is empty if there are no image rules.
-func (r *Rules) ImageMatcher() ImageMatcher {
+func (set *Set) ImageMatcher() ImageMatcher {
 	matcher := ImageMatcher{}
-	for i, rule := range r.images {
+	for i, rule := range set.images {
 		known := cmp.Or(matcher[rule.algorithm], &knownHashes{})
 		for _, digits := range rule.hashes {
 			hash, _ := rule.algorithm.Parse(digits)
-			known.hashes, known.digits, known.rules = append(known.hashes, hash), append(known.digits, digits), append(known.rules, &r.images[i])
+			known.hashes, known.digits, known.rules = append(known.hashes, hash), append(known.digits, digits), append(known.rules, &set.images[i])
 		}
 		matcher[rule.algorithm], known.distance = known, max(known.distance, rule.distance)
 	}
@@ -111,27 +110,4 @@ func (m ImageMatcher) Match(image Image) (matches []model.Match) {
 		})
 	}
 	return matches
-}
-
-// matchImages goes over the images hashed since the last plan, or in a full plan over all. It downloads nothing.
-func (p *planner) matchImages() error {
-	var matches []model.Match
-	if matcher := p.rules.ImageMatcher(); len(matcher) > 0 {
-		err := store.Each(p.tx, "plan/images", p.params, func(image Image) {
-			for _, match := range matcher.Match(image) {
-				match.FoundAt = p.params.Now
-				matches = append(matches, match)
-			}
-		})
-		if err != nil {
-			return err
-		}
-	}
-	if len(matches) == 0 && !p.params.Full {
-		return nil
-	}
-	if err := store.Stage(p.tx, "staged_matches", matches); err != nil {
-		return err
-	}
-	return p.tx.Exec("plan/save_image_matches", p.params)
 }

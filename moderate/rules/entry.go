@@ -1,4 +1,4 @@
-package moderate
+package rules
 
 import (
 	"encoding/json"
@@ -25,13 +25,13 @@ type ruleFile struct {
 }
 
 // readEntries parses each entry of a rule file. Problems go to the rules, all of them, each naming file, entry and field.
-func readEntries[T any](r *Rules, file ruleFile, parse func(*entry) T) (all []T) {
+func readEntries[T any](set *Set, file ruleFile, parse func(*entry) T) (all []T) {
 	values, err := readArray(file)
 	if err != nil {
-		r.problems = append(r.problems, fmt.Errorf("%s: %w", file.path, err))
+		set.problems = append(set.problems, fmt.Errorf("%s: %w", file.path, err))
 	}
 	for i, value := range values {
-		e := &entry{rules: r, value: value, index: i, where: fmt.Sprintf("%s: entry %d", file.path, i+1)}
+		e := &entry{rules: set, value: value, index: i, where: fmt.Sprintf("%s: entry %d", file.path, i+1)}
 		all = append(all, parse(e))
 		e.checkUnused()
 	}
@@ -62,7 +62,7 @@ func readArray(file ruleFile) ([]gjson.Result, error) {
 
 // entry reads the fields of one rule, whose keys may be camelCase or snake_case.
 type entry struct {
-	rules  *Rules
+	rules  *Set
 	value  gjson.Result
 	index  int
 	where  string

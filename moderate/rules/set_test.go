@@ -1,4 +1,4 @@
-package moderate
+package rules
 
 import (
 	"errors"
@@ -11,7 +11,7 @@ import (
 	kit "skywatch/internal/testkit"
 )
 
-func load(t testing.TB, name, content string, env ...string) (*Rules, error) {
+func load(t testing.TB, name, content string, env ...string) (*Set, error) {
 	w := kit.NewWorld(t)
 	w.Write(name, content)
 	return Load(w.Settings(env...))
@@ -27,14 +27,14 @@ func TestExamplesLoadHoweverTheyAreSaved(t *testing.T) {
 		"snake_case":   strings.NewReplacer("accountLabel", "account_label", "windowDays", "window_days", "reportPost", "report_post").Replace,
 	} {
 		w := kit.NewWorld(t)
-		for path, content := range kit.Files(t, "../examples") {
+		for path, content := range kit.Files(t, "../../examples") {
 			w.Write(path, save(content))
 		}
 		rules, err := Load(w.Settings())
 		kit.Check(t, err)
 		kit.Equal(t, "warnings", rules.Warnings, nil)
-		kit.Equal(t, "entries", []int{len(rules.lists), len(rules.thresholds), len(rules.images), len(rules.texts), len(rules.allowed)}, []int{3, 2, 2, 5, 2})
-		got := digest(rules.lists, rules.thresholds, rules.matchRules(), rules.allowed)
+		kit.Equal(t, "entries", []int{len(rules.Lists), len(rules.Thresholds), len(rules.images), len(rules.texts), len(rules.Allowed)}, []int{3, 2, 2, 5, 2})
+		got := Digest(rules.Lists, rules.Thresholds, rules.ContentRules(), rules.Allowed)
 		if want == "" {
 			want = got
 		}
@@ -53,14 +53,14 @@ func TestIDsAndDigestsAreThoseReleased(t *testing.T) {
 	w.Write("rules/allow.json", `["did:plc:b"]`)
 	rules, err := Load(w.Settings())
 	kit.Check(t, err)
-	ids := []string{rules.thresholds[0].Rule}
-	for _, rule := range rules.matchRules() {
+	ids := []string{rules.Thresholds[0].Rule}
+	for _, rule := range rules.ContentRules() {
 		ids = append(ids, rule.ID)
 	}
 	kit.Equal(t, "ids", strings.Join(ids, " "), "scam,spam>repeat known#e5e87dd0e67b kettle#9d414afb32b9 pot#a01f20d87dd9 pan#498bcf187835")
-	kit.Equal(t, "digest", digest(rules.thresholds, rules.matchRules(), rules.allowed), "6a3908f639cc")
-	var none Rules
-	kit.Equal(t, "digest of no rules", digest(none.thresholds, none.matchRules(), none.allowed), "9e99d31ffedd")
+	kit.Equal(t, "digest", Digest(rules.Thresholds, rules.ContentRules(), rules.Allowed), "6a3908f639cc")
+	var none Set
+	kit.Equal(t, "digest of no rules", Digest(none.Thresholds, none.ContentRules(), none.Allowed), "9e99d31ffedd")
 }
 
 func TestInvalidFilesNameEntryAndField(t *testing.T) {

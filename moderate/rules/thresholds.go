@@ -1,4 +1,4 @@
-package moderate
+package rules
 
 import (
 	"cmp"
@@ -7,7 +7,8 @@ import (
 	"skywatch/internal/model"
 )
 
-type thresholdRule struct {
+// Threshold acts on an account that has enough labeled posts within a window of time.
+type Threshold struct {
 	Entry          int    // tells apart entries of one Rule
 	Rule           string // stays the same when the numbers or the comment change
 	Labels         []string
@@ -18,9 +19,9 @@ type thresholdRule struct {
 	Kinds          []string
 }
 
-func parseThreshold(e *entry) thresholdRule {
+func parseThreshold(e *entry) Threshold {
 	const day, ever = 24 * 60 * 60, 3000 * 365
-	rule := thresholdRule{
+	rule := Threshold{
 		Labels: e.labels("label", "labels"), Threshold: e.integer("threshold", 0, 1, 1_000_000),
 		AccountLabel: e.label("accountLabel"), AccountComment: e.text("accountComment"),
 	}

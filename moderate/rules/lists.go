@@ -1,4 +1,4 @@
-package moderate
+package rules
 
 import (
 	"strings"
@@ -6,14 +6,15 @@ import (
 	"github.com/bluesky-social/indigo/atproto/syntax"
 )
 
-type listRule struct {
+// List keeps the accounts that have any of its labels on a list.
+type List struct {
 	Labels []string
 	Rkey   string
 	Prune  bool
 }
 
-func parseList(e *entry) listRule {
-	rule := listRule{Labels: e.labels("label", "labels"), Rkey: strings.TrimSpace(e.text("rkey")), Prune: e.flag(false, "prune")}
+func parseList(e *entry) List {
+	rule := List{Labels: e.labels("label", "labels"), Rkey: strings.TrimSpace(e.text("rkey")), Prune: e.flag(false, "prune")}
 	if _, err := syntax.ParseRecordKey(rule.Rkey); err != nil {
 		e.fail("rkey", "must be the last part of the list's address, such as 3l4xjy5dxyz2a")
 	}
@@ -21,6 +22,7 @@ func parseList(e *entry) listRule {
 	return rule
 }
 
-func (l listRule) uri(owner syntax.DID) string {
+// URI is the address of the list, if owner hosts it.
+func (l List) URI(owner syntax.DID) string {
 	return "at://" + owner.String() + "/app.bsky.graph.list/" + l.Rkey
 }

@@ -1,4 +1,4 @@
-package moderate
+package rules
 
 import (
 	"strings"
@@ -8,8 +8,8 @@ import (
 	"skywatch/internal/model"
 )
 
-// effect is one thing that a rule does on a match.
-type effect struct {
+// Effect is one thing that a rule does on a match.
+type Effect struct {
 	Rule    string
 	Val     string
 	Kind    model.ActionKind
@@ -33,27 +33,27 @@ var (
 	commentAcct = effectFlag{"commentAcct", model.Comment, false, false}
 )
 
-func (e *entry) effects(flags ...effectFlag) (effects []effect) {
+func (e *entry) effects(flags ...effectFlag) (effects []Effect) {
 	for _, flag := range flags {
 		if e.flag(flag.byDefault, strings.Fields(flag.names)...) {
-			effects = append(effects, effect{Kind: flag.kind, OnPost: flag.onPost})
+			effects = append(effects, Effect{Kind: flag.kind, OnPost: flag.onPost})
 		}
 	}
 	return effects
 }
 
-// matchRule is what rules that look at content have in common.
-type matchRule struct {
+// ContentRule is what rules that look at content have in common.
+type ContentRule struct {
 	ID      string // changes with what the rule matches, not with what it does
 	Label   string
-	Effects []effect
+	Effects []Effect
 	Exempt  []syntax.DID
 }
 
-// matchRule reads the common fields. what is all that decides whether the rule matches.
-func (e *entry) matchRule(what any, flags ...effectFlag) matchRule {
-	rule := matchRule{Label: e.label("label"), Effects: e.effects(flags...), Exempt: e.exemptDIDs()}
-	rule.ID = rule.Label + "#" + digest(what)
+// contentRule reads the common fields. what is all that decides whether the rule matches.
+func (e *entry) contentRule(what any, flags ...effectFlag) ContentRule {
+	rule := ContentRule{Label: e.label("label"), Effects: e.effects(flags...), Exempt: e.exemptDIDs()}
+	rule.ID = rule.Label + "#" + Digest(what)
 	comment := e.text("comment")
 	for i := range rule.Effects {
 		rule.Effects[i].Rule, rule.Effects[i].Val, rule.Effects[i].Comment = rule.ID, rule.Label, comment

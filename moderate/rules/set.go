@@ -1,0 +1,117 @@
+// Package rules reads the rule files into a Set, and matches texts and images against it. Files and values go in, and
+// findings come out: it knows neither the database nor the network.
+package rules
+
+import (
+	"crypto/sha256"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/bluesky-social/indigo/atproto/syntax"
+
+	"skywatch/internal/config"
+	"skywatch/internal/model"
+)
+
+// Set is every rule file, read and checked.
+type Set struct {
+	Warnings []string
+	// Needed is the labels whose whole history the rules must see.
+	Needed     []string
+	Lists      []List
+	Thresholds []Threshold
+	// Allowed is the accounts on which no rule acts.
+	Allowed []syntax.DID
+
+	settings *config.Settings
+	images   []imageRule
+	texts    []textRule
+	problems []error
+}
+
+// Load reads the rule files. Its error is a *config.Error.
+func Load(settings *config.Settings) (*Set, error) {
+	set := &Set{settings: settings}
+	if settings.RulesDir == "" { // the demo, which must not read the user's files
+		return set, nil
+	}
+	named := func(path, byDefault string) ruleFile { return ruleFile{path, path == byDefault} }
+	inDir := func(name string) ruleFile { return ruleFile{filepath.Join(settings.RulesDir, name), true} }
+	if _, err := os.Stat(settings.RulesDir); err != nil && settings.RulesDir != "rules" {
+		set.problems = append(set.problems, fmt.Errorf("RULES_DIR: %w", err))
+	}
+	set.Lists = readEntries(set, named(settings.ListsFile, "lists.json"), parseList)
+	set.Thresholds = readEntries(set, named(settings.TrackedLabelsFile, "tracked-labels.json"), parseThreshold)
+	set.images = readEntries(set, inDir("blobs.json"), parseImageRule)
+	for _, target := range []Target{Posts, Handles, Profiles} {
+		set.texts = append(set.texts, readEntries(set, inDir(string(target)+".json"), target.parse)...)
+	}
+	set.Allowed = readEntries(set, inDir("allow.json"), func(e *entry) syntax.DID {
+		if e.value.IsObject() {
+			e.optionalText("comment")
+			return e.did("did", e.text("did"))
+		}
+		return e.did("did", e.value.String())
+	})
+	if len(set.problems) > 0 {
+		return nil, &config.Error{Err: errors.Join(set.problems[:min(len(set.problems), model.MaxRemarks)]...)}
+	}
+	return set, nil
+}
+
+// CanScan reports whether any rule looks at content.
+func (set *Set) CanScan() bool { return len(set.images)+len(set.texts) > 0 }
+
+// HasEvents reports whether any rule acts through Ozone, as all but list rules do.
+func (set *Set) HasEvents() bool { return len(set.Thresholds) > 0 || set.CanScan() }
+
+// Any reports whether there is a rule at all.
+func (set *Set) Any() bool { return len(set.Lists) > 0 || set.HasEvents() }
+
+// ContentRules lists the image rules and then the text rules. It is never nil, which would have another Digest.
+func (set *Set) ContentRules() []ContentRule {
+	all := []ContentRule{}
+	for _, rule := range set.images {
+		all = append(all, rule.ContentRule)
+	}
+	for _, rule := range set.texts {
+		all = append(all, rule.ContentRule)
+	}
+	return all
+}
+
+// CheckAccounts reports a setting that these rules need before they can be planned or applied.
+func (set *Set) CheckAccounts() error {
+	s := set.settings
+	switch {
+	case len(set.Lists) > 0 && s.DID == "" && s.Handle == "":
+		return config.Errorf("%s needs DID or BSKY_HANDLE: the account that hosts the lists", s.ListsFile)
+	case set.HasEvents() && s.LabelerDID == "" && len(s.StreamURLs)+len(s.Labelers) > 1:
+		return config.Errorf("several labelers are captured, so the rules need LABELER_DID: the one whose labels count and whose Ozone gets the actions")
+	case s.ApplyActions && set.Any() && (s.Handle == "" || s.Password == ""):
+		return config.Errorf("APPLY_ACTIONS=true needs BSKY_HANDLE and BSKY_PASSWORD")
+	}
+	return nil
+}
+
+// needs checks that a label which a rule reads is among those captured.
+func (e *entry) needs(field string, labels ...string) {
+	s := e.rules.settings
+	e.rules.Needed = append(e.rules.Needed, labels...)
+	for _, label := range labels {
+		if len(s.CaptureLabels) > 0 && !slices.Contains(s.CaptureLabels, label) && !slices.Contains(s.NeverFetchLabels, label) {
+			e.fail(field, "the rule must see the label %s and its negations, but CAPTURE_LABELS drops it: add it there", label)
+		}
+	}
+}
+
+// Digest names values by their JSON. Databases hold digests, so the exported fields of rules keep their names and order.
+func Digest(values ...any) string {
+	hash := sha256.New()
+	_ = json.NewEncoder(hash).Encode(values) // plain data
+	return fmt.Sprintf("%.6x", hash.Sum(nil))
+}
