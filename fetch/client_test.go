@@ -105,11 +105,14 @@ func TestA429SlowsAHostDownInTheNextRunToo(t *testing.T) {
 		const host = "plc.test " + directoryBucket
 		first := newLimits(settings, nil)
 		refused := requestsIn(t.Context(), first.of(host), 20*time.Second, http.StatusTooManyRequests)
-		next := newLimits(settings, first.snapshot()).of(host)
-		if after := requestsIn(t.Context(), next, 20*time.Second, http.StatusOK); refused > 30*20 || after > 33*20 {
+		next := newLimits(settings, first.snapshot())
+		if after := requestsIn(t.Context(), next.of(host), 20*time.Second, http.StatusOK); refused > 30*20 || after > 33*20 {
 			t.Errorf("%d and then %d requests in 20 s", refused, after)
 		}
-		requestsIn(t.Context(), next, 5*time.Minute, http.StatusOK)
-		kit.Equal(t, "rate after five good minutes", next.tokens.Limit(), 50)
+		for range 10 { // runs that have nothing to ask of it
+			time.Sleep(time.Minute)
+			next = newLimits(settings, next.snapshot())
+		}
+		kit.Equal(t, "rate after ten minutes", next.of(host).tokens.Limit(), 50)
 	})
 }

@@ -20,9 +20,8 @@ const (
 	longestWait  = 30 * time.Second // a longer pause is left to a later run
 	longestPause = 24 * time.Hour   // whatever a host asks for
 
-	// A 429 halves a host's rate, and each other answer gives a little back: about 3,500 of them double it.
-	recovery       = 1.0002
-	slowdownMemory = time.Hour
+	// A 429 halves a host's rate, which then doubles again in this time.
+	recoveryTime = 10 * time.Minute
 )
 
 // directoryBucket sets apart the requests to PLC_URL.
@@ -43,8 +42,9 @@ func newLimits(settings *config.Settings, hosts []model.Host) *limits {
 		if spent := b.tokens.Burst() - int(max(host.Tokens, 0)); spent > 0 {
 			b.tokens.ReserveN(time.Now().Add(-age), spent)
 		}
-		if host.SlowedTo > 0 && age < slowdownMemory {
-			b.setPace(rate.Limit(host.SlowedTo))
+		if host.SlowedTo > 0 {
+			b.slowedTo, b.slowedAt = rate.Limit(host.SlowedTo), time.Now().Add(-age)
+			b.adjustPace()
 		}
 	}
 	return l
@@ -73,9 +73,11 @@ func (l *limits) snapshot() []model.Host {
 	var hosts []model.Host
 	for name, b := range l.buckets {
 		host := model.Host{Host: name, Tokens: b.tokens.TokensAt(now), UpdatedAt: now, PausedUntil: b.resumesAt()}
-		if pace := b.tokens.Limit(); pace < b.usual {
+		b.mu.Lock()
+		if pace := b.adjustPace(); pace < b.usual {
 			host.SlowedTo = float64(pace)
 		}
+		b.mu.Unlock()
 		if host.Tokens < float64(b.tokens.Burst()) || host.PausedUntil.After(now) || host.SlowedTo > 0 {
 			hosts = append(hosts, host)
 		}
@@ -92,13 +94,17 @@ type bucket struct {
 	pausedUntil time.Time
 	inFlight    int
 	refusals    int // 429s in a row
+	slowedTo    rate.Limit
+	slowedAt    time.Time // zero if it never was
 }
 
-// setPace changes the rate, to no more than the usual one and no less than a sixteenth of it. No limit stays no limit.
-func (b *bucket) setPace(pace rate.Limit) {
-	if b.usual != rate.Inf {
-		b.tokens.SetLimit(min(max(pace, b.usual/16), b.usual))
+// adjustPace sets the rate to what it has recovered to, and returns that. No limit stays no limit. It needs the lock.
+func (b *bucket) adjustPace() rate.Limit {
+	if !b.slowedAt.IsZero() && b.usual != rate.Inf {
+		growth := math.Exp2(time.Since(b.slowedAt).Seconds() / recoveryTime.Seconds())
+		b.tokens.SetLimit(min(b.slowedTo*rate.Limit(growth), b.usual))
 	}
+	return b.tokens.Limit()
 }
 
 func (b *bucket) resumesAt() time.Time {
@@ -150,11 +156,11 @@ func (b *bucket) release(resp *http.Response) {
 		}
 	}
 	if resp.StatusCode == http.StatusTooManyRequests && !b.pausedUntil.After(now) { // and not one of several sent together
-		b.setPace(b.tokens.Limit() / 2)
+		b.slowedTo, b.slowedAt = max(b.adjustPace()/2, b.usual/16), now
 	}
+	b.adjustPace()
 	if resp.StatusCode != http.StatusTooManyRequests {
 		b.refusals = 0
-		b.setPace(b.tokens.Limit() * recovery)
 	} else if b.refusals++; !until.After(now) {
 		if until = resetTime(resp.Header.Get("RateLimit-Reset"), now); !until.After(now) {
 			until = now.Add(250 * time.Millisecond << min(b.refusals-1, 5))
