@@ -69,3 +69,6 @@ func (tx *Tx) ImportBlobs(blobs []TailBlob) error {
 	_, err = Merge(tx, "staged_hashes", blobs, "tail/hashes", nil)
 	return err
 }
+
+// RankImported puts the imported blobs in their places in the queue.
+func (tx *Tx) RankImported() error { return tx.Exec("tail/rank", nil) }

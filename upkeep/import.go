@@ -44,6 +44,7 @@ func Import(ctx context.Context, settings *config.Settings, path string) (Import
 			func() error { return eachPage(tail, "tail/posts", i.posts) },
 			func() error { return eachPage(tail, "tail/profiles", i.profiles) },
 			func() error { return eachPage(tail, "tail/blobs", i.blobs) },
+			func() error { return i.db.Write(ctx, (*store.Tx).RankImported) },
 		)
 	})
 	if err != nil {

@@ -34,6 +34,7 @@ func TestImportIsWholeRepeatableAndHarmless(t *testing.T) {
 	kit.Equal(t, "import", importFrom(w, tail), upkeep.Imported{Labels: 29, Posts: 18, Profiles: 2, Backlog: queued})
 	w.Want("SELECT kind, ahash, phash FROM profile_blobs ORDER BY kind", "avatar|a08a0fec6839f510|NULL", "banner|3b68da6f65e27047|NULL")
 	w.Want("SELECT displayName FROM profiles ORDER BY ALL", "Blocker", "Ünï 🦋")
+	w.Want("SELECT bool_and(labeled_at IN (SELECT cts FROM labels)) AND count(labeled_at) = count(*) FROM all_blobs", "true")
 	first := w.Captured()
 	kit.Equal(t, "second import", importFrom(w, tail), upkeep.Imported{Backlog: queued})
 	kit.Equal(t, "capture", w.Captured(), first)

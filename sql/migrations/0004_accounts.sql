@@ -7,9 +7,9 @@ ALTER TABLE blobs ADD COLUMN labeled_at TIMESTAMP;
 
 ALTER TABLE profile_blobs ADD COLUMN labeled_at TIMESTAMP;
 
-UPDATE blobs b SET labeled_at = s.labeled_at FROM subjects s WHERE b.state = 'pending' AND s.uri = b.post_uri;
+UPDATE blobs b SET labeled_at = s.labeled_at FROM subjects s WHERE b.state <> 'captured' AND s.uri = b.post_uri;
 
 UPDATE profile_blobs b
 SET labeled_at = s.labeled_at
 FROM (SELECT did, max(labeled_at) AS labeled_at FROM subjects WHERE kind = 'profile' GROUP BY did) s
-WHERE b.state = 'pending' AND s.did = b.did;
+WHERE b.state <> 'captured' AND s.did = b.did;
