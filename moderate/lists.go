@@ -119,7 +119,7 @@ func (c *listChannel) sendTogether(ctx context.Context, batch []model.Action) er
 			batch[i].State, batch[i].Receipt = model.Sent, batch[i].Rkey
 		}
 	} else if ctx.Err() == nil && c.session.CheckPDS(ctx) != nil {
-		return fmt.Errorf("list items for the PDS: the server is down: %w", failure)
+		return fmt.Errorf("list items for the PDS: %w: %w", errDown, failure)
 	}
 	return nil
 }

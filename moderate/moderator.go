@@ -16,6 +16,8 @@ type Reporter interface {
 	Warn(format string, args ...any)
 	// Degrade records a failure that leaves the capture as it is.
 	Degrade(err error)
+	// Outage is Degrade for a service that is down, and that may come back.
+	Outage(name string, err error)
 }
 
 // Moderator applies the rules in one run: Load, ReadLists, Plan inside the run's transaction, and then Deliver.

@@ -72,7 +72,9 @@ func (o *Outbox) Deliver(ctx, dbCtx context.Context) (sent int) {
 		deadline, _ := ctx.Deadline()
 		turn, cancel := context.WithTimeout(ctx, time.Until(deadline)/time.Duration(len(o.channels)-i))
 		n, err := m.drain(turn, dbCtx, c)
-		if sent += n; err != nil {
+		if sent += n; errors.Is(err, errDown) {
+			m.Reporter.Outage("PDS "+m.Settings.PDS, fmt.Errorf("actions stay planned: %w", err))
+		} else if err != nil {
 			m.Reporter.Degrade(fmt.Errorf("actions stay planned: %w", err))
 		}
 		cancel()
@@ -82,6 +84,8 @@ func (o *Outbox) Deliver(ctx, dbCtx context.Context) (sent int) {
 	}
 	return sent
 }
+
+var errDown = errors.New("the server is down")
 
 // errStop ends a channel's turn with nothing wrong.
 var errStop = errors.New("stop")
@@ -182,7 +186,7 @@ func (m *Moderator) settle(ctx context.Context, action *model.Action, receipt st
 		return &forbiddenError{action.ID, action.Kind, failure}
 	}
 	if isUp(ctx) != nil {
-		return fmt.Errorf("the server is down: %w", failure)
+		return fmt.Errorf("%w: %w", errDown, failure)
 	}
 	action.NextTryAt = model.Now().Add(time.Minute << (2 * action.Attempts))
 	if action.Attempts++; action.Attempts >= maxAttempts {

@@ -127,7 +127,7 @@ func (s *scan) judge(post waitingPost, results map[string]model.Download) (verdi
 		case !ref.IsImage || ref.SHA256 == "":
 		case len(s.images.Match(rules.Image{DID: post.DID, Hashes: result.Hashes})) > 0:
 			return knownImage
-		case !tried || result.Reason == "rate_limited":
+		case !tried || result.Reason == model.RateLimited:
 			verdict = max(verdict, untried)
 		case result.State == model.Pending || result.State == model.Failed:
 			verdict = failed

@@ -49,7 +49,7 @@ func catchUp(ctx context.Context, settings *config.Settings, options Options, be
 		if sum.add(r); err != nil || ctx.Err() != nil || r.Summary.Outcome == model.RunReset {
 			return sum.total, err
 		}
-		pause, goOn := pace.after(r.end(), time.Now())
+		pause, goOn := pace.after(r.end(sum.total.StartedAt), time.Now())
 		if !goOn {
 			return sum.total, nil
 		}
@@ -67,13 +67,25 @@ func catchUp(ctx context.Context, settings *config.Settings, options Options, be
 	}
 }
 
-func (r *round) end() roundEnd {
-	settled := len(r.fetched.Subjects) + len(r.fetched.Downloads) + len(r.verified.Verdicts)
-	return roundEnd{
+func (r *round) end(catchUpBegan time.Time) roundEnd {
+	end := roundEnd{
 		moreLabels: r.drained.Midway, hasWork: r.Summary.Due > 0 && !r.options.NoHydrate || r.verified.Unfinished,
-		didWork: settled > 0 || r.yielded, due: r.Summary.Due, verdicts: len(r.verified.Verdicts),
-		outages: r.Outages, rateLimited: r.Summary.Stopped == model.RateLimit,
+		didOldWork: len(r.verified.Verdicts) > 0 || r.yielded, outages: r.Outages, rateLimited: r.Summary.Stopped == model.RateLimit,
 	}
+	note := func(progress model.Progress, labeledAt time.Time) {
+		if progress.Reason == model.RateLimited { // it uses no attempt, and may be due again at once
+			end.rateLimited = end.rateLimited || end.hasWork
+		} else {
+			end.didWork, end.didOldWork = true, end.didOldWork || labeledAt.Before(catchUpBegan)
+		}
+	}
+	for _, subject := range r.fetched.Subjects {
+		note(subject.Progress, subject.LabeledAt)
+	}
+	for _, download := range r.fetched.Downloads {
+		note(download.Progress, download.LabeledAt)
+	}
+	return end
 }
 
 // whenTurnIsWanted calls cutShort if somebody waits for the lock. stop ends the watch, and reports whether it did.

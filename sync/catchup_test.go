@@ -70,3 +70,12 @@ func TestCatchUpWaitsOutAnOutage(t *testing.T) {
 		})
 	}
 }
+
+func TestCatchUpWaitsForOzoneToTakeItsActions(t *testing.T) {
+	w, _ := story.NewActingWorld(t)
+	w.Write("tracked-labels.json", story.ThreeStrikes)
+	w.Strike("a", 0, 0, 0)
+	w.PDS.SetFault(fakenet.When("ozone", fakenet.For(time.Second, fakenet.Status(http.StatusBadGateway))))
+	w.SyncWith(sync.Options{UntilCaughtUp: true, NoHydrate: true}, model.RunOK)
+	w.WantEvents(story.Punished("a")...)
+}

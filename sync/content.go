@@ -9,8 +9,7 @@ import (
 // hydrate gives the pipeline the due work, and all the time that is left.
 func (r *round) hydrate() error {
 	isIdle := len(r.verified.New) == 0 && !r.outlook.HasSubjects && !r.outlook.HasBlobs && !r.options.RetryFailed
-	labelsFirst := r.catchUp != nil && r.drained.Midway
-	if r.options.NoHydrate || isIdle || labelsFirst {
+	if r.options.NoHydrate || r.putsLabelsFirst() || isIdle {
 		return nil
 	}
 	pipeline := r.Pipeline()
@@ -29,13 +28,24 @@ func (r *round) hydrate() error {
 	ctx, cancel := r.Phase(1)
 	defer cancel()
 	if r.catchUp != nil {
-		r.meter.BeginContent()
+		pipeline.Hurried = r.Settings.MaxDuration > roundDuration
+		if !r.drained.Behind {
+			r.meter.BeginContent()
+		}
 		stopWatching := r.catchUp.whenTurnIsWanted(cancel)
 		defer func() { r.yielded = stopWatching() }()
 	}
 	r.fetched, err = pipeline.Run(ctx, work)
 	r.Summary.Counts = r.Summary.Plus(r.fetched.Counts)
 	return err
+}
+
+// putsLabelsFirst reports whether this round of a catch-up is in the midst of a backlog of labels. A stream that trickles
+// without ever proving its end must not keep the content waiting for ever.
+func (r *round) putsLabelsFirst() bool {
+	const trickle = 1000
+	isTrickle := r.Summary.Stopped == model.MaxDuration && len(r.drained.Labels) < trickle
+	return r.catchUp != nil && r.drained.Midway && !isTrickle
 }
 
 // due selects the work of this round.

@@ -13,12 +13,12 @@ const (
 
 // roundEnd is what a catch-up must know of a round, to decide about the next.
 type roundEnd struct {
-	moreLabels       bool
-	hasWork, didWork bool
-	due              int // subjects and blobs
-	verdicts         int // on labels that were stored unchecked
-	outages          []string
-	rateLimited      bool
+	moreLabels  bool
+	hasWork     bool
+	didWork     bool
+	didOldWork  bool // on labels from before the catch-up began
+	outages     []string
+	rateLimited bool
 }
 
 // pacer decides when a catch-up makes its next round, and when it ends.
@@ -26,16 +26,14 @@ type pacer struct {
 	outageLimit  time.Duration
 	downSince    map[string]time.Time
 	limitedSince time.Time
-	lastDue      int
 }
 
 func (p *pacer) after(end roundEnd, now time.Time) (pause time.Duration, goOn bool) {
-	youngest := p.noteOutages(end.outages, now)
-	isDown, shrank := len(end.outages) > 0, end.due < p.lastDue || p.lastDue == 0 || end.verdicts > 0
-	p.lastDue = end.due
+	youngest, isDown := p.noteOutages(end.outages, now), len(end.outages) > 0
+	// While some work is stuck, new labels would keep the other services busy for ever. They are no progress.
+	progressed := end.didOldWork || end.didWork && !isDown && !end.rateLimited
 	switch {
-	// During an outage new labels keep the other services busy for ever, so only a shrinking queue is progress.
-	case end.moreLabels, end.hasWork && end.didWork && (!isDown || shrank):
+	case end.moreLabels, end.hasWork && progressed:
 		p.limitedSince = time.Time{}
 		return 0, true
 	case isDown:

@@ -15,12 +15,14 @@ func TestHowLongACatchUpGoesOn(t *testing.T) {
 		want  time.Duration
 	}{
 		"nothing left":                      {roundEnd{didWork: true}, 0},
-		"only failing work":                 {roundEnd{hasWork: true, due: 5}, 0},
-		"work that gets done":               {roundEnd{hasWork: true, didWork: true, due: 5}, forever},
-		"an outage":                         {roundEnd{hasWork: true, due: 5, outages: down}, 5 * time.Minute},
-		"an outage, while new labels come":  {roundEnd{hasWork: true, didWork: true, due: 5, outages: down}, 5 * time.Minute},
+		"only failing work":                 {roundEnd{hasWork: true}, 0},
+		"work that gets done":               {roundEnd{hasWork: true, didWork: true}, forever},
+		"an outage":                         {roundEnd{hasWork: true, outages: down}, 5 * time.Minute},
+		"an outage, while new labels come":  {roundEnd{hasWork: true, didWork: true, outages: down}, 5 * time.Minute},
 		"an outage, with labels still left": {roundEnd{moreLabels: true, outages: down}, forever},
-		"a rate limit that allows nothing":  {roundEnd{hasWork: true, due: 5, rateLimited: true}, 15 * time.Minute},
+		"an outage, while old work is done": {roundEnd{hasWork: true, didWork: true, didOldWork: true, outages: down}, forever},
+		"a rate limit, and new labels":      {roundEnd{hasWork: true, didWork: true, rateLimited: true}, 15 * time.Minute},
+		"a rate limit that allows nothing":  {roundEnd{hasWork: true, rateLimited: true}, 15 * time.Minute},
 	} {
 		pace, start := pacer{outageLimit: defaultOutageLimit}, time.Unix(1_800_000_000, 0)
 		var elapsed time.Duration

@@ -3,6 +3,7 @@ package sync
 import (
 	"cmp"
 	"slices"
+	"time"
 
 	"skywatch/internal/model"
 	"skywatch/internal/run"
@@ -34,6 +35,9 @@ func newRound(frame *runner.Run, options Options) *round {
 }
 
 func (r *round) load() error {
+	if r.catchUp != nil {
+		defer func() { r.Extend(time.Since(r.Summary.StartedAt)) }() // others may have held the file for long
+	}
 	return r.Open(func(tx *store.Tx) (err error) {
 		if r.Settings.VerifySignatures {
 			if r.backlog.Labels, err = tx.UncheckedLabels(runner.MaxQueueItems); err != nil {

@@ -4,6 +4,7 @@ import (
 	"net/http"
 	"sync"
 	"testing"
+	"time"
 
 	"skywatch/internal/fakenet"
 	kit "skywatch/internal/testkit"
@@ -37,4 +38,16 @@ func TestOthersGetATurnDuringACatchUp(t *testing.T) {
 	close(released)
 	kit.Equal(t, "exit code", catchUp.Result().Code, 0)
 	w.Want("SELECT text, (SELECT count(phash) FROM blobs) FROM posts", "with a picture|1")
+}
+
+func TestALongReaderDoesNotEndACatchUp(t *testing.T) {
+	w := newWorld(t)
+	w.run(0, "sync")
+	w.labelOnePost()
+	release := w.holdAsNotebook("read_only")
+	catchUp := w.binary("LOCK_WAIT=1m").Start("sync", "--until-caught-up", "--max-duration", "6s")
+	time.Sleep(7 * time.Second)
+	release()
+	kit.Equal(t, "exit code", catchUp.Result().Code, 0)
+	w.Want(complete, "1|1|1|0")
 }

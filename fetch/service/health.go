@@ -18,9 +18,11 @@ var ErrLater = errors.New("left for a later run")
 var ErrTooSlow = errors.New("the download does not finish within MAX_DURATION")
 
 // OutageError is a stranger's whole server failing.
-type OutageError struct{ error }
+type OutageError struct{ Err error }
 
-func (e OutageError) Unwrap() error { return e.error }
+func (e OutageError) Error() string { return e.Err.Error() }
+
+func (e OutageError) Unwrap() error { return e.Err }
 
 const (
 	// A server that is down is checked again after half as long as it has been failing, within these bounds.

@@ -71,6 +71,9 @@ const (
 // NotInAppView is the reason of a pending subject that waits for its author's PDS.
 const NotInAppView = "not_in_appview"
 
+// RateLimited is the reason of pending work whose server asked for a pause.
+const RateLimited = "rate_limited"
+
 // Progress is a piece of work's place in the queue.
 type Progress struct {
 	State        State

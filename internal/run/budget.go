@@ -34,6 +34,11 @@ func NewBudget(ctx context.Context, total time.Duration, acting bool) Budget {
 	return Budget{ctx: ctx, Grace: grace, end: end.Add(-reserved), actEnd: actEnd, Release: func() { stop(); cancel() }}
 }
 
+// Extend gives back time that the run spent waiting for its turn.
+func (b *Budget) Extend(waited time.Duration) {
+	b.end, b.actEnd = b.end.Add(waited), b.actEnd.Add(waited)
+}
+
 // Phase gives a share of the time that is left before the commit. What a phase does not use goes to the later ones.
 func (b Budget) Phase(share float64) (context.Context, context.CancelFunc) {
 	return context.WithTimeout(b.ctx, time.Duration(share*float64(time.Until(b.end))))

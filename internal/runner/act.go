@@ -93,9 +93,11 @@ func (r *Run) Deliver(share float64) (inTime bool) {
 	}
 	ctx, cancel := r.AfterCommit(share)
 	defer cancel()
-	earlier := len(r.Summary.Errors)
+	errorsBefore, outagesBefore := len(r.Summary.Errors), len(r.Outages)
 	r.Summary.Sent += r.outbox.Deliver(ctx, r.Grace)
-	r.Undelivered = append(r.Undelivered, r.Summary.Errors[earlier:]...)
+	if len(r.Outages) == outagesBefore { // what an outage held up stays due
+		r.Undelivered = append(r.Undelivered, r.Summary.Errors[errorsBefore:]...)
+	}
 	return ctx.Err() == nil
 }
 

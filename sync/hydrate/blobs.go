@@ -163,7 +163,7 @@ func (b *blobStage) tryNext(w *wantedBlob) {
 			return
 		}
 		if !errors.Is(err, service.ErrLater) {
-			before.Progress = setback(before.Progress, err, model.Now())
+			before.Progress = setback(before.Progress, b.excuse(err), model.Now())
 			b.settle(before, model.Counts{})
 		}
 		b.mu.Lock()
@@ -171,4 +171,12 @@ func (b *blobStage) tryNext(w *wantedBlob) {
 		b.mu.Unlock()
 		b.tryNext(w)
 	}})
+}
+
+// excuse makes a download that only lacked the usual time wait as it would for its host, which uses no attempt.
+func (b *blobStage) excuse(err error) error {
+	if b.Hurried && errors.Is(err, service.ErrTooSlow) {
+		return service.OutageError{Err: errors.New("the download does not finish within one round of a catch-up")}
+	}
+	return err
 }

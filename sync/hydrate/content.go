@@ -153,13 +153,23 @@ func (c *contentStage) capture(t *task, content model.Content) []model.BlobRef {
 	return content.Blobs()
 }
 
+// coveredUntried counts the subjects under NEVER_FETCH_LABELS that were neither fetched nor set back.
+func (c *contentStage) coveredUntried() (left int) {
+	for _, t := range c.tasks {
+		if t.Covered && t.State == model.Pending && t.NextTryAt.IsZero() {
+			left++
+		}
+	}
+	return left
+}
+
 // outcome is the subjects that have a new place in the queue, and their counts.
 func (c *contentStage) outcome() (subjects []model.QueuedSubject, counts model.Counts) {
 	states := map[model.State]int{}
 	for _, t := range c.tasks {
 		if t.changed {
 			for _, subject := range append(t.twins, t.Subject) {
-				subjects = append(subjects, model.QueuedSubject{Subject: subject, Progress: t.Progress})
+				subjects = append(subjects, model.QueuedSubject{Subject: subject, Progress: t.Progress, LabeledAt: t.LabeledAt})
 			}
 			states[t.State]++
 		}

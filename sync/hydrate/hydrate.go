@@ -29,6 +29,7 @@ type Pipeline struct {
 	Meter    *run.Meter // may be nil
 	Labeler  syntax.DID // whose view of the network the AppView is asked for
 	Storing  bool       // otherwise no byte of a blob can reach a disk
+	Hurried  bool       // it has less time than MAX_DURATION allows, so a slow download is not to blame
 	// Sift says which blobs of content just fetched need work, and what is known of them. If it is nil, none is
 	// downloaded. It is called a few times, and never twice at once.
 	Sift func([]model.BlobRef) ([]model.Download, error)
@@ -87,8 +88,14 @@ func (p Pipeline) Run(ctx context.Context, work Work) (Result, error) {
 	first.Wait()
 
 	rest := p.newPhase(ctx)
-	blobs.begin(rest, storage, work.Downloads, content.fetched.Blobs())
-	content.fetch(rest, func(t *task) bool { return !t.Covered }, blobs.found)
+	found := blobs.found
+	if left := content.coveredUntried(); left > 0 {
+		p.Report.Warn("downloads wait for %d subjects under NEVER_FETCH_LABELS, because it is not yet known which pictures they have", left)
+		found = func([]model.BlobRef) {}
+	} else {
+		blobs.begin(rest, storage, work.Downloads, content.fetched.Blobs())
+	}
+	content.fetch(rest, func(t *task) bool { return !t.Covered }, found)
 	rest.Wait()
 
 	result := Result{Content: content.fetched, Downloads: blobs.done, Accounts: authors.learned(content.fetched)}

@@ -7,8 +7,10 @@ import (
 	"time"
 
 	"skywatch/internal/fakenet"
+	"skywatch/internal/model"
 	kit "skywatch/internal/testkit"
 	"skywatch/internal/testkit/story"
+	"skywatch/sync"
 )
 
 func TestImagesGoByTheirLabelsTimeAndNotByWhenTheyWereQueued(t *testing.T) {
@@ -52,4 +54,17 @@ func TestImagesAreFetchedWhileTheAppViewIsStillAtWork(t *testing.T) {
 		return false
 	}))
 	kit.Equal(t, "posts", w.Sync().Posts, 32)
+}
+
+func TestNoDownloadBeginsWhileACoveredPostIsUnread(t *testing.T) {
+	w := story.NewWorld(t, "NEVER_FETCH_LABELS=illegal", "MAX_DURATION=24s")
+	w.LabeledPost(w.Account("a"), "the same picture", fakenet.JPEG(1))
+	w.Sync("ALLOW_PRIVATE_HOSTS=false") // leaves the picture queued
+	w.Labeler.Label(w.Account("b").Post("covered", fakenet.JPEG(1)).URI, "illegal")
+	w.AppView.SetFault(fakenet.Status(http.StatusBadGateway))
+	kit.Contains(t, story.Remarks(w.SyncWith(sync.Options{RetryNow: true}, model.RunDegraded)), "downloads wait for 1 subjects")
+	w.AppView.SetFault(nil)
+	w.Retry()
+	kit.Equal(t, "downloads", len(w.PDS.Requests("getBlob")), 0)
+	w.Want("SELECT DISTINCT state FROM blobs", "withheld")
 }

@@ -33,7 +33,7 @@ func setback(before model.Progress, err error, now time.Time) model.Progress {
 	paused, isPaused := errors.AsType[*fetch.PausedError](err)
 	switch {
 	case isPaused:
-		next.Reason, next.NextTryAt = "rate_limited", paused.Until
+		next.Reason, next.NextTryAt = model.RateLimited, paused.Until
 	case outage:
 		next.Reason = "host_down"
 	case errors.Is(err, fetch.ErrTooLarge):
