@@ -30,8 +30,11 @@ type Record struct{ URI, CID, JSON string }
 func (n *Network) Account(name string) *Account { return n.AccountOn(n.PDS, name) }
 
 // AccountOn makes an account on a PDS.
-func (n *Network) AccountOn(pds *Server, name string) *Account {
-	a := &Account{DID: DID(name), Handle: name + ".test", network: n, pds: pds, records: map[string]Record{}, blobs: map[string][]byte{}}
+func (n *Network) AccountOn(pds *Server, name string) *Account { return n.AccountAs(DID(name), pds, name) }
+
+// AccountAs makes an account with a DID that is already in use elsewhere, such as in a generated database.
+func (n *Network) AccountAs(did string, pds *Server, name string) *Account {
+	a := &Account{DID: did, Handle: name + ".test", network: n, pds: pds, records: map[string]Record{}, blobs: map[string][]byte{}}
 	n.locked(func() { n.accounts[a.DID] = a })
 	return a
 }
