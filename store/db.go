@@ -36,7 +36,8 @@ type DB struct {
 	Path     string
 	LockWait time.Duration
 	// MemoryMB is the memory that DuckDB should try to stay within; zero is DuckDB's own limit. Work that cannot is
-	// done again with more, so a function passed to Read or Write may be called several times.
+	// done again with more, so a function passed to Read or Write may be called several times. The blocks of an index
+	// that new content loads come on top.
 	MemoryMB int
 	// Frugal makes every commit slower and smaller, as one is anyway when the process is holding much.
 	Frugal bool
@@ -73,7 +74,7 @@ func (db DB) Write(ctx context.Context, fn func(*Tx) error) error {
 			return err // closing the connection rolls back
 		}
 		if db.MemoryMB > 0 {
-			if err := tx.lighten(db.Frugal); err != nil {
+			if err := tx.prepareCommit(db.Frugal); err != nil {
 				return err
 			}
 		}
@@ -135,7 +136,7 @@ func (db DB) connect(ctx context.Context, mode access, fn func(*Tx) error) error
 		return fmt.Errorf("connect to %s: %w", db.Path, err)
 	}
 	defer conn.Close()
-	return fn(&Tx{ctx: ctx, conn: conn})
+	return fn(&Tx{ctx: ctx, conn: conn, memoryMB: db.MemoryMB})
 }
 
 func (db DB) waitForFile(ctx context.Context, mode access) (*duckdb.Connector, error) {

@@ -17,8 +17,10 @@ import (
 
 // Tx is the open database, for the length of a Read or Write call.
 type Tx struct {
-	ctx  context.Context
-	conn *sql.Conn
+	ctx      context.Context
+	conn     *sql.Conn
+	memoryMB int // as in DB
+	indexMB  int // what the indexes held after the last insertKeyed
 }
 
 func (tx *Tx) exec(query string, args ...any) error {
