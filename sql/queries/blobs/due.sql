@@ -1,8 +1,14 @@
 -- The blobs that need work, newest first, with what any other row knows of the same bytes. Reads wanted_blobs.
-WITH known AS (
+-- The search for row IDs reads one column, and the others are read only for the rows that it finds.
+WITH same_bytes AS (
+    FROM blobs WHERE rowid IN (SELECT rowid FROM blobs WHERE blob_cid IN (SELECT blob_cid FROM wanted_blobs))
+    UNION ALL BY NAME
+    FROM profile_blobs WHERE rowid IN (SELECT rowid FROM profile_blobs WHERE blob_cid IN (SELECT blob_cid FROM wanted_blobs))
+),
+known AS (
     SELECT DISTINCT ON (blob_cid) blob_cid, phash, ahash, pdq, pdq_quality, storage_path, mimetype, size, reason, detail
-    FROM all_blobs
-    WHERE hashed_at IS NOT NULL AND blob_cid IN (SELECT blob_cid FROM wanted_blobs)
+    FROM same_bytes
+    WHERE hashed_at IS NOT NULL
     ORDER BY blob_cid, storage_path NULLS LAST, phash NULLS LAST
 )
 SELECT w.did, w.blob_cid, w.sha256, w.is_image, w.attempts, w.failing_since, w.labeled_at,

@@ -1,4 +1,15 @@
--- Saves the outcome of each download, in blobs or in profile_blobs. Reads staged_downloads.
+-- Saves the outcome of each download, in blobs or in profile_blobs. Reads staged_downloads. Leaves open_blobs.
+CREATE OR REPLACE TEMP TABLE open_blobs AS
+SELECT rowid AS row_id, blob_cid
+FROM {{table}}
+WHERE state <> 'captured' AND blob_cid IN (SELECT blob_cid FROM staged_downloads)
+UNION
+-- A captured row changes only if its bytes were to be stored.
+SELECT rowid, blob_cid
+FROM {{table}}
+WHERE storage_path IS NULL
+  AND blob_cid IN (SELECT blob_cid FROM staged_downloads WHERE storage_path IS NOT NULL OR state <> 'captured');
+
 -- Bytes that were read settle every row with that CID. A failure concerns one account's copy, and erases nothing.
 UPDATE {{table}} b
 SET phash = coalesce(d.phash, b.phash), ahash = coalesce(d.ahash, b.ahash), pdq = coalesce(d.pdq, b.pdq),
@@ -7,13 +18,14 @@ SET phash = coalesce(d.phash, b.phash), ahash = coalesce(d.ahash, b.ahash), pdq 
     state = 'captured', reason = d.reason, detail = d.detail, attempts = 0, failing_since = NULL, next_try_at = NULL,
     hashed_at = coalesce(b.hashed_at, utc_now())
 FROM (SELECT DISTINCT ON (blob_cid) * FROM staged_downloads WHERE state = 'captured' ORDER BY blob_cid, phash NULLS LAST) d
-WHERE b.blob_cid = d.blob_cid
+JOIN open_blobs o USING (blob_cid)
+WHERE b.rowid = o.row_id
   AND (b.state <> 'captured' OR b.storage_path IS NULL AND d.storage_path IS NOT NULL);
 
 UPDATE {{table}} b
 SET state = CASE WHEN d.state = 'pending' AND b.state = 'captured' THEN 'captured' ELSE d.state END,
     reason = CASE WHEN b.hashed_at IS NULL THEN d.reason ELSE b.reason END,
     detail = d.detail, attempts = d.attempts, failing_since = d.failing_since, next_try_at = d.next_try_at
-FROM staged_downloads d
-WHERE b.blob_cid = d.blob_cid AND b.did = d.did AND d.state <> 'captured' AND b.storage_path IS NULL
-  AND b.blob_cid NOT IN (SELECT blob_cid FROM staged_downloads WHERE state = 'captured');
+FROM staged_downloads d JOIN open_blobs o USING (blob_cid)
+WHERE b.rowid = o.row_id AND b.did = d.did AND d.state <> 'captured' AND b.storage_path IS NULL
+  AND d.blob_cid NOT IN (SELECT blob_cid FROM staged_downloads WHERE state = 'captured');
