@@ -30,7 +30,9 @@ type Record struct{ URI, CID, JSON string }
 func (n *Network) Account(name string) *Account { return n.AccountOn(n.PDS, name) }
 
 // AccountOn makes an account on a PDS.
-func (n *Network) AccountOn(pds *Server, name string) *Account { return n.AccountAs(DID(name), pds, name) }
+func (n *Network) AccountOn(pds *Server, name string) *Account {
+	return n.AccountAs(DID(name), pds, name)
+}
 
 // AccountAs makes an account with a DID that is already in use elsewhere, such as in a generated database.
 func (n *Network) AccountAs(did string, pds *Server, name string) *Account {
