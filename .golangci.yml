@@ -27,9 +27,14 @@ linters:
       rules:
         leaves:
           list-mode: lax
-          files: ["**/fetch/**", "**/hashing/**", "**/internal/**", "**/sql/**", "!**/testkit/**", "!**/runner/**"]
+          files: ["**/fetch/**", "**/hashing/**", "**/internal/**", "**/sql/**", "!**/testkit/**", "!**/runner/**", "!**/fetch/service/**"]
           allow: [skywatch/internal]
           deny: [{ pkg: skywatch, desc: "fetch, hashing and internal import only internal" }]
+        service:
+          list-mode: lax
+          files: ["**/fetch/service/**"]
+          allow: [skywatch/fetch, skywatch/internal]
+          deny: [{ pkg: skywatch, desc: "fetch/service imports only fetch and internal" }]
         store:
           list-mode: lax
           files: ["**/store/**"]
