@@ -13,7 +13,7 @@ import (
 
 type checkCommand struct {
 	Text     string   `arg:"" optional:"" help:"A text to try as a post, a handle and a profile."`
-	Lang     []string `help:"The post's languages. Without this, rules' languages are not tested." placeholder:"CODE"`
+	Lang     []string `help:"The languages that the post declares. They count if the text's own cannot be detected." placeholder:"CODE"`
 	Captured bool     `help:"Instead, score each post rule against the stored posts and their labels."`
 }
 

@@ -1,6 +1,7 @@
 package rules
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/bluesky-social/indigo/atproto/syntax"
@@ -48,6 +49,11 @@ type ContentRule struct {
 	Label   string
 	Effects []Effect
 	Exempt  []syntax.DID
+}
+
+// Does reports whether the rule has an effect of this kind.
+func (r ContentRule) Does(kind model.ActionKind) bool {
+	return slices.ContainsFunc(r.Effects, func(effect Effect) bool { return effect.Kind == kind })
 }
 
 // contentRule reads the common fields. what is all that decides whether the rule matches.

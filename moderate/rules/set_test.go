@@ -90,6 +90,8 @@ func TestInvalidFilesNameEntryAndField(t *testing.T) {
 		{"rules/posts.json", `[{` + known + `,"check":"spam|"}]`, "matches every text"},
 		{"rules/posts.json", `[{` + known + `,"check":"\bspam"}]`, "word boundary"},
 		{"rules/posts.json", `[{` + known + `,"check":"a","language":"english"}]`, "entry 1: language"},
+		{"rules/posts.json", `[{` + known + `,"check":"a","fields":["title"]}]`, "none of text, links, alt and card"},
+		{"rules/posts.json", `[{` + known + `,"check":"a","fields":[]}]`, "nothing to test"},
 		{"rules/profiles.json", `[{` + known + `,"check":"a","displayName":false,"description":false}]`, "nothing to test"},
 		{"rules/allow.json", `["alice.test"]`, "entry 1: did"},
 	} {

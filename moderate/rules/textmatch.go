@@ -24,7 +24,8 @@ type Text struct {
 	Target Target
 	URI    string
 	DID    syntax.DID
-	Langs  []string // nil skips the test of language; empty fails it
+	Langs  []string // as its author declared
+	prose  string   // the author's own words, which decide the language
 	fields []field
 }
 
@@ -32,7 +33,7 @@ type field struct{ name, text string }
 
 // PostText is a post's text, links, link card and alt text. No link is ever fetched.
 func PostText(post model.Post) Text {
-	t := Text{Target: Posts, URI: post.URI, DID: post.DID, Langs: []string{}, fields: []field{{"text", post.Text}}}
+	t := Text{Target: Posts, URI: post.URI, DID: post.DID, prose: post.Text, fields: []field{{"text", post.Text}}}
 	add := func(name, text string) {
 		if text != "" {
 			t.fields = append(t.fields, field{name, text})
@@ -68,7 +69,7 @@ func HandleText(did syntax.DID, handle string) Text {
 // ProfileText is a profile's name and description.
 func ProfileText(p model.Profile) Text {
 	both := strings.TrimSpace(p.DisplayName + " " + p.Description)
-	return Text{Target: Profiles, URI: p.DID.String(), DID: p.DID, fields: []field{
+	return Text{Target: Profiles, URI: p.DID.String(), DID: p.DID, prose: both, fields: []field{
 		{"displayName", p.DisplayName}, {"description", p.Description}, {bothFields, both},
 	}}
 }
@@ -93,9 +94,8 @@ func (f Finding) Match(t Text) model.Match {
 
 // TextMatcher applies the text rules. It is not safe for concurrent use.
 type TextMatcher struct {
-	groups    []*ruleGroup
-	timeouts  map[*textRule]int
-	languages map[string]string // cache of baseLanguage
+	groups   []*ruleGroup
+	timeouts map[*textRule]int
 }
 
 // ruleGroup is the rules that see the same text.
@@ -109,7 +109,7 @@ type ruleGroup struct {
 
 // TextMatcher makes a matcher.
 func (set *Set) TextMatcher() *TextMatcher {
-	m := &TextMatcher{timeouts: map[*textRule]int{}, languages: map[string]string{}}
+	m := &TextMatcher{timeouts: map[*textRule]int{}}
 	for i, rule := range set.texts {
 		at := slices.IndexFunc(m.groups, func(g *ruleGroup) bool { return g.target == rule.target && g.normalize == rule.normalize })
 		if at < 0 {
@@ -171,7 +171,7 @@ func (m *TextMatcher) apply(rule *textRule, t Text, fields []field) (f Finding, 
 	deadline := time.Now().Add(ruleTime)
 	search := func(pattern *jsregex.Pattern) (name, text string, found bool) {
 		for _, field := range fields {
-			if pattern == nil || f.TimedOut || rule.field != "" && field.name != rule.field {
+			if pattern == nil || f.TimedOut || !rule.tests(field.name) {
 				continue
 			}
 			text, found, err := pattern.Find(field.text)
@@ -195,20 +195,26 @@ func (m *TextMatcher) apply(rule *textRule, t Text, fields []field) (f Finding, 
 		f.Except = `its whitelist matches "` + excuse + `"`
 	case slices.Contains(rule.Exempt, t.DID):
 		f.Except = "the account is exempt"
-	case len(rule.languages) > 0 && t.Langs != nil && !slices.ContainsFunc(t.Langs, func(code string) bool { return slices.Contains(rule.languages, m.language(code)) }):
+	case !rule.fitsLanguage(t, f.Field):
 		f.Except = "it is only for the languages " + strings.Join(rule.languages, ", ")
 	}
 	return f, true
 }
 
-func (m *TextMatcher) language(code string) string {
-	base, known := m.languages[code]
-	if !known {
-		if base = baseLanguage(code); len(m.languages) < 1000 {
-			m.languages[strings.Clone(code)] = base
-		}
+func (r *textRule) tests(field string) bool {
+	return len(r.reads) == 0 || slices.Contains(r.reads, field)
+}
+
+// fitsLanguage goes by the author's own words, and if those are too few, by the field that matched.
+func (r *textRule) fitsLanguage(t Text, matchedField string) bool {
+	if len(r.languages) == 0 {
+		return true
 	}
-	return base
+	samples := []string{t.prose}
+	if at := slices.IndexFunc(t.fields, func(f field) bool { return f.name == matchedField }); t.fields[at].text != t.prose {
+		samples = append(samples, t.fields[at].text)
+	}
+	return slices.ContainsFunc(languagesOf(t.Langs, samples...), func(code string) bool { return slices.Contains(r.languages, code) })
 }
 
 func (r *ContentRule) describe() []string {

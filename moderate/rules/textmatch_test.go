@@ -4,6 +4,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/abadojack/whatlanggo"
+
 	"skywatch/fetch"
 	"skywatch/internal/fakenet"
 	"skywatch/internal/model"
@@ -23,6 +25,8 @@ func outcome(findings []Finding) string {
 	return strings.TrimSpace(findings[0].Field + ": " + findings[0].Text + " " + findings[0].Except)
 }
 
+const french = "Étudiante en droit, toujours en retard. J'aime les chats et le café."
+
 func TestPostRules(t *testing.T) {
 	const kettle = `"check":"/kettle/i"`
 	image := `{"$type":"blob","ref":{"$link":"` + fakenet.BlobCID(nil) + `"},"mimeType":"image/png"}`
@@ -40,6 +44,16 @@ func TestPostRules(t *testing.T) {
 		{kettle + `,"language":"de"`, `"text":"kettle","langs":["deu"]`, "text: kettle"},
 		{kettle + `,"language":"ger"`, `"text":"kettle","langs":["de"]`, "text: kettle"},
 		{kettle + `,"language":"de"`, `"text":"kettle"`, "text: kettle it is only for the languages de"},
+		{kettle + `,"language":"eng"`, `"text":"kettle"`, "text: kettle"},
+		{kettle + `,"language":"eng"`, `"text":"It turns out that my kettle can open doors"`, "text: kettle"},
+		{kettle + `,"language":"eng"`, `"text":"Free kettles for everyone, click here","langs":["fr"]`, "text: kettle"},
+		{kettle + `,"language":"eng"`, `"text":"` + french + ` kettle","langs":["en"]`, "text: kettle it is only for the languages en"},
+		{kettle + `,"language":"fra"`, `"text":"` + french + ` kettle"`, "text: kettle"},
+		{kettle + `,"language":"eng"`, `"embed":{"images":[{"alt":"` + french + ` kettle","image":` + image + `}]}`, "alt text: kettle it is only for the languages en"},
+		{kettle + `,"fields":["text","links"]`, `"embed":{"external":{"uri":"https://a.test","title":"kettle"}}`, ""},
+		{kettle + `,"fields":["text","links"]`, `"embed":{"external":{"uri":"https://kettle.test"}}`, "card link: kettle"},
+		{kettle + `,"fields":"card"`, `"text":"kettle","embed":{"external":{"description":"Kettle"}}`, "card description: Kettle"},
+		{kettle + `,"fields":["text"],"whitelist":"fish"`, `"text":"kettle","embed":{"external":{"title":"fish"}}`, "text: kettle"},
 		{kettle, `"text":"ｋéttlе"`, ""},
 		{kettle + `,"normalize":true`, `"text":"ｋé\u200btt𝐥е"`, "text: kettle"},
 		{`"check":"^(a+)+\\1$"`, `"text":"` + strings.Repeat("a", 99) + `!"`, ":  its pattern takes too long"},
@@ -57,5 +71,33 @@ func TestProfileRulesTestTheFieldsThatTheyName(t *testing.T) {
 		`"displayName":true,"description":true`: "profile: free kettles", `"displayName":false`: "description: kettles",
 	} {
 		kit.Equal(t, fields, outcome(matcherFor(t, "profiles.json", `"check":".+",`+fields).Find(profile)), want)
+	}
+}
+
+func TestAFrenchBiographyIsNotHeldToAnEnglishRule(t *testing.T) {
+	const excused = "profile: retard it is only for the languages en"
+	matcher := matcherFor(t, "profiles.json", `"check":"\\bretard\\b","language":["eng"]`)
+	for description, want := range map[string]string{
+		french: excused, "Toujours en retard, maman de deux chats": excused, "En retard sur tout. Prof d'histoire à Lyon": excused,
+		"you are a retard": "profile: retard", "retard": "profile: retard",
+	} {
+		kit.Equal(t, description, outcome(matcher.Find(ProfileText(model.Profile{Description: description}))), want)
+	}
+}
+
+func TestEveryDetectedLanguageCanBeNamedByARule(t *testing.T) {
+	for lang := range whatlanggo.Langs {
+		base := baseLanguage(lang.Iso6393())
+		if short := lang.Iso6391(); base == "" || short != "" && baseLanguage(short) != base {
+			t.Errorf("%s is %q, and %s is %q", lang.Iso6393(), base, short, baseLanguage(short))
+		}
+	}
+}
+
+func TestARuleThatLabelsIsAskedToNameItsFields(t *testing.T) {
+	for more, want := range map[string]int{`"toLabel":true`: 1, `"toLabel":true,"fields":["text"]`: 0, `"reportPost":true`: 0} {
+		set, err := load(t, "rules/posts.json", `[{"label":"a","comment":"c","check":"kettle",`+more+`}]`)
+		kit.Check(t, err)
+		kit.Equal(t, "warnings with "+more, len(set.Warnings), want)
 	}
 }

@@ -1,11 +1,8 @@
 package rules
 
 import (
-	"cmp"
 	"slices"
 	"strings"
-
-	"golang.org/x/text/language"
 
 	"skywatch/internal/jsregex"
 	"skywatch/internal/model"
@@ -31,7 +28,7 @@ type textRule struct {
 	check, whitelist *jsregex.Pattern
 	normalize        bool
 	languages        []string
-	field            string // of a profile
+	reads            []string // the names of the fields that it tests; all if empty
 }
 
 func (t Target) parse(e *entry) textRule {
@@ -43,15 +40,23 @@ func (t Target) parse(e *entry) textRule {
 			e.fail("language", "%q is not a language code such as en or eng", code)
 		}
 	}
-	if t != Posts && len(rule.languages) > 0 {
+	if t == Handles && len(rule.languages) > 0 {
 		rule.languages = nil
-		e.warn("only posts say their language, so this rule applies to all")
+		e.warn("a handle has no language, so this rule applies to all")
 	}
+	matched := []any{t, check, whitelist, rule.normalize, rule.languages}
 	if t == Profiles {
-		rule.field = e.profileField()
+		rule.reads = []string{e.profileField()}
+		matched = append(matched, rule.reads[0])
 	} else {
 		e.field("displayName") // one shape serves all three files
 		e.field("description")
+		matched = append(matched, "")
+	}
+	if t != Posts && e.field("fields").Exists() {
+		e.warn("fields has no effect on %s", t)
+	} else if chosen := e.postFields(); len(chosen) > 0 {
+		rule.reads, matched = chosen, append(matched, chosen)
 	}
 
 	flags := []effectFlag{reportAcct, commentAcct, {"toLabel labelAcct", model.AddLabel, false, false}, {"unlabel", model.Unlabel, false, false}}
@@ -63,7 +68,7 @@ func (t Target) parse(e *entry) textRule {
 			e.warn("%s has no effect on %s", name, t)
 		}
 	}
-	rule.ContentRule = e.contentRule([]any{t, check, whitelist, rule.normalize, rule.languages, rule.field}, flags...)
+	rule.ContentRule = e.contentRule(matched, flags...)
 	if e.flag(false, "trackOnly") {
 		rule.Effects = slices.DeleteFunc(rule.Effects, func(x Effect) bool { return x.Kind == model.AddLabel })
 	}
@@ -72,6 +77,9 @@ func (t Target) parse(e *entry) textRule {
 		if rule.Effects[i].Kind == model.AddLabel {
 			rule.Effects[i].Hours = hours
 		}
+	}
+	if t == Posts && rule.Does(model.AddLabel) && len(rule.reads) == 0 {
+		e.warn(`it labels a post for words anywhere in it, even in a link card's title, which someone else wrote: add "fields", such as ["text", "links"]`)
 	}
 	return rule
 }
@@ -95,6 +103,24 @@ func (e *entry) pattern(field, source string) *jsregex.Pattern {
 	return pattern
 }
 
+// postParts is the fields of a post that each value of "fields" stands for.
+var postParts = map[string][]string{
+	"text": {"text"}, "links": {"link", "card link"}, "alt": {"alt text"}, "card": {"card link", "card title", "card description"},
+}
+
+func (e *entry) postFields() (names []string) {
+	parts := e.texts("fields")
+	if len(parts) == 0 && e.field("fields").Exists() {
+		e.fail("fields", "is empty, which leaves nothing to test")
+	}
+	for _, part := range parts {
+		if names = append(names, postParts[strings.ToLower(part)]...); postParts[strings.ToLower(part)] == nil {
+			e.fail("fields", "%q is none of text, links, alt and card", part)
+		}
+	}
+	return slices.Compact(slices.Sorted(slices.Values(names)))
+}
+
 const bothFields = "profile"
 
 func (e *entry) profileField() string {
@@ -109,21 +135,4 @@ func (e *entry) profileField() string {
 	}
 	e.fail("displayName", "it and description are both false, which leaves nothing to test")
 	return ""
-}
-
-// baseLanguage makes en, eng and en-US the same. It is "" for what is no language.
-func baseLanguage(code string) string {
-	tag, err := (language.Deprecated | language.Macro).Parse(strings.TrimSpace(code))
-	base, _, _ := tag.Raw()
-	if err != nil || base.String() == "und" {
-		return ""
-	}
-	return cmp.Or(otherCodes[base.String()], base.String())
-}
-
-// otherCodes are ISO 639-2's second codes for some languages, and Bokmål, which is also called Norwegian.
-var otherCodes = map[string]string{
-	"alb": "sq", "arm": "hy", "baq": "eu", "bur": "my", "chi": "zh", "cze": "cs", "dut": "nl", "fre": "fr", "geo": "ka", "ger": "de",
-	"gre": "el", "ice": "is", "mac": "mk", "mao": "mi", "may": "ms", "per": "fa", "rum": "ro", "slo": "sk", "tib": "bo", "wel": "cy",
-	"nb": "no",
 }
