@@ -3,6 +3,7 @@
 package e2e
 
 import (
+	"bytes"
 	"fmt"
 	"io"
 	"net/http"
@@ -133,8 +134,16 @@ func (n *testnet) killAfterEach(u user, args ...string) (kills int) {
 	target, err := url.Parse(n.setting("PDS"))
 	kit.Check(u.T, err)
 	var running atomic.Pointer[kit.Process]
-	proxy := httputil.NewSingleHostReverseProxy(target)
+	proxy := &httputil.ReverseProxy{Rewrite: func(r *httputil.ProxyRequest) {
+		r.SetURL(target)
+		r.Out.Header.Del("Accept-Encoding")
+	}}
 	proxy.ModifyResponse = func(resp *http.Response) error {
+		if strings.HasSuffix(resp.Request.URL.Path, "Session") { // its DID document would lead past the proxy
+			body, err := io.ReadAll(resp.Body)
+			resp.Body = io.NopCloser(bytes.NewReader(bytes.Replace(body, []byte(`"didDoc"`), []byte(`"hidden"`), 1)))
+			return err
+		}
 		if path := resp.Request.URL.Path; resp.StatusCode == http.StatusOK && (strings.HasSuffix(path, "emitEvent") || strings.HasSuffix(path, "applyWrites")) {
 			_ = running.Load().Process.Kill()
 			time.Sleep(50 * time.Millisecond)

@@ -116,7 +116,7 @@ func (s *Session) CheckPDS(ctx context.Context) error {
 
 // WritesResumeAt is the end of any pause that the operator's PDS has put on writes.
 func (c *Client) WritesResumeAt() time.Time {
-	target, err := url.Parse(c.settings.PDS)
+	target, err := url.Parse(c.savedSession().host())
 	if err != nil {
 		return time.Time{}
 	}

@@ -56,8 +56,11 @@ func (c *Client) RememberedRepo(account model.Account) *Repo {
 }
 
 func (c *Client) repoAt(did syntax.DID, endpoint *url.URL, handle syntax.Handle) *Repo {
-	base := endpoint.Scheme + "://" + endpoint.Host + strings.TrimRight(endpoint.EscapedPath(), "/")
-	return &Repo{DID: did, Host: strings.ToLower(endpoint.Host), client: c, URL: base, Handle: handle}
+	return &Repo{DID: did, Host: strings.ToLower(endpoint.Host), client: c, URL: baseURL(endpoint), Handle: handle}
+}
+
+func baseURL(endpoint *url.URL) string {
+	return endpoint.Scheme + "://" + endpoint.Host + strings.TrimRight(endpoint.EscapedPath(), "/")
 }
 
 // Status returns nil for an active account, and a GoneError for one that is not.

@@ -1,12 +1,11 @@
 package fetch
 
 import (
+	"cmp"
 	"context"
-	"crypto/sha256"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"net"
 	"net/http"
 	"os"
 	"path/filepath"
@@ -31,6 +30,7 @@ type Session struct {
 	path     string
 	saved    savedSession
 	loggedIn bool // in this run
+	retryNow bool
 }
 
 type savedSession struct {
@@ -38,25 +38,49 @@ type savedSession struct {
 	DID        syntax.DID `json:"did,omitempty"`
 	AccessJWT  string     `json:"accessJwt,omitempty"`
 	RefreshJWT string     `json:"refreshJwt,omitempty"`
+	Host       string     `json:"host,omitempty"` // the account's own PDS, as the login named it
 	// Tries counts logins in a row that gave no session. Tried is a short digest of their password, so that a new one
 	// is tried at once.
 	Tries   int       `json:"tries,omitempty"`
 	Tried   string    `json:"tried,omitempty"`
 	RetryAt time.Time `json:"retryAt,omitzero"`
+	// Unanswered means that the last try was not refused: it was killed, or its answer was lost or an error.
+	Unanswered bool `json:"unanswered,omitempty"`
 }
 
-// Session returns the saved session, logging in only if there is none.
-func (c *Client) Session(ctx context.Context) (*Session, error) {
+// Session returns the saved session, logging in only if there is none. retryNow cuts short the wait after a login that
+// was not refused.
+func (c *Client) Session(ctx context.Context, retryNow bool) (*Session, error) {
+	s := c.savedSession()
+	if s.retryNow = retryNow; s.saved.AccessJWT != "" {
+		return s, nil
+	}
+	return s, s.logIn(ctx)
+}
+
+func (c *Client) savedSession() *Session {
 	db := c.settings.DBPath
 	s := &Session{client: c, path: strings.TrimSuffix(db, filepath.Ext(db)) + ".session.json"}
 	account := c.settings.PDS + " " + c.settings.Handle
 	if data, err := os.ReadFile(s.path); err != nil || json.Unmarshal(data, &s.saved) != nil || s.saved.Account != account {
 		s.saved = savedSession{Account: account}
 	}
-	if s.saved.AccessJWT != "" {
-		return s, nil
+	return s
+}
+
+// host is where the session's calls go.
+func (s *Session) host() string { return cmp.Or(s.saved.Host, s.client.settings.PDS) }
+
+// send makes a request with a token. A host that the login named is held to the same guard as any from a DID document.
+// If that refuses it, the configured PDS, which passes requests on, serves instead.
+func (s *Session) send(method string, req request, do func(request) error) error {
+	configured := s.client.settings.PDS
+	req.url, req.trusted = xrpc(s.host(), method, nil), s.host() == configured
+	if err := do(req); req.trusted || !errors.Is(err, ErrForbiddenHost) {
+		return err
 	}
-	return s, s.logIn(ctx)
+	s.saved.Host = ""
+	return s.send(method, req, do)
 }
 
 // DID is the account that is logged in.
@@ -73,56 +97,6 @@ func (s *Session) save() error {
 	return nil
 }
 
-func (s *Session) logIn(ctx context.Context) error {
-	settings := s.client.settings
-	password := fmt.Sprintf("%.3x", sha256.Sum256([]byte(s.saved.Account+string(settings.Password))))
-	if s.saved.Tried != password {
-		s.saved.Tries, s.saved.RetryAt = 0, time.Time{}
-	} else if time.Now().Before(s.saved.RetryAt) {
-		return &LoginError{fmt.Errorf("the last try with this BSKY_PASSWORD failed, and logins are scarce: correct it, wait until %s, or delete %s",
-			s.saved.RetryAt.Format(time.RFC3339), s.path)}
-	}
-	// The try is saved first, because it counts even if we die or its answer is lost. The first such try may be repeated
-	// at once.
-	retryAt := time.Now().UTC().Add(min(time.Hour<<min(s.saved.Tries, 5), 24*time.Hour))
-	if s.saved.Tries > 0 {
-		s.saved.RetryAt = retryAt
-	}
-	s.saved.Tries, s.saved.Tried, s.saved.AccessJWT, s.saved.RefreshJWT, s.loggedIn = s.saved.Tries+1, password, "", "", true
-	if err := s.save(); err != nil {
-		return err
-	}
-	body, _ := json.Marshal(map[string]string{"identifier": settings.Handle, "password": string(settings.Password)})
-	err := s.obtain(ctx, request{url: xrpc(settings.PDS, "com.atproto.server.createSession", nil), body: body, header: http.Header{"Content-Type": {"application/json"}}})
-	if code := status(err).Status; code == http.StatusUnauthorized || code == http.StatusBadRequest || code == http.StatusForbidden {
-		s.saved.RetryAt = retryAt
-		err = errors.Join(fmt.Errorf("check BSKY_HANDLE and BSKY_PASSWORD, which should be an app password: %w", err), s.save())
-	} else if dial, ok := errors.AsType[*net.OpError](err); ok && dial.Op == "dial" || IsPaused(err) { // it reached nobody
-		s.saved.Tries, s.saved.RetryAt = s.saved.Tries-1, time.Time{}
-		err = errors.Join(err, s.save())
-	}
-	if err != nil {
-		return &LoginError{err}
-	}
-	return nil
-}
-
-// obtain gets new tokens and saves them. It outlives a signal: tokens that were issued must not be lost.
-func (s *Session) obtain(ctx context.Context, req request) error {
-	req.trusted, req.bucket = true, "login"
-	tokens := savedSession{}
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), min(2*s.client.settings.Patience(), 8*time.Second))
-	defer cancel()
-	if err := s.client.sendJSON(ctx, req, maxDIDDocument, &tokens); err != nil {
-		return s.redact(err)
-	}
-	if tokens.DID == "" || tokens.AccessJWT == "" {
-		return errors.New("the PDS answered without a session")
-	}
-	s.saved = savedSession{Account: s.saved.Account, DID: tokens.DID, AccessJWT: tokens.AccessJWT, RefreshJWT: tokens.RefreshJWT}
-	return s.save()
-}
-
 func isStale(err error) bool {
 	return status(err).Name == "ExpiredToken" || status(err).Name == "InvalidToken"
 }
@@ -130,7 +104,7 @@ func isStale(err error) bool {
 // renew refreshes the session. It logs in again only if the server has refused the refresh token for good.
 func (s *Session) renew(ctx context.Context) error {
 	header := http.Header{"Authorization": {"Bearer " + s.saved.RefreshJWT}}
-	err := s.obtain(ctx, request{url: xrpc(s.client.settings.PDS, "com.atproto.server.refreshSession", nil), body: []byte{}, header: header})
+	err := s.send("com.atproto.server.refreshSession", request{body: []byte{}, header: header}, func(req request) error { return s.obtain(ctx, req) })
 	switch {
 	case err == nil:
 		return nil
@@ -140,10 +114,8 @@ func (s *Session) renew(ctx context.Context) error {
 	return &LoginError{fmt.Errorf("refresh the session: %w", err)}
 }
 
-// call makes an authenticated request to the configured PDS, the only host that ever sees a token. With a nil input it
-// is a query.
+// call makes an authenticated request to the account's PDS. With a nil input it is a query.
 func (s *Session) call(ctx context.Context, method string, req request, input, output any) (err error) {
-	req.url, req.trusted = xrpc(s.client.settings.PDS, method, nil), true
 	if req.header == nil {
 		req.header = http.Header{}
 	}
@@ -155,7 +127,8 @@ func (s *Session) call(ctx context.Context, method string, req request, input, o
 	}
 	for renewed := false; ; renewed = true {
 		req.header.Set("Authorization", "Bearer "+s.saved.AccessJWT)
-		if err = s.redact(s.client.sendJSON(ctx, req, maxJSON, output)); !isStale(err) {
+		err = s.send(method, req, func(req request) error { return s.client.sendJSON(ctx, req, maxJSON, output) })
+		if err = s.redact(err); !isStale(err) {
 			return err
 		} else if renewed {
 			return &LoginError{err}

@@ -33,6 +33,8 @@ type Moderator struct {
 	Captured []syntax.DID
 	// ForcePrune lets pruning empty most of a list. RereadLists reads the lists in full, however recently that was done.
 	ForcePrune, RereadLists bool
+	// RetryNow tries a login at once, unless the last one was refused.
+	RetryNow bool
 
 	members members
 	session *fetch.Session

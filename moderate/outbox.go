@@ -64,7 +64,7 @@ func (m *Moderator) Due(tx *store.Tx) (*Outbox, error) {
 func (o *Outbox) Deliver(ctx, dbCtx context.Context) (sent int) {
 	m := o.moderator
 	var err error
-	if m.session, err = m.Client.Session(ctx); err != nil {
+	if m.session, err = m.Client.Session(ctx, m.RetryNow); err != nil {
 		m.Reporter.Degrade(fmt.Errorf("actions stay planned: %w", err))
 		return 0
 	}

@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"skywatch/internal/fakenet"
 	"skywatch/internal/model"
@@ -99,6 +100,42 @@ func TestLoginsWhoseAnswerIsLostBackOff(t *testing.T) {
 		w.Degraded()
 	}
 	kit.Equal(t, "logins", len(w.PDS.Requests("createSession")), 2)
+	w.PDS.SetFault(nil)
+	remarks := w.Degraded()
+	kit.Contains(t, remarks, "no clear answer", "--retry-now")
+	kit.Equal(t, "the password is blamed", strings.Contains(remarks, "PASSWORD"), false)
+	saved := kit.Decode[struct{ RetryAt time.Time }](t, kit.Files(t, w.Dir)["data/skywatch.session.json"])
+	kit.Equal(t, "it waits a minute at most", time.Until(saved.RetryAt) <= time.Minute, true)
+	w.Retry()
+	w.WantEvents(story.Punished("a")...)
+}
+
+func TestRetryNowDoesNotRepeatARefusedPassword(t *testing.T) {
+	w := newOffenderWorld(t, "a")
+	for range 2 {
+		w.SyncWith(sync.Options{NoHydrate: true, RetryNow: true}, model.RunDegraded, "BSKY_PASSWORD=wrong")
+	}
+	kit.Equal(t, "logins", len(w.PDS.Requests("createSession")), 1)
+}
+
+func TestOnlyThePasswordGoesToAnEntryway(t *testing.T) {
+	w := newOffenderWorld(t, "a")
+	entryway := w.AddPDS()
+	w.Env = append(w.Env, "PDS="+entryway.URL)
+	w.Drain()
+	w.ExpireTokens("access")
+	w.Strike("b", 0, 0, 0)
+	w.Drain()
+	w.WantEvents(story.Punished("a", "b")...)
+	kit.Equal(t, "requests to the entryway", len(entryway.Requests("")), 1)
+	kit.Equal(t, "logins at the account's PDS", len(w.PDS.Requests("createSession")), 0)
+
+	// A private host gets no token unless such hosts are allowed.
+	requests := len(w.PDS.Requests(""))
+	w.Strike("c", 0, 0, 0)
+	w.Drain("ALLOW_PRIVATE_HOSTS=false")
+	w.WantEvents(story.Punished("a", "b", "c")...)
+	kit.Equal(t, "requests to the private PDS", len(w.PDS.Requests("")), requests)
 }
 
 func TestDailyCapsMakeTheExcessWait(t *testing.T) {

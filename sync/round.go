@@ -31,6 +31,7 @@ type round struct {
 func newRound(frame *runner.Run, options Options) *round {
 	frame.EmptiesQueue = !options.NoHydrate
 	frame.Moderator.ForcePrune, frame.Moderator.RereadLists = options.ForcePrune, options.RereadLists
+	frame.Moderator.RetryNow = options.RetryNow || options.RetryFailed
 	return &round{Run: frame, options: options, meter: cmp.Or(options.Meter, &run.Meter{})}
 }
 

@@ -69,21 +69,23 @@ func (n *Network) serveDIDDocument(w http.ResponseWriter, r *http.Request) {
 	did := strings.TrimPrefix(r.URL.Path, "/")
 	var document string
 	n.locked(func() {
-		a := n.accounts[did]
-		if a == nil {
-			return
+		if a := n.accounts[did]; a != nil {
+			document = a.document()
 		}
-		keys, services := "", fmt.Sprintf(`{"id":"#atproto_pds","type":"AtprotoPersonalDataServer","serviceEndpoint":%q}`, a.pds.URL)
-		if l := a.labeler; l != nil {
-			public, _ := l.key.PublicKey()
-			keys = fmt.Sprintf(`{"id":"%s#atproto_label","type":"Multikey","controller":%[1]q,"publicKeyMultibase":%q}`, did, public.Multibase())
-			services += fmt.Sprintf(`,{"id":"#atproto_labeler","type":"AtprotoLabeler","serviceEndpoint":%q}`, l.URL)
-		}
-		document = fmt.Sprintf(`{"id":%q,"alsoKnownAs":["at://%s"],"verificationMethod":[%s],"service":[%s]}`, did, a.Handle, keys, services)
 	})
 	if document == "" {
 		w.WriteHeader(http.StatusNotFound)
 		document = `{"message":` + quote("DID not registered: "+did) + `}`
 	}
 	reply(w, document)
+}
+
+func (a *Account) document() string {
+	keys, services := "", fmt.Sprintf(`{"id":"#atproto_pds","type":"AtprotoPersonalDataServer","serviceEndpoint":%q}`, a.pds.URL)
+	if l := a.labeler; l != nil {
+		public, _ := l.key.PublicKey()
+		keys = fmt.Sprintf(`{"id":"%s#atproto_label","type":"Multikey","controller":%[1]q,"publicKeyMultibase":%q}`, a.DID, public.Multibase())
+		services += fmt.Sprintf(`,{"id":"#atproto_labeler","type":"AtprotoLabeler","serviceEndpoint":%q}`, l.URL)
+	}
+	return fmt.Sprintf(`{"id":%q,"alsoKnownAs":["at://%s"],"verificationMethod":[%s],"service":[%s]}`, a.DID, a.Handle, keys, services)
 }
