@@ -65,6 +65,10 @@ linters:
           deny:
             - { pkg: os, desc: "hashing does no I/O" }
             - { pkg: net, desc: "hashing does no I/O" }
+        decisions:
+          list-mode: strict
+          files: ["**/moderate/decide/**", "!$test"]
+          allow: [cmp, fmt, slices, strings, time, github.com/bluesky-social/indigo/atproto/syntax, skywatch/internal/model, skywatch/internal/text, skywatch/moderate/rules]
         no-test-code:
           files: ["!$test", "!**/testkit/**"]
           deny: [{ pkg: skywatch/internal/testkit, desc: "for tests only" }]

@@ -24,6 +24,7 @@ type manifest struct {
 }
 
 // rawTables are the tables with the time that tells their new rows. Runs take turns, so later commits have later times.
+// Their columns stay as they are, so that the files of all exports can be read together.
 var rawTables = []struct{ name, from, time string }{
 	{"labels", "labels", "received_at"},
 	{"posts", "posts", "fetched_at"},
@@ -31,8 +32,8 @@ var rawTables = []struct{ name, from, time string }{
 	{"records", "records", "fetched_at"},
 	{"blobs", "(SELECT * EXCLUDE (labeled_at) FROM blobs)", "coalesce(hashed_at, queued_at)"},
 	{"profile_blobs", "(SELECT * EXCLUDE (labeled_at) FROM profile_blobs)", "coalesce(hashed_at, queued_at)"},
-	{"matches", "matches", "found_at"},
-	{"actions", "actions", "updated_at"},
+	{"matches", "(SELECT * EXCLUDE (dry_run) FROM matches)", "found_at"},
+	{"actions", "(SELECT * EXCLUDE (rule_name, blob_cids, event_at, cleared_at, undone_at) FROM actions)", "updated_at"},
 	{"runs", "runs", "started_at"},
 }
 

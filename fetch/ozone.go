@@ -4,15 +4,29 @@ import (
 	"context"
 	"errors"
 	"net/http"
-	"net/url"
-	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/bluesky-social/indigo/atproto/syntax"
 
 	"skywatch/internal/model"
+	"skywatch/internal/text"
 )
+
+const (
+	defs = "tools.ozone.moderation.defs#"
+	// toolName marks our events in Ozone, and is how we know them again. It must never change.
+	toolName = "skywatch"
+)
+
+type modTool struct {
+	Name string   `json:"name"`
+	Meta toolMeta `json:"meta"`
+}
+
+type toolMeta struct {
+	Source string `json:"source"`
+}
 
 type ozoneEvent struct {
 	Type       string   `json:"$type"`
@@ -34,10 +48,10 @@ func viaOzone(labeler syntax.DID) request {
 	return request{header: http.Header{"Atproto-Proxy": {labeler.String() + "#atproto_labeler"}}}
 }
 
-// Emit sends an action to a labeler's Ozone and returns a receipt. Sending it again has no second effect.
-func (s *Session) Emit(ctx context.Context, labeler syntax.DID, action model.Action) (string, error) {
-	const defs = "tools.ozone.moderation.defs#"
-	event := ozoneEvent{Comment: action.Comment}
+// Emit sends an action to a labeler's Ozone and returns a receipt. Sending it again after the same ruling has no second
+// effect. The ruling's ID, unlike our keys, cannot be used twice by a database that was restored.
+func (s *Session) Emit(ctx context.Context, labeler syntax.DID, action model.Action, afterRuling int64) (string, error) {
+	event := ozoneEvent{Comment: commentFor(action)}
 	switch action.Kind {
 	case model.AddLabel:
 		event.Type, event.Create, event.Negate, event.Hours = defs+"modEventLabel", []string{action.Val}, []string{}, action.Hours
@@ -47,6 +61,8 @@ func (s *Session) Emit(ctx context.Context, labeler syntax.DID, action model.Act
 		event.Type, event.ReportType = defs+"modEventReport", s.client.settings.ReportType
 	case model.Takedown:
 		event.Type = defs + "modEventTakedown"
+	case model.Restore:
+		event.Type = defs + "modEventReverseTakedown"
 	default:
 		event.Type = defs + "modEventComment"
 	}
@@ -55,12 +71,16 @@ func (s *Session) Emit(ctx context.Context, labeler syntax.DID, action model.Act
 		subject = ozoneSubject{Type: "com.atproto.admin.defs#repoRef", DID: action.URI}
 	}
 	input := struct {
-		Event      ozoneEvent        `json:"event"`
-		Subject    ozoneSubject      `json:"subject"`
-		CreatedBy  syntax.DID        `json:"createdBy"`
-		ExternalID string            `json:"externalId"`
-		ModTool    map[string]string `json:"modTool"`
-	}{event, subject, s.DID(), "skywatch " + action.Key, map[string]string{"name": userAgent}}
+		Event      ozoneEvent   `json:"event"`
+		Subject    ozoneSubject `json:"subject"`
+		CreatedBy  syntax.DID   `json:"createdBy"`
+		ExternalID string       `json:"externalId"`
+		ModTool    modTool      `json:"modTool"`
+		BlobCIDs   []string     `json:"subjectBlobCids,omitempty"`
+	}{event, subject, s.DID(), "skywatch " + action.Key, modTool{toolName, toolMeta{action.Source}}, action.BlobCids}
+	if afterRuling != 0 {
+		input.ExternalID += " after " + strconv.FormatInt(afterRuling, 10)
+	}
 	var answer struct{ ID *int64 }
 	err := s.call(ctx, "tools.ozone.moderation.emitEvent", viaOzone(labeler), input, &answer)
 	switch refusal := status(err); {
@@ -68,12 +88,27 @@ func (s *Session) Emit(ctx context.Context, labeler syntax.DID, action model.Act
 		return "sent before", nil
 	case action.Kind == model.Takedown && (strings.Contains(refusal.Message, "already taken down") || refusal.Name == "SubjectHasAction"):
 		return "already taken down", nil
+	case action.Kind == model.Restore && strings.Contains(refusal.Message, "not taken down"):
+		return "not taken down", nil
 	case err != nil:
 		return "", err
 	case answer.ID == nil:
 		return "", errors.New("the answer is not an Ozone event")
 	}
 	return "event " + strconv.FormatInt(*answer.ID, 10), nil
+}
+
+// commentFor is the action's comment with links to what it is about. Ozone fails on a NUL, which a post may hold.
+func commentFor(action model.Action) string {
+	var lines []string
+	for line := range strings.SplitSeq(action.Comment, "\n") {
+		lines = append(lines, text.Printable(line))
+	}
+	lines = append(lines, model.ParseSubject(action.URI).Link())
+	if foundIn := model.ParseSubject(action.Reasons().URI); foundIn.Kind == model.KindPost && foundIn.URI != action.URI {
+		lines = append(lines, foundIn.Link())
+	}
+	return strings.Join(lines, "\n")
 }
 
 // CheckOzone returns an error if the labeler, or the PDS in front of it, is failing as a whole.
@@ -83,30 +118,4 @@ func (s *Session) CheckOzone(ctx context.Context, labeler syntax.DID) error {
 		return nil
 	}
 	return err
-}
-
-// OwnsLabel reports whether skywatch had the last word on a subject's label, and nobody else has given it since it was
-// last withdrawn. The stream cannot tell: a label carries no trace of who applied it.
-func (s *Session) OwnsLabel(ctx context.Context, labeler syntax.DID, action model.Action) (owns bool, err error) {
-	params := url.Values{"subject": {action.URI}, "types": {"tools.ozone.moderation.defs#modEventLabel"}, "sortDirection": {"desc"}, "limit": {"100"}}
-	var answer struct {
-		Events []struct {
-			Event   ozoneEvent
-			ModTool struct{ Name string }
-		}
-	}
-	if err := s.call(ctx, "tools.ozone.moderation.queryEvents?"+params.Encode(), viaOzone(labeler), nil, &answer); err != nil {
-		return false, err
-	}
-	for _, e := range answer.Events {
-		switch isOurs := e.ModTool.Name == userAgent; {
-		case slices.Contains(e.Event.Negate, action.Val):
-			return owns || isOurs, nil
-		case slices.Contains(e.Event.Create, action.Val) && !isOurs:
-			return false, nil
-		case slices.Contains(e.Event.Create, action.Val):
-			owns = true
-		}
-	}
-	return owns, nil
 }

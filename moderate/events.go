@@ -5,51 +5,37 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"skywatch/internal/model"
+	"skywatch/internal/text"
 	"skywatch/store"
 )
 
-const eventBatch = 25 // of each kind
+const (
+	eventsOfAKind = 25 // from each rule, in one batch
+	eventBatch    = 100
+)
 
 // eventChannel sends labels, reports, comments and takedowns to Ozone, within the daily caps.
 type eventChannel struct {
 	*Moderator
+	onlyUndo  bool      // the rules' own actions wait
+	dueBy     time.Time // so that what is put off is not tried again in the same run
 	forbidden []model.ActionKind
+	accounts  accountLooks
 }
 
 func (c *eventChannel) next(tx *store.Tx) ([]model.Action, error) {
-	due, err := dueActions(tx, false, eventBatch)
+	due, err := store.Select[model.Action](tx, "outbox/due", dueParams{Limit: eventsOfAKind, DueBy: c.dueBy, OnlyUndo: c.onlyUndo})
 	if err != nil || len(due) == 0 {
 		return nil, err
 	}
-	if c.Labeler == "" {
+	if c.own.DID == "" {
 		c.Reporter.Degrade(errors.New("actions stay planned: set LABELER_DID to the labeler whose Ozone gets them"))
 		return nil, nil
 	}
-	used, err := store.One[spent](tx, "outbox/spent", at())
-	return slices.DeleteFunc(due, func(action model.Action) bool {
-		settings := c.Settings
-		count, limit, name := &used.Reports, settings.MaxDailyReports, "MAX_DAILY_REPORTS"
-		switch action.Kind {
-		case model.AddLabel, model.Unlabel:
-			count, limit, name = &used.Labels, settings.MaxDailyLabels, "MAX_DAILY_LABELS"
-		case model.Takedown:
-			count, limit, name = &used.Takedowns, settings.MaxDailyTakedowns, "MAX_DAILY_TAKEDOWNS"
-		}
-		isCounted := model.Now().Sub(action.FirstSentAt).Hours() < 24
-		switch {
-		case slices.Contains(c.forbidden, action.Kind):
-			return true
-		case limit > 0 && isCounted:
-			return false
-		case *count >= limit:
-			c.Reporter.Warn("the daily cap %s=%d is reached, and the rest wait: see `skywatch actions`", name, limit)
-			return true
-		}
-		*count++
-		return false
-	}), err
+	return c.admit(tx, slices.DeleteFunc(due, func(action model.Action) bool { return slices.Contains(c.forbidden, action.Kind) }), eventBatch)
 }
 
 func (*eventChannel) prepare(context.Context) error { return nil }
@@ -65,30 +51,65 @@ func (*eventChannel) claim(_ *store.Tx, batch []model.Action) error {
 }
 
 func (c *eventChannel) send(ctx context.Context, batch []model.Action) error {
-	isUp := func(ctx context.Context) error { return c.session.CheckOzone(ctx, c.Labeler) }
+	c.accounts.forget()
 	for i := range batch {
 		if slices.Contains(c.forbidden, batch[i].Kind) {
 			continue
 		}
-		var receipt string
-		var failure error
-		mayEmit := true
-		if batch[i].Kind == model.Unlabel {
-			mayEmit, failure = c.session.OwnsLabel(ctx, c.Labeler, batch[i])
-		}
-		if mayEmit {
-			receipt, failure = c.session.Emit(ctx, c.Labeler, batch[i])
-		} else if failure == nil {
-			batch[i].State, batch[i].Detail = model.Cancelled, "a person has given or withdrawn this label too"
-			continue
-		}
-		err := c.settle(ctx, &batch[i], receipt, failure, isUp)
+		err := c.sendOne(ctx, &batch[i])
 		if refusal, ok := errors.AsType[*forbiddenError](err); ok {
 			c.Reporter.Degrade(refusal)
 			c.forbidden = append(c.forbidden, refusal.kind)
 		} else if err != nil {
 			return fmt.Errorf("events for Ozone: %w", err)
 		}
+	}
+	return nil
+}
+
+func (c *eventChannel) sendOne(ctx context.Context, action *model.Action) error {
+	seen, failure := c.lookAgain(ctx, *action)
+	switch {
+	case failure != nil:
+		return c.putOff(ctx, action, failure)
+	case seen.State == model.Sent:
+		return c.settle(ctx, action, seen.Why, nil, nil)
+	case seen.State != "":
+		if action.State, action.Detail, action.NextTryAt = seen.State, seen.Why, (time.Time{}); !action.FirstSentAt.IsZero() {
+			action.Detail += "; it may have been sent before that"
+		}
+		return nil
+	}
+	receipt, failure := c.session.Emit(ctx, c.own.DID, *action, seen.lastRuling)
+	return c.settle(ctx, action, receipt, failure, c.checkOzone)
+}
+
+func (c *eventChannel) checkOzone(ctx context.Context) error {
+	return c.session.CheckOzone(ctx, c.own.DID)
+}
+
+// putOff makes an action wait whose last look failed. That uses up no attempt. The next runs look again, and after a few
+// of those the pauses grow.
+func (c *eventChannel) putOff(ctx context.Context, action *model.Action, failure error) error {
+	const eagerLooks = 5
+	_, isDoubt := errors.AsType[doubtError](failure)
+	switch {
+	case outOfTime(ctx, failure):
+		return errStop
+	case isDoubt:
+		c.Reporter.Warn("action %d (%s) waits: %v", action.ID, action.Kind, failure)
+	default:
+		if err := c.stopsAll(failure); err != nil {
+			return err
+		}
+		if c.checkOzone(ctx) != nil {
+			return fmt.Errorf("%w: %w", errDown, failure)
+		}
+		c.Reporter.Degrade(fmt.Errorf("action %d (%s) waits, because Ozone cannot be asked about its subject: %w", action.ID, action.Kind, failure))
+	}
+	action.Detail, action.NextTryAt = text.Clip(failure.Error(), 500), model.Now()
+	if action.Failures++; action.Failures > eagerLooks {
+		action.NextTryAt = action.NextTryAt.Add(min(time.Minute<<min(action.Failures-eagerLooks, 11), 24*time.Hour))
 	}
 	return nil
 }

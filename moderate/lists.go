@@ -2,14 +2,12 @@ package moderate
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math/rand/v2"
 	"time"
 
 	"github.com/bluesky-social/indigo/atproto/syntax"
 
-	"skywatch/fetch"
 	"skywatch/internal/model"
 	"skywatch/store"
 )
@@ -18,6 +16,7 @@ import (
 const (
 	hourlyPoints = 4800
 	dailyPoints  = 33_600
+	pointsToAdd  = 3
 	writeBatch   = 200
 	singlesBatch = 10 // points are spent for a whole batch, also if its first write ends the run
 )
@@ -33,30 +32,40 @@ func points(action model.Action) int {
 	if action.Kind == model.ListRemove {
 		return 1
 	}
-	return 3
+	return pointsToAdd
 }
 
 func (c *listChannel) next(tx *store.Tx) ([]model.Action, error) {
+	feeds, _ := c.feeds()
 	if c.replan { // with what prepare has just read
 		if err := c.members.save(tx, model.Now()); err != nil {
 			return nil, err
 		}
-		if _, err := c.planLists(tx); err != nil {
+		if _, err := c.planLists(tx, feeds); err != nil {
 			return nil, err
 		}
 	}
-	due, err := dueActions(tx, true, writeBatch)
-	if err != nil || len(due) == 0 {
+	params := dueParams{Lists: true, Limit: writeBatch, DueBy: model.Now()}
+	for _, f := range feeds {
+		for _, src := range f.Ready {
+			params.Ready = append(params.Ready, f.List+" "+f.Label+" "+src)
+		}
+	}
+	due, err := store.Select[model.Action](tx, "outbox/due", params)
+	if err != nil {
+		return nil, err
+	}
+	if due, err = c.admit(tx, due, writeBatch); err != nil || len(due) == 0 {
 		return nil, err
 	}
 	if until := c.Client.WritesResumeAt(); until.After(time.Now()) {
 		c.Reporter.Warn("the PDS has paused writes until %s, and list changes wait", until.Format(time.RFC3339))
 		return nil, nil
 	}
-	used, err := store.One[spent](tx, "outbox/spent", at())
+	used, err := store.One[struct{ HourPoints, DayPoints int }](tx, "outbox/spent", at())
 	left := min(hourlyPoints-used.HourPoints, dailyPoints-used.DayPoints)
 	for i, action := range due {
-		if i == writeBatch || action.State != due[0].State || action.State == model.Sending && i == singlesBatch {
+		if action.State != due[0].State || action.State == model.Sending && i == singlesBatch {
 			return due[:i], err
 		}
 		if left -= points(action); left < 0 {
@@ -108,10 +117,8 @@ func (c *listChannel) send(ctx context.Context, batch []model.Action) error {
 func (c *listChannel) sendTogether(ctx context.Context, batch []model.Action) error {
 	claimed := each(batch, inDoubt)
 	failure := c.session.WriteItems(ctx, claimed)
-	paused := fetch.IsPaused(failure)
-	_, noLogin := errors.AsType[*fetch.LoginError](failure)
-	if paused || noLogin || errors.Is(failure, fetch.ErrNoTime) { // nothing was written
-		return c.settle(ctx, &batch[0], "", failure, nil)
+	if err := c.stopsAll(failure); err != nil { // nothing was written
+		return err
 	}
 	copy(batch, claimed)
 	if failure == nil {

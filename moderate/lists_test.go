@@ -191,3 +191,76 @@ func TestLabelerThatIsNoLongerFollowedAddsNobody(t *testing.T) {
 	w.Drain()
 	w.wantMembers(w.list, "member")
 }
+
+func TestAnExemptAccountStillLeavesTheList(t *testing.T) {
+	w := newListWorld(t)
+	w.Labeler.Label(fakenet.DID("a"), "spam")
+	w.Drain()
+	w.Labeler.Negate(fakenet.DID("a"), "spam")
+	w.Write("rules/allow.json", `["`+fakenet.DID("a")+`"]`)
+	w.Drain()
+	w.wantMembers(w.list)
+}
+
+// withSecondLabeler captures another labeler beside our own.
+func (w *listWorld) withSecondLabeler() *fakenet.Labeler {
+	w.Env = append(w.Env, "LABELER=other.test", "LABELER_DID="+w.Labeler.DID)
+	return w.AddLabeler("other")
+}
+
+func TestASecondLabelerListsNobodyWhomOursHasCleared(t *testing.T) {
+	w := newListWorld(t)
+	other := w.withSecondLabeler()
+	w.Labeler.Negate(fakenet.DID("cleared"), "spam")
+	w.Labeler.Label(fakenet.DID("ours"), "spam")
+	other.Label(fakenet.DID("cleared"), "spam")
+	other.Label(fakenet.DID("theirs"), "spam")
+	kit.Contains(t, story.Remarks(w.Drain()), "several labelers", `"labeler"`)
+	w.wantMembers(w.list, "ours", "theirs")
+
+	ours, theirs := w.bot.List("ours"), w.bot.List("theirs")
+	w.Write("lists.json", `[{"label":"spam","rkey":"ours","labeler":"`+w.Labeler.DID+`"},{"label":"spam","rkey":"theirs","labeler":"@Other.test"}]`)
+	kit.Equal(t, "remarks", story.Remarks(w.Drain()), "")
+	w.wantMembers(ours, "ours")
+	w.wantMembers(theirs, "theirs")
+}
+
+func TestALabelerThatIsDownHoldsUpOnlyWhatReadsIt(t *testing.T) {
+	w := newListWorld(t)
+	other, ours := w.withSecondLabeler(), w.bot.List("ours")
+	w.Write("lists.json", `[{"label":"spam","rkey":"main","prune":true},{"label":"spam","rkey":"ours","labeler":"`+w.Labeler.DID+`"}]`)
+	w.Write("tracked-labels.json", story.ThreeStrikes)
+	w.Labeler.Label(fakenet.DID("appealed"), "spam")
+	w.Labeler.Label(fakenet.DID("member"), "spam")
+	w.Drain()
+	other.Label(fakenet.DID("planned"), "spam")
+	w.Drain("APPLY_ACTIONS=false")
+
+	other.SetFault(fakenet.HangUp)
+	w.bot.AddItem(w.list, fakenet.DID("by hand"), "")
+	w.Labeler.Negate(fakenet.DID("appealed"), "spam")
+	w.Labeler.Label(fakenet.DID("new"), "spam")
+	w.Strike("a", 0, 0, 0)
+	run := w.SyncWith(sync.Options{NoHydrate: true, RereadLists: true}, model.RunDegraded)
+	kit.Contains(t, story.Remarks(run), "entry 1: additions and pruning wait", "other.test")
+	w.wantMembers(w.list, "member", "by hand")
+	w.wantMembers(ours, "member", "new")
+	w.WantEvents(story.Punished("a")...)
+
+	other.SetFault(nil)
+	w.Drain()
+	w.wantMembers(w.list, "member", "new", "planned")
+	w.Want("SELECT DISTINCT state FROM actions", "sent")
+}
+
+func TestSwitchingAnEntryOffDoesNotPruneItsMembers(t *testing.T) {
+	w := newListWorld(t)
+	for name, val := range map[string]string{"a": "spam", "b": "spam", "c": "scam"} {
+		w.Labeler.Label(fakenet.DID(name), val)
+	}
+	for _, enabled := range []string{"true", "false"} {
+		w.Write("lists.json", `[{"label":"spam","rkey":"main","prune":true},{"label":"scam","rkey":"main","enabled":`+enabled+`}]`)
+		w.Drain()
+		w.wantMembers(w.list, "a", "b", "c")
+	}
+}

@@ -3,8 +3,6 @@
 package moderate
 
 import (
-	"github.com/bluesky-social/indigo/atproto/syntax"
-
 	"skywatch/fetch"
 	"skywatch/internal/config"
 	"skywatch/moderate/rules"
@@ -27,15 +25,14 @@ type Moderator struct {
 	Client   *fetch.Client
 	DB       store.DB
 	Reporter Reporter
-	// Labeler is the one whose labels count for events, and whose Ozone gets them. It may be unknown.
-	Labeler syntax.DID
-	// Captured is the labelers that are followed, whose labels may add to lists.
-	Captured []syntax.DID
 	// ForcePrune lets pruning empty most of a list. RereadLists reads the lists in full, however recently that was done.
 	ForcePrune, RereadLists bool
 	// RetryNow tries a login at once, unless the last one was refused.
 	RetryNow bool
 
 	members members
-	session *fetch.Session
+	// Plan sets these.
+	labelers Labelers
+	own      Labeler // whose labels count for events, and whose Ozone gets them; it may be unknown
+	session  *fetch.Session
 }

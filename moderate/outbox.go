@@ -36,11 +36,11 @@ type Outbox struct {
 
 // Due looks at the outbox after Plan. It returns nil if there is nothing to send, and so no reason to log in.
 func (m *Moderator) Due(tx *store.Tx) (*Outbox, error) {
-	var channels []channel
-	if m.Rules.HasEvents() {
-		channels = append(channels, &eventChannel{Moderator: m})
-	}
-	if len(m.Rules.Lists) > 0 && m.listsReady() {
+	isReady := m.own.Unready == ""
+	channels := []channel{&eventChannel{
+		Moderator: m, onlyUndo: !isReady || !m.Rules.HasEvents(), dueBy: model.Now(), accounts: newAccountLooks(m.Client, m.Rules),
+	}}
+	if len(m.Rules.Lists) > 0 && m.listsReady() && isReady {
 		channels = append(channels, &listChannel{Moderator: m})
 	}
 	outbox := &Outbox{moderator: m}
@@ -147,27 +147,19 @@ func saveActions(tx *store.Tx, actions []model.Action) error {
 
 func at() struct{ Now time.Time } { return struct{ Now time.Time }{model.Now()} }
 
-func dueActions(tx *store.Tx, lists bool, limit int) ([]model.Action, error) {
-	return store.Select[model.Action](tx, "outbox/due", struct {
-		Lists bool
-		Limit int
-		Now   time.Time
-	}{lists, limit, model.Now()})
+// dueParams chooses the actions that are due.
+type dueParams struct {
+	Lists    bool
+	Limit    int
+	DueBy    time.Time
+	OnlyUndo bool
+	Ready    []string // each list, label and labeler that may add members, with spaces between
 }
 
-// spent is what has been used of the allowances.
-type spent struct{ HourPoints, DayPoints, Labels, Reports, Takedowns int }
-
-// settle records what came of sending an action. An error means that the next action would fare no better. isUp tells
-// an outage, which uses up no attempts, from a fault of this action's own.
-func (m *Moderator) settle(ctx context.Context, action *model.Action, receipt string, failure error, isUp func(context.Context) error) error {
-	code := fetch.StatusOf(failure)
+// stopsAll returns an error if a failure is the session's, so that no other action would fare better.
+func (m *Moderator) stopsAll(failure error) error {
 	_, noLogin := errors.AsType[*fetch.LoginError](failure)
 	switch {
-	case failure == nil:
-		*action = inDoubt(*action)
-		action.State, action.Receipt, action.Detail, action.NextTryAt = model.Sent, receipt, "", time.Time{}
-		return nil
 	case noLogin:
 		return failure
 	case fetch.IsPaused(failure):
@@ -175,7 +167,23 @@ func (m *Moderator) settle(ctx context.Context, action *model.Action, receipt st
 		return errStop
 	case errors.Is(failure, fetch.ErrNoTime):
 		return errStop
-	case code/100 != 4: // no clear refusal, so it may have had its effect
+	}
+	return nil
+}
+
+// settle records what came of sending an action. An error means that the next action would fare no better. isUp tells
+// an outage, which uses up no attempts, from a fault of this action's own.
+func (m *Moderator) settle(ctx context.Context, action *model.Action, receipt string, failure error, isUp func(context.Context) error) error {
+	if failure == nil {
+		*action = inDoubt(*action)
+		action.State, action.Receipt, action.Detail, action.NextTryAt = model.Sent, receipt, "", time.Time{}
+		return nil
+	}
+	if err := m.stopsAll(failure); err != nil {
+		return err
+	}
+	code := fetch.StatusOf(failure)
+	if code/100 != 4 { // no clear refusal, so it may have had its effect
 		*action = inDoubt(*action)
 	}
 	if ctx.Err() != nil {

@@ -2,7 +2,6 @@ package moderate
 
 import (
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/bluesky-social/indigo/atproto/syntax"
@@ -15,15 +14,14 @@ import (
 // fullPlanEvery bounds how long anything that a planner failed to notice, such as a clock set back, can go unplanned.
 const fullPlanEvery = 24 * time.Hour
 
-const labelsPerShard = 200_000
-
 // planner works out what its rules want of the accounts in scope, drops from the outbox what is no longer wanted, and
 // adds what is. It looks only at accounts that changed since its last plan, unless the rules have.
 type planner struct {
-	tx     *store.Tx
-	rules  *rules.Set
-	params planParams
-	shards int // a full plan takes the accounts in this many parts, to bound its memory
+	tx      *store.Tx
+	rules   *rules.Set
+	params  planParams
+	shards  int    // a full plan takes the accounts in this many parts, to bound its memory
+	inScope string // SQL that chooses the accounts of the present part
 }
 
 // planState is a row of planners.
@@ -40,6 +38,7 @@ type planParams struct {
 	Full       bool
 	Now        time.Time
 	Labeler    syntax.DID
+	Followed   []string
 	Verify     bool
 	ForcePrune bool
 }
@@ -52,60 +51,84 @@ func (m *Moderator) Save(tx *store.Tx) error {
 	return tx.Replan()
 }
 
-// Plan brings the outbox in line with the rules and the stored data, and returns how many actions it added. Call it
-// only when every label up to now has been read and verified.
-func (m *Moderator) Plan(tx *store.Tx) (int, error) {
+// Planned is what a plan came to.
+type Planned struct {
+	Added int      // actions
+	Tried int      // actions of rules that only show what they would do
+	Waits []string // what was not planned, and why
+}
+
+// Plan brings the outbox in line with the rules and the stored data. A rule waits for the labelers that it reads.
+func (m *Moderator) Plan(tx *store.Tx, labelers Labelers) (Planned, error) {
+	m.labelers = labelers
+	if m.own = m.findOwn(); m.own.Unready != "" {
+		if !m.Rules.Any() {
+			return Planned{}, nil
+		}
+		return Planned{Waits: []string{"rules wait, because " + m.own.Unready}}, nil
+	}
+	began := model.Now()
 	events, err := m.planEvents(tx)
 	if err != nil {
-		return 0, err
+		return Planned{}, err
 	}
-	items, err := m.planLists(tx)
-	return events + items, err
+	feeds, waits := m.feeds()
+	items, err := m.planLists(tx, feeds)
+	if err != nil {
+		return Planned{}, err
+	}
+	shown, err := store.One[struct{ Count int }](tx, "plan/tried", struct{ Since time.Time }{began})
+	return Planned{events + items, shown.Count, waits}, err
 }
 
 // newPlanner returns nil if there are no rules and never were.
 func (m *Moderator) newPlanner(tx *store.Tx, name string, hasRules bool, inputs ...any) (*planner, error) {
-	p := &planner{tx: tx, rules: m.Rules, shards: 1, params: planParams{Name: name, Now: model.Now(), Labeler: m.Labeler, Verify: m.Settings.VerifySignatures, ForcePrune: m.ForcePrune}}
+	p := &planner{tx: tx, rules: m.Rules, shards: 1, params: planParams{
+		Name: name, Now: model.Now(), Labeler: m.own.DID, Followed: m.labelers.dids(),
+		Verify: m.Settings.VerifySignatures, ForcePrune: m.ForcePrune,
+	}}
 	last, err := store.One[planState](tx, "plan/planner", p.params)
 	if err != nil || !hasRules && last.PlannedAt.IsZero() {
 		return nil, err
 	}
 	p.params.planState = last
-	p.params.Fingerprint = rules.Digest(inputs, m.Rules.Allowed, p.params.Verify)
+	p.params.Fingerprint = rules.Digest(inputs, m.own.DID, m.Rules.Allowed, p.params.Verify)
 	p.params.Full = p.params.Fingerprint != last.Fingerprint || m.ForcePrune ||
 		p.params.Now.Sub(last.FullAt) > fullPlanEvery || p.params.Now.Before(last.PlannedAt)
 	return p, nil
 }
 
-// run stages the labels that the rules mention, runs the scripts that fill the table "wanted", and reconciles.
-func (p *planner) run(labels []string, scripts ...string) (int, error) {
+// run stages the labels that the rules mention. For each part of the accounts in scope, want then fills the table
+// "wanted", and the outbox is reconciled with that.
+func (p *planner) run(labels []string, want func() error) (added int, err error) {
 	type value struct{ Val string }
-	type account struct{ DID syntax.DID }
 	if err := store.Stage(p.tx, "staged_values", each(labels, func(val string) value { return value{val} })); err != nil {
-		return 0, err
-	}
-	if err := store.Stage(p.tx, "staged_allowed", each(p.rules.Allowed, func(did syntax.DID) account { return account{did} })); err != nil {
 		return 0, err
 	}
 	changed, err := p.tx.ExecTemplate("plan/scope", p.params)
 	if err != nil || changed == 0 && !p.params.Full {
 		return 0, err // the next plan starts from the same place
 	}
-	total := 0
 	for shard := range p.shards {
-		inScope := "did IN (FROM scope)"
-		if p.params.Full {
-			inScope = fmt.Sprintf("(did IS NOT NULL AND hash(did) %% %d = %d)", p.shards, shard)
+		if p.inScope = "did IN (FROM scope)"; p.params.Full {
+			p.inScope = fmt.Sprintf("(did IS NOT NULL AND hash(did) %% %d = %d)", p.shards, shard)
 		}
-		added := 0 // by the last script
-		for _, name := range slices.Concat([]string{"plan/standing"}, scripts, []string{"plan/reconcile"}) {
-			if added, err = p.tx.ExecTemplate(name, p.params, "{{in scope}}", inScope); err != nil {
-				return 0, err
-			}
+		if _, err := p.exec("plan/standing"); err != nil {
+			return 0, err
 		}
-		total += added
+		if err := want(); err != nil {
+			return 0, err
+		}
+		more, err := p.exec("plan/reconcile")
+		if added += more; err != nil {
+			return 0, err
+		}
 	}
-	return total, nil
+	return added, nil
+}
+
+func (p *planner) exec(script string) (changed int, err error) {
+	return p.tx.ExecTemplate(script, p.params, "{{in scope}}", p.inScope)
 }
 
 func each[From, To any](items []From, convert func(From) To) []To {

@@ -10,6 +10,9 @@ import (
 func (p *planner) matchImages() error {
 	var matches []model.Match
 	if matcher := p.rules.ImageMatcher(); len(matcher) > 0 {
+		if err := p.tx.Exec("plan/shown_again", p.params); err != nil {
+			return err
+		}
 		err := store.Each(p.tx, "plan/images", p.params, func(image rules.Image) {
 			for _, match := range matcher.Match(image) {
 				match.FoundAt = p.params.Now

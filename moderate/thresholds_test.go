@@ -1,6 +1,7 @@
 package moderate_test
 
 import (
+	"strings"
 	"testing"
 
 	"skywatch/internal/fakenet"
@@ -67,7 +68,7 @@ func TestModeratorsNegationIsNotUndoneByOldPosts(t *testing.T) {
 	w.Strike("ours", 0)
 	w.Strike("theirs", 0)
 	w.Drain()
-	w.WantEvents(story.Punished("ours", "theirs")...)
+	w.WantEvents(story.Punished("ours", "ours", "theirs")...)
 }
 
 func TestNothingIsPlannedUntilAllIsReadAndVerified(t *testing.T) {
@@ -107,4 +108,41 @@ func TestEditedAndSiblingRulesReportOnce(t *testing.T) {
 	w.Write("tracked-labels.json", `[{"labels":["spam","scam"],`+rest+`,"reportAcct":true}]`)
 	w.Drain()
 	w.WantEvents(story.Punished("a")...)
+}
+
+func TestAnEditedThresholdIsLikeANewRule(t *testing.T) {
+	w, _ := story.NewActingWorld(t)
+	w.Write("tracked-labels.json", strings.Replace(story.ThreeStrikes, ":3", ":5", 1))
+	w.Drain()
+	w.Exec("UPDATE threshold_rules SET since = since - INTERVAL 40 DAY")
+	w.Strike("long ago", 30, 30, 30)
+	w.Strike("lately", 1, 1, 1)
+	w.Drain()
+	w.Write("tracked-labels.json", story.ThreeStrikes)
+	w.Drain()
+	w.WantEvents(story.Punished("lately")...)
+}
+
+func TestADisabledRuleDoesNothingAndADryOneOnlyShows(t *testing.T) {
+	w, bot := story.NewActingWorld(t)
+	list := bot.List("main")
+	w.Strike("a", 0, 0, 0)
+	w.Labeler.Label(fakenet.DID("a"), "rude")
+	write := func(option string) {
+		w.Write("tracked-labels.json", strings.Replace(story.ThreeStrikes, "{", "{"+option+",", 1))
+		w.Write("lists.json", `[{"label":"rude","rkey":"main",`+option+`}]`)
+	}
+	write(`"enabled":false`)
+	w.Drain()
+	w.Want("SELECT count(*) FROM actions", "0")
+	write(`"dryRun":true,"name":"trial"`)
+	kit.Equal(t, "planned", w.Drain().Planned, 0)
+	w.Drain()
+	w.Want("SELECT kind, state, rule_name FROM actions ORDER BY kind", "label|dry_run|trial", "list_add|dry_run|trial", "report|dry_run|trial")
+	kit.Equal(t, "logins", len(w.PDS.Requests("createSession")), 0)
+	write(`"enabled":true`)
+	w.Drain()
+	w.WantEvents(story.Punished("a")...)
+	kit.Equal(t, "members", bot.Members(list), []string{fakenet.DID("a")})
+	w.Want("SELECT DISTINCT state FROM actions", "sent")
 }

@@ -94,15 +94,33 @@ func (f *finds) match(text rules.Text, at time.Time) (matches []model.Match) {
 
 // takeAccount also notes that an account which has matched before no longer does.
 func (f *finds) takeAccount(text rules.Text, at time.Time) (matched bool) {
-	timeouts := f.scan.Summary.Timeouts
+	timeouts, state := f.scan.Summary.Timeouts, f.scan.state
 	matches := f.match(text, at)
 	if f.scan.Summary.Timeouts > timeouts { // an untested rule has not stopped matching
 		f.matches = append(f.matches, matches...)
-	} else if watched := f.scan.state.Watched; len(matches) > 0 || watched[text.DID] {
-		watched[text.DID] = true
-		f.accounts[accountKey{text.DID, text.Target == rules.Handles}] = accountFind{at, matches}
+	} else if len(matches) > 0 || state.Watched[text.DID] || len(state.Unexplained[text.DID]) > 0 {
+		key := accountKey{text.DID, text.Target == rules.Handles}
+		state.Watched[text.DID] = true
+		f.accounts[key] = accountFind{at, slices.Concat(matches, f.lapsed(text, at, matches, f.accounts[key].matches))}
 	}
 	return len(matches) > 0
+}
+
+// lapsed returns what a withdrawal could rest on, where the database may lack the match behind the label: one from earlier
+// in this run, or one that only the label tells of.
+func (f *finds) lapsed(text rules.Text, at time.Time, matches, earlier []model.Match) (lapsed []model.Match) {
+	for _, finding := range f.matcher.Unlabeling(text) {
+		isOfRule := func(match model.Match) bool { return match.Rule == finding.Rule }
+		match, before := finding.Match(text), slices.IndexFunc(earlier, isOfRule)
+		if before >= 0 {
+			match = earlier[before]
+		}
+		mayBeLabeled := before >= 0 || slices.Contains(f.scan.state.Unexplained[text.DID], finding.Label)
+		if match.Lapsed, match.EventAt = true, at; mayBeLabeled && !slices.ContainsFunc(matches, isOfRule) {
+			lapsed = append(lapsed, match)
+		}
+	}
+	return lapsed
 }
 
 func (f *finds) takePost(content model.Content, at time.Time) {

@@ -60,23 +60,21 @@ func (s *scan) commitImages(fetched hydrate.Result) error {
 			results[result.BlobCID] = result
 		}
 	}
-	var matched model.Content // the plan finds the matches again, and records them
+	var matched model.Content
+	var matches []model.Match
 	dropped := 0
 	for _, post := range s.waiting {
-		switch verdict := s.judge(post, results); verdict {
-		case knownImage:
+		if found, left := s.judge(post, results); len(found) > 0 {
 			matched.Add(post.content)
-		case untried, failed:
-			if !s.requeue(post.ScanItem, verdict == failed) {
-				dropped++
-			}
-		case harmless:
+			matches = append(matches, found...)
+		} else if left != nothing && !s.requeue(post.ScanItem, left == failed) {
+			dropped++
 		}
 	}
 	s.drop(dropped, "their servers kept failing")
 	s.Summary.Counts = s.Summary.Plus(model.Counts{Images: fetched.Counts.Images, Posts: len(matched.Posts), Matched: len(matched.Posts)})
 	return s.Commit(s.reading, func(tx *store.Tx) error {
-		if _, err := tx.SaveScan(matched, store.Scanned{Queue: s.requeued}); err != nil {
+		if _, err := tx.SaveScan(matched, store.Scanned{Matches: matches, Queue: s.requeued}); err != nil {
 			return err
 		}
 		if err := tx.SaveAccounts(fetched.Accounts); err != nil {
@@ -107,17 +105,16 @@ func (s *scan) stillWaiting() (waiting []waitingPost) {
 	return waiting
 }
 
-// imageVerdict is what came of a waiting post's images. Of several, the later counts.
-type imageVerdict int
+// leftover is what is left to do about a waiting post's images. Of several, the later counts.
+type leftover int
 
 const (
-	harmless imageVerdict = iota
+	nothing leftover = iota
 	untried
 	failed
-	knownImage
 )
 
-func (s *scan) judge(post waitingPost, results map[string]model.Download) (verdict imageVerdict) {
+func (s *scan) judge(post waitingPost, results map[string]model.Download) (matches []model.Match, left leftover) {
 	for _, ref := range post.content.Blobs() {
 		result, tried := results[ref.BlobCID]
 		if !tried {
@@ -125,13 +122,16 @@ func (s *scan) judge(post waitingPost, results map[string]model.Download) (verdi
 		}
 		switch {
 		case !ref.IsImage || ref.SHA256 == "":
-		case len(s.images.Match(rules.Image{DID: post.DID, Hashes: result.Hashes})) > 0:
-			return knownImage
+			continue
 		case !tried || result.Reason == model.RateLimited:
-			verdict = max(verdict, untried)
+			left = max(left, untried)
 		case result.State == model.Pending || result.State == model.Failed:
-			verdict = failed
+			left = failed
+		}
+		for _, match := range s.images.Match(rules.Image{URI: post.URI, DID: post.DID, Kind: "post", BlobCID: ref.BlobCID, Hashes: result.Hashes}) {
+			match.EventAt = post.EventAt
+			matches = append(matches, match)
 		}
 	}
-	return verdict
+	return matches, left
 }

@@ -12,6 +12,7 @@ import (
 	"skywatch/internal/model"
 	"skywatch/internal/run"
 	"skywatch/internal/runner"
+	"skywatch/moderate"
 	"skywatch/moderate/rules"
 	"skywatch/store"
 )
@@ -74,7 +75,13 @@ func (s *scan) load(tx *store.Tx) (err error) {
 	if s.reading, err = s.lastReading(tx); err != nil {
 		return err
 	}
-	s.state, err = tx.ScanState()
+	var withdrawable []string
+	for _, rule := range s.Moderator.Rules.ContentRules() {
+		if rule.Does(model.Unlabel) {
+			withdrawable = append(withdrawable, rule.Label)
+		}
+	}
+	s.state, err = tx.ScanState(s.Settings.LabelerDID, withdrawable)
 	return err
 }
 
@@ -86,15 +93,11 @@ func (s *scan) lastReading(tx *store.Tx) (reading runner.Reading, err error) {
 	}
 	for _, stream := range s.Known {
 		if slices.Contains(urls, stream.URL) || len(urls) == 0 && stream.Src != "" {
-			reading.Streams, reading.Behind = append(reading.Streams, stream), reading.Behind || !stream.Settled
+			reading.Streams = append(reading.Streams, stream)
 		}
 	}
-	if !s.Settings.VerifySignatures {
-		return reading, nil
-	}
-	unchecked, err := tx.UncheckedLabels(1) // a followed labeler's, if there is one
-	for _, label := range unchecked {
-		reading.Unchecked = label.Src == s.Settings.LabelerDID || reading.Streams.Include(label.Src)
+	if s.Settings.VerifySignatures {
+		reading.Unchecked, err = tx.UncheckedSources()
 	}
 	return reading, err
 }
@@ -109,6 +112,9 @@ func (s *scan) commit() error {
 	s.drop(s.finds.waiting.dropped+s.finds.identities.dropped, "the queue (MAX_SCAN_QUEUE) was full")
 	return s.Commit(s.reading, func(tx *store.Tx) (err error) {
 		if s.Summary.Erased, err = tx.SaveScan(s.content, s.finds.scanned(queue)); err != nil {
+			return err
+		}
+		if err := moderate.Hold(tx, s.finds.matcher.Runaways()); err != nil {
 			return err
 		}
 		if err := tx.SaveAccounts(s.accounts); err != nil {

@@ -59,6 +59,7 @@ func TestScanKeepsOnlyMatchesAndActsOnce(t *testing.T) {
 	w.jet.Commit(a.Post("a kettle of fish"))
 	w.jet.Commit(fakenet.Record{URI: kettle.URI + "x", CID: kettle.CID, JSON: "[]"})
 	w.jet.Commit(w.Account("friend").Post("kettle"))
+	a.Rename("shop.test")
 	w.jet.Handle(a.DID, "Shop.test")
 	kit.Equal(t, "counts", w.scan().Counts, model.Counts{Events: 5, Malformed: 2, Matched: 4, Posts: 3, Planned: 3, Sent: 3})
 	kit.Equal(t, "counts of the next run", w.scan().Counts, model.Counts{})

@@ -1,11 +1,16 @@
 package store
 
-import "skywatch/internal/model"
+import (
+	"time"
+
+	"skywatch/internal/model"
+)
 
 // ActionFilter selects actions. An empty field selects all.
 type ActionFilter struct {
 	State, Subject string
 	Limit          int
+	PlannedSince   time.Time
 }
 
 // Actions returns actions, newest first.
@@ -25,14 +30,19 @@ func (tx *Tx) CancelActions(ids []int64, all bool) (int, error) {
 }
 
 func (tx *Tx) changeActions(name string, ids []int64, all bool) (int, error) {
+	if err := tx.StageIDs(ids); err != nil {
+		return 0, err
+	}
+	return tx.ExecTemplate(name, struct{ All bool }{all})
+}
+
+// StageIDs fills staged_ids.
+func (tx *Tx) StageIDs(ids []int64) error {
 	rows := make([]struct{ ID int64 }, len(ids))
 	for i, id := range ids {
 		rows[i].ID = id
 	}
-	if err := Stage(tx, "staged_ids", rows); err != nil {
-		return 0, err
-	}
-	return tx.ExecTemplate(name, struct{ All bool }{all})
+	return Stage(tx, "staged_ids", rows)
 }
 
 // Replan makes the next plan look at every account.

@@ -4,6 +4,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/bluesky-social/indigo/atproto/syntax"
+
 	"skywatch/internal/model"
 )
 
@@ -39,6 +41,12 @@ func (tx *Tx) SiftLabels(labels []model.Label) ([]model.Label, error) {
 // UncheckedLabels returns stored labels whose signature is still to be verified, newest first.
 func (tx *Tx) UncheckedLabels(limit int) ([]model.Label, error) {
 	return Select[model.Label](tx, "labels/unchecked", struct{ Limit int }{limit})
+}
+
+// UncheckedSources returns the labelers that have such labels.
+func (tx *Tx) UncheckedSources() (sources []syntax.DID, err error) {
+	err = Each(tx, "labels/unchecked_sources", nil, func(label model.Label) { sources = append(sources, label.Src) })
+	return sources, err
 }
 
 // Labels is what a run learned about labels.

@@ -17,14 +17,25 @@ type ScanItem struct {
 
 // ScanState is what a scan must know before it reads.
 type ScanState struct {
-	Forgotten map[string]bool     // by URI or DID
-	Watched   map[syntax.DID]bool // accounts whose handle or profile has ever matched
-	Queue     []ScanItem
+	Forgotten   map[string]bool         // by URI or DID
+	Watched     map[syntax.DID]bool     // accounts whose handle or profile has ever matched
+	Unexplained map[syntax.DID][]string // labels that a rule withdraws, on accounts that have no match for them
+	Queue       []ScanItem
 }
 
-// ScanState reads the ScanState.
-func (tx *Tx) ScanState() (state ScanState, err error) {
-	state.Forgotten, state.Watched = map[string]bool{}, map[syntax.DID]bool{}
+// ScanState reads the ScanState. withdrawable is the labels that rules withdraw. labeler may be empty.
+func (tx *Tx) ScanState(labeler syntax.DID, withdrawable []string) (state ScanState, err error) {
+	state.Forgotten, state.Watched, state.Unexplained = map[string]bool{}, map[syntax.DID]bool{}, map[syntax.DID][]string{}
+	if len(withdrawable) > 0 {
+		params := struct {
+			Labeler syntax.DID
+			Labels  []string
+		}{labeler, withdrawable}
+		note := func(l model.Label) { state.Unexplained[l.DID] = append(state.Unexplained[l.DID], l.Val) }
+		if err := Each(tx, "scan/unexplained", params, note); err != nil {
+			return state, err
+		}
+	}
 	if err := Each(tx, "scan/forgotten", nil, func(s model.Subject) { state.Forgotten[s.URI] = true }); err != nil {
 		return state, err
 	}

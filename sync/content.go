@@ -29,7 +29,7 @@ func (r *round) hydrate() error {
 	defer cancel()
 	if r.catchUp != nil {
 		pipeline.Hurried = r.Settings.MaxDuration > roundDuration
-		if !r.drained.Behind {
+		if !r.reading().IsBehind() {
 			r.meter.BeginContent()
 		}
 		stopWatching := r.catchUp.whenTurnIsWanted(cancel)

@@ -103,7 +103,10 @@ func (r *round) verify() error {
 }
 
 func (r *round) reading() runner.Reading {
-	return runner.Reading{Streams: r.drained.Streams, Behind: r.drained.Behind, Unchecked: r.verified.Unchecked}
+	return runner.Reading{
+		Streams: r.drained.Streams, Unresolved: r.drained.Unresolved, Unchecked: r.verified.Unchecked,
+		IsAdvancing: r.drained.Midway || r.verified.Unfinished,
+	}
 }
 
 func (r *round) readLists() error {

@@ -46,6 +46,9 @@ func (c *checkCommand) Run(a *app) error {
 	var rows [][]string
 	for _, f := range findings {
 		result := "matches: " + strings.Join(f.Actions, ", ")
+		if f.DryRun {
+			result = "matches, as a dry run: " + strings.Join(f.Actions, ", ")
+		}
 		if f.Except != "" {
 			result = "no match: " + f.Except
 		}

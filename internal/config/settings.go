@@ -51,6 +51,7 @@ type Settings struct {
 	DID, LabelerDID syntax.DID
 
 	ApplyActions                                       bool
+	DryRun                                             bool
 	ReportType                                         string
 	ListsFile, TrackedLabelsFile, RulesDir             string
 	HammingThreshold                                   int
@@ -152,6 +153,7 @@ func (s *Settings) definitions() []Definition {
 		{"DID", "", Actions, "The account that hosts the lists; by default the one that writes.", into(&s.DID, "DID", parseDID)},
 		{"LABELER_DID", "", Actions, "Whose Ozone gets the actions; by default the captured labeler.", into(&s.LabelerDID, "DID", parseDID)},
 		{"APPLY_ACTIONS", "false", Actions, "Send actions. Otherwise they are only planned.", into(&s.ApplyActions, "", ParseBool)},
+		{"DRY_RUN", "false", Actions, "Print what sync or scan would plan, and save and send nothing.", into(&s.DryRun, "", ParseBool)},
 		{"REPORT_TYPE", "com.atproto.moderation.defs#reasonOther", Actions, "The reason that reports give; the labeler must accept it.", into(&s.ReportType, "TYPE", parseReportType)},
 		{"MAX_DAILY_LABELS", "2000", Actions, "Most labels to send in 24 hours.", into(&s.MaxDailyLabels, "N", intIn(0, 1e9))},
 		{"MAX_DAILY_REPORTS", "10000", Actions, "Most reports and comments to send in 24 hours.", into(&s.MaxDailyReports, "N", intIn(0, 1e9))},

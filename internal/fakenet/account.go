@@ -102,5 +102,8 @@ func (a *Account) Delete(record Record) { a.network.locked(func() { delete(a.rec
 // SetStatus makes the account "deactivated" or "takendown", or with "" active.
 func (a *Account) SetStatus(status string) { a.network.locked(func() { a.status = status }) }
 
+// Rename changes the account's handle.
+func (a *Account) Rename(handle string) { a.network.locked(func() { a.Handle = handle }) }
+
 // Move takes the account to another PDS. Its old one then knows nothing of it.
 func (a *Account) Move(pds *Server) { a.network.locked(func() { a.pds = pds }) }

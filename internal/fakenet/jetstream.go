@@ -42,12 +42,17 @@ func (j *Jetstream) Raw(json string) {
 	})
 }
 
-func event(did, kind, body string) string {
-	return fmt.Sprintf(`{"did":%q,"time_us":%d,"kind":%q,%[3]q:%s}`, did, time.Now().UnixMicro(), kind, body)
+func event(did, kind, body string) string { return eventAt(time.Now(), did, kind, body) }
+
+func eventAt(at time.Time, did, kind, body string) string {
+	return fmt.Sprintf(`{"did":%q,"time_us":%d,"kind":%q,%[3]q:%s}`, did, at.UnixMicro(), kind, body)
 }
 
 // Commit adds a record's creation, or if it has no JSON its deletion.
-func (j *Jetstream) Commit(record Record) Record {
+func (j *Jetstream) Commit(record Record) Record { return j.CommitAt(time.Now(), record) }
+
+// CommitAt is Commit at an earlier time, though not before the last event.
+func (j *Jetstream) CommitAt(at time.Time, record Record) Record {
 	parts := strings.Split(record.URI, "/")
 	body := fmt.Sprintf(`{"rev":"%d","collection":%q,"rkey":%q,"operation":`, time.Now().UnixNano(), parts[3], parts[4])
 	if record.JSON == "" {
@@ -55,7 +60,7 @@ func (j *Jetstream) Commit(record Record) Record {
 	} else {
 		body += fmt.Sprintf(`"create","cid":%q,"record":%s}`, record.CID, record.JSON)
 	}
-	j.Raw(event(parts[2], "commit", body))
+	j.Raw(eventAt(at, parts[2], "commit", body))
 	return record
 }
 

@@ -41,7 +41,7 @@ type Label struct {
 	Forged        bool // signed, but not over these fields
 	Unsigned      bool
 
-	tool string // that sent the event behind it
+	tool string // the modTool of the event behind it, as JSON
 }
 
 // AddLabeler starts a labeler.
@@ -80,9 +80,11 @@ func (l *Labeler) Hold(labels ...Label) (commit func()) {
 
 func (l *Labeler) draw(labels ...Label) row {
 	l.seq++
+	labels = slices.Clone(labels)
 	encoded := make([][]byte, len(labels))
-	for i, label := range labels {
-		encoded[i] = l.Encode(label)
+	for i := range labels {
+		labels[i].Cts = cmp.Or(labels[i].Cts, time.Now())
+		encoded[i] = l.Encode(labels[i])
 	}
 	r := row{seq: l.seq, frame: LabelsFrame(l.seq, encoded...)}
 	if len(labels) == 1 && !labels[0].Forged {

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"encoding/json"
 	"time"
 
 	"github.com/bluesky-social/indigo/atproto/syntax"
@@ -18,19 +19,42 @@ const (
 	Report     ActionKind = "report"
 	Comment    ActionKind = "comment"
 	Takedown   ActionKind = "takedown"
+	Restore    ActionKind = "reverse_takedown"
+)
+
+// IsAdverse reports whether the kind is against an account, as opposed to taking something back.
+func (k ActionKind) IsAdverse() bool { return k != ListRemove && k != Unlabel && k != Restore }
+
+// TakedownLabel is the label that stands for a takedown, and SuspendLabel for one that will end.
+const (
+	TakedownLabel = "!takedown"
+	SuspendLabel  = "!suspend"
+)
+
+// The values of actions.source, and of matches.source.
+const (
+	ByThreshold = "threshold"
+	ByImage     = "image"
+	ByText      = "text"
+	ByUndo      = "undo"
 )
 
 // ActionState is how far an action has come.
 type ActionState string
 
-// The values of actions.state that delivery sets. Planning adds "dropped".
+// The values of actions.state.
 const (
 	Planned   ActionState = "planned"
 	Sending   ActionState = "sending" // recorded as about to be sent, so it may have been
 	Sent      ActionState = "sent"
 	GivenUp   ActionState = "failed"
 	Cancelled ActionState = "cancelled"
+	Dropped   ActionState = "dropped"
+	DryRun    ActionState = "dry_run" // only shown
 )
+
+// IsOpen reports whether an action in this state may still be sent.
+func (s ActionState) IsOpen() bool { return s == Planned || s == Sending || s == GivenUp }
 
 // Action is a row of the outbox.
 type Action struct {
@@ -56,6 +80,54 @@ type Action struct {
 	Attempts    int         `json:"attempts"` // failures since the last retry by hand
 	Failures    int         `json:"failures"`
 	NextTryAt   time.Time   `json:"next_try_at,omitzero"`
+	UpdatedAt   time.Time   `json:"-"`
+	RuleName    string      `json:"rule_name,omitempty"`
+	BlobCids    []string    `json:"blob_cids,omitempty"` // that a takedown names
+	EventAt     time.Time   `json:"event_at,omitzero"`   // when the account did what this answers
+	ClearedAt   time.Time   `json:"cleared_at,omitzero"` // when the label last ended, as far as the plan knew
+	UndoneAt    time.Time   `json:"undone_at,omitzero"`
+}
+
+// Evidence is why an action was planned.
+type Evidence struct {
+	Why string `json:"why"`
+
+	// Of a match.
+	URI      string `json:"uri,omitempty"`
+	Field    string `json:"field,omitempty"`
+	Text     string `json:"text,omitempty"`
+	BlobCID  string `json:"blob_cid,omitempty"`
+	Hash     string `json:"hash,omitempty"`
+	RuleHash string `json:"rule_hash,omitempty"`
+	Distance *int   `json:"distance,omitempty"`
+
+	// Of a threshold.
+	Posts     int      `json:"posts,omitempty"`
+	Threshold int      `json:"threshold,omitempty"`
+	Labels    []string `json:"labels,omitempty"`
+	Latest    []string `json:"latest,omitempty"`
+}
+
+// JSON is the evidence as an Action holds it.
+func (e Evidence) JSON() RawJSON {
+	data, _ := json.Marshal(e) // plain data
+	return RawJSON(data)
+}
+
+// Reasons reads the action's evidence.
+func (a Action) Reasons() (evidence Evidence) {
+	_ = json.Unmarshal([]byte(a.Evidence), &evidence) // the column holds only JSON, or nothing
+	return evidence
+}
+
+// Ruling is an event in Ozone that gave or withdrew a subject's labels. A takedown counts as its label.
+type Ruling struct {
+	ID             int64
+	Subject        string
+	At, Until      time.Time // Until is zero unless what it gave expires
+	Gave, Withdrew []string
+	IsOurs         bool
+	Source         string // of our action, if the event tells
 }
 
 // RawJSON is JSON in a string.
@@ -92,4 +164,6 @@ type Match struct {
 	Text     string
 	EventAt  time.Time
 	FoundAt  time.Time
+	Lapsed   bool // the handle or profile no longer has it
+	DryRun   bool // found by a rule that was only being tried
 }

@@ -91,3 +91,12 @@ type QueuedSubject struct {
 	LabeledAt time.Time // the time of its newest label
 	Covered   bool      // by NEVER_FETCH_LABELS
 }
+
+// Link is the subject's page on bsky.app: the post's, or else its account's.
+func (s Subject) Link() string {
+	link := "https://bsky.app/profile/" + s.DID.String()
+	if s.Kind == KindPost {
+		link += "/post/" + syntax.ATURI(s.URI).RecordKey().String()
+	}
+	return link
+}

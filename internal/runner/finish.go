@@ -35,6 +35,9 @@ func (r *Run) saveRun(tx *store.Tx) (err error) {
 
 // Sweep deletes the stored blobs that the commit left unused.
 func (r *Run) Sweep() error {
+	if r.Settings.DryRun { // the real database still names them
+		return nil
+	}
 	ctx, cancel := r.AfterCommit(1)
 	defer cancel()
 	if _, err := upkeep.Sweep(ctx, r.Settings, r.DB, r.unused); err != nil && ctx.Err() == nil {

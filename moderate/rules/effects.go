@@ -11,13 +11,13 @@ import (
 
 // Effect is one thing that a rule does on a match.
 type Effect struct {
-	Rule    string
-	Val     string
-	Kind    model.ActionKind
-	OnPost  bool // or else on its author
-	Comment string
-	Hours   int
+	Kind   model.ActionKind
+	OnPost bool // or else on its author
+	Hours  int
 }
+
+// Track is the effect of trackOnly, which thresholds read and nothing sends.
+const Track model.ActionKind = "track"
 
 // effectFlag is a field that switches an effect on.
 type effectFlag struct {
@@ -45,6 +45,9 @@ func (e *entry) effects(flags ...effectFlag) (effects []Effect) {
 
 // ContentRule is what rules that look at content have in common.
 type ContentRule struct {
+	Options
+	Where   string
+	Comment string
 	ID      string // changes with what the rule matches, not with what it does
 	Label   string
 	Effects []Effect
@@ -60,15 +63,12 @@ func (r ContentRule) Does(kind model.ActionKind) bool {
 func (e *entry) contentRule(what any, flags ...effectFlag) ContentRule {
 	rule := ContentRule{Label: e.label("label"), Effects: e.effects(flags...), Exempt: e.exemptDIDs()}
 	rule.ID = rule.Label + "#" + Digest(what)
-	comment := e.text("comment")
-	for i := range rule.Effects {
-		rule.Effects[i].Rule, rule.Effects[i].Val, rule.Effects[i].Comment = rule.ID, rule.Label, comment
-		// Whether a moderator has overruled the rule shows only in these.
-		if kind := rule.Effects[i].Kind; kind == model.AddLabel {
-			e.needs("label", rule.Label)
-		} else if kind == model.Takedown {
-			e.needs("label", rule.Label, "!takedown", "!suspend")
-		}
+	rule.Comment, rule.Options, rule.Where = e.text("comment"), e.options(), e.where
+	// Whether a moderator has overruled the rule shows only in these.
+	if rule.Does(model.Takedown) {
+		e.needs("label", rule.Label, model.TakedownLabel, model.SuspendLabel)
+	} else if rule.Does(model.AddLabel) {
+		e.needs("label", rule.Label)
 	}
 	return rule
 }

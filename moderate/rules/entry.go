@@ -24,16 +24,14 @@ type ruleFile struct {
 	optional bool
 }
 
-// readEntries parses each entry of a rule file. Problems go to the rules, all of them, each naming file, entry and field.
-func readEntries[T any](set *Set, file ruleFile, parse func(*entry) T) (all []T) {
+// entries opens a rule file. Problems go to the set, all of them, each naming file, entry and field.
+func (set *Set) entries(file ruleFile) (all []*entry) {
 	values, err := readArray(file)
 	if err != nil {
 		set.problems = append(set.problems, fmt.Errorf("%s: %w", file.path, err))
 	}
 	for i, value := range values {
-		e := &entry{rules: set, value: value, index: i, where: fmt.Sprintf("%s: entry %d", file.path, i+1)}
-		all = append(all, parse(e))
-		e.checkUnused()
+		all = append(all, &entry{rules: set, value: value, where: fmt.Sprintf("%s: entry %d", file.path, i+1)})
 	}
 	return all
 }
@@ -64,7 +62,6 @@ func readArray(file ruleFile) ([]gjson.Result, error) {
 type entry struct {
 	rules  *Set
 	value  gjson.Result
-	index  int
 	where  string
 	asked  []string
 	failed bool
@@ -112,7 +109,8 @@ func (e *entry) checkUnused() {
 		if slices.Contains(known, fold(key.Str)) || strings.HasPrefix(key.Str, "_") {
 			continue
 		}
-		if meant := text.Nearest(fold(key.Str), known, 2); meant != "" {
+		// A misspelt name changes nothing, and people's own keys, such as note, are near it.
+		if meant := text.Nearest(fold(key.Str), known, 2); meant != "" && meant != "name" {
 			e.failed = false
 			e.fail(text.Excerpt(key.Str), "no such field: did you mean %s?", e.asked[slices.Index(known, meant)])
 		} else {

@@ -99,7 +99,7 @@ func (m ImageMatcher) Match(image Image) (matches []model.Match) {
 				return
 			}
 			match := model.Match{
-				Rule: rule.ID, Source: "image", Label: rule.Label, URI: image.URI, DID: image.DID, BlobCID: image.BlobCID,
+				Rule: rule.ID, Source: model.ByImage, Label: rule.Label, URI: image.URI, DID: image.DID, BlobCID: image.BlobCID,
 				Field: strings.Replace(image.Kind, "post", "image", 1), Hash: algorithm.Of(image.Hashes), RuleHash: known.digits[i], Distance: distance,
 			}
 			if at := slices.IndexFunc(matches, func(m model.Match) bool { return m.Rule == rule.ID }); at < 0 {

@@ -24,7 +24,7 @@ type Set struct {
 	Needed     []string
 	Lists      []List
 	Thresholds []Threshold
-	// Allowed is the accounts on which no rule acts.
+	// Allowed is the accounts against which no rule acts.
 	Allowed []syntax.DID
 
 	settings *config.Settings
@@ -44,23 +44,31 @@ func Load(settings *config.Settings) (*Set, error) {
 	if _, err := os.Stat(settings.RulesDir); err != nil && settings.RulesDir != "rules" {
 		set.problems = append(set.problems, fmt.Errorf("RULES_DIR: %w", err))
 	}
-	set.Lists = readEntries(set, named(settings.ListsFile, "lists.json"), parseList)
-	set.Thresholds = readEntries(set, named(settings.TrackedLabelsFile, "tracked-labels.json"), parseThreshold)
-	set.images = readEntries(set, inDir("blobs.json"), parseImageRule)
+	var disabled []*entry
+	set.Lists, disabled = readRules(set, named(settings.ListsFile, "lists.json"), parseList)
+	pausePruning(set.Lists, disabled)
+	set.Thresholds, _ = readRules(set, named(settings.TrackedLabelsFile, "tracked-labels.json"), parseThreshold)
+	set.images, _ = readRules(set, inDir("blobs.json"), parseImageRule)
 	for _, target := range []Target{Posts, Handles, Profiles} {
-		set.texts = append(set.texts, readEntries(set, inDir(string(target)+".json"), target.parse)...)
+		texts, _ := readRules(set, inDir(string(target)+".json"), target.parse)
+		set.texts = append(set.texts, texts...)
 	}
-	set.Allowed = readEntries(set, inDir("allow.json"), func(e *entry) syntax.DID {
-		if e.value.IsObject() {
-			e.optionalText("comment")
-			return e.did("did", e.text("did"))
-		}
-		return e.did("did", e.value.String())
-	})
+	for _, e := range set.entries(inDir("allow.json")) {
+		set.Allowed = append(set.Allowed, parseAllowed(e))
+		e.checkUnused()
+	}
 	if len(set.problems) > 0 {
 		return nil, &config.Error{Err: errors.Join(set.problems[:min(len(set.problems), model.MaxRemarks)]...)}
 	}
 	return set, nil
+}
+
+func parseAllowed(e *entry) syntax.DID {
+	if e.value.IsObject() {
+		e.optionalText("comment")
+		return e.did("did", e.text("did"))
+	}
+	return e.did("did", e.value.String())
 }
 
 // CanScan reports whether any rule looks at content.
@@ -72,9 +80,8 @@ func (set *Set) HasEvents() bool { return len(set.Thresholds) > 0 || set.CanScan
 // Any reports whether there is a rule at all.
 func (set *Set) Any() bool { return len(set.Lists) > 0 || set.HasEvents() }
 
-// ContentRules lists the image rules and then the text rules. It is never nil, which would have another Digest.
-func (set *Set) ContentRules() []ContentRule {
-	all := []ContentRule{}
+// ContentRules lists the image rules and then the text rules.
+func (set *Set) ContentRules() (all []ContentRule) {
 	for _, rule := range set.images {
 		all = append(all, rule.ContentRule)
 	}
@@ -82,6 +89,21 @@ func (set *Set) ContentRules() []ContentRule {
 		all = append(all, rule.ContentRule)
 	}
 	return all
+}
+
+// IDsNamed returns the ids, as in actions.rule, of the content rules and thresholds that have this name or id.
+func (set *Set) IDsNamed(name string) (ids []string) {
+	for _, rule := range set.ContentRules() {
+		if rule.Name == name || rule.ID == name {
+			ids = append(ids, rule.ID)
+		}
+	}
+	for _, rule := range set.Thresholds {
+		if rule.Name == name || rule.Rule == name {
+			ids = append(ids, rule.Rule)
+		}
+	}
+	return ids
 }
 
 // CheckAccounts reports a setting that these rules need before they can be planned or applied.
@@ -109,7 +131,7 @@ func (e *entry) needs(field string, labels ...string) {
 	}
 }
 
-// Digest names values by their JSON. Databases hold digests, so the exported fields of rules keep their names and order.
+// Digest names values by their JSON. Databases hold the digests in rules' ids, so what goes into those must not change.
 func Digest(values ...any) string {
 	hash := sha256.New()
 	_ = json.NewEncoder(hash).Encode(values) // plain data

@@ -1,6 +1,7 @@
 package rules
 
 import (
+	"encoding/json"
 	"errors"
 	"strings"
 	"testing"
@@ -34,7 +35,9 @@ func TestExamplesLoadHoweverTheyAreSaved(t *testing.T) {
 		kit.Check(t, err)
 		kit.Equal(t, "warnings", rules.Warnings, nil)
 		kit.Equal(t, "entries", []int{len(rules.Lists), len(rules.Thresholds), len(rules.images), len(rules.texts), len(rules.Allowed)}, []int{3, 2, 2, 5, 2})
-		got := Digest(rules.Lists, rules.Thresholds, rules.ContentRules(), rules.Allowed)
+		asJSON, err := json.Marshal([]any{rules.Lists, rules.Thresholds, rules.ContentRules(), rules.Allowed})
+		kit.Check(t, err)
+		got := strings.ReplaceAll(string(asJSON), w.Dir, "")
 		if want == "" {
 			want = got
 		}
@@ -42,15 +45,14 @@ func TestExamplesLoadHoweverTheyAreSaved(t *testing.T) {
 	}
 }
 
-// Databases hold these. A new id or digest would make every match and plan look new.
-func TestIDsAndDigestsAreThoseReleased(t *testing.T) {
+// Databases hold these. A new id would make every match look new.
+func TestIDsAreThoseReleased(t *testing.T) {
 	w := kit.NewWorld(t)
 	w.Write("tracked-labels.json", `[{"label":["spam","scam"],"threshold":3,"windowDays":7,"accountLabel":"repeat","accountComment":"c"}]`)
 	w.Write("rules/blobs.json", `[{"label":"known","comment":"c","phashes":["A5C3E1978B6D4F20"],"takedownPost":true,"ignoreDID":["did:plc:a"]}]`)
 	w.Write("rules/posts.json", `[{"label":"kettle","comment":"c","check":"/kettle/i","whitelist":"fish","language":"eng","toLabel":true,"duration":24}]`)
 	w.Write("rules/handles.json", `[{"label":"pot","comment":"c","check":"pot","normalize":true}]`)
 	w.Write("rules/profiles.json", `[{"label":"pan","comment":"c","check":"pan","description":true,"reportAcct":true}]`)
-	w.Write("rules/allow.json", `["did:plc:b"]`)
 	rules, err := Load(w.Settings())
 	kit.Check(t, err)
 	ids := []string{rules.Thresholds[0].Rule}
@@ -58,9 +60,6 @@ func TestIDsAndDigestsAreThoseReleased(t *testing.T) {
 		ids = append(ids, rule.ID)
 	}
 	kit.Equal(t, "ids", strings.Join(ids, " "), "scam,spam>repeat known#e5e87dd0e67b kettle#9d414afb32b9 pot#a01f20d87dd9 pan#498bcf187835")
-	kit.Equal(t, "digest", Digest(rules.Thresholds, rules.ContentRules(), rules.Allowed), "6a3908f639cc")
-	var none Set
-	kit.Equal(t, "digest of no rules", Digest(none.Thresholds, none.ContentRules(), none.Allowed), "9e99d31ffedd")
 }
 
 func TestInvalidFilesNameEntryAndField(t *testing.T) {

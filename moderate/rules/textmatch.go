@@ -5,9 +5,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/bluesky-social/indigo/atproto/syntax"
-	"github.com/tidwall/gjson"
-
 	"skywatch/internal/jsregex"
 	"skywatch/internal/model"
 	"skywatch/internal/text"
@@ -19,61 +16,6 @@ const maxTimeouts = 20
 // ruleTime is what one rule may take over all the fields of one text, of which a post can have thousands.
 const ruleTime = 250 * time.Millisecond
 
-// Text is a post, a handle or a profile, as rules see it.
-type Text struct {
-	Target Target
-	URI    string
-	DID    syntax.DID
-	Langs  []string // as its author declared
-	prose  string   // the author's own words, which decide the language
-	fields []field
-}
-
-type field struct{ name, text string }
-
-// PostText is a post's text, links, link card and alt text. No link is ever fetched.
-func PostText(post model.Post) Text {
-	t := Text{Target: Posts, URI: post.URI, DID: post.DID, prose: post.Text, fields: []field{{"text", post.Text}}}
-	add := func(name, text string) {
-		if text != "" {
-			t.fields = append(t.fields, field{name, text})
-		}
-	}
-	for _, lang := range gjson.Parse(post.Langs).ForEach {
-		t.Langs = append(t.Langs, lang.Str)
-	}
-	for _, facet := range gjson.Parse(post.Facets).ForEach {
-		for _, feature := range facet.Get("features").ForEach {
-			add("link", feature.Get("uri").Str)
-		}
-	}
-	if strings.Contains(post.Embeds, "external") {
-		for _, path := range []string{"0.external", "0.media.external"} {
-			card := gjson.Get(post.Embeds, path)
-			add("card link", card.Get("uri").Str)
-			add("card title", card.Get("title").Str)
-			add("card description", card.Get("description").Str)
-		}
-	}
-	for _, blob := range post.Blobs {
-		add("alt text", blob.Alt)
-	}
-	return t
-}
-
-// HandleText is an account's handle.
-func HandleText(did syntax.DID, handle string) Text {
-	return Text{Target: Handles, URI: did.String(), DID: did, fields: []field{{"handle", handle}}}
-}
-
-// ProfileText is a profile's name and description.
-func ProfileText(p model.Profile) Text {
-	both := strings.TrimSpace(p.DisplayName + " " + p.Description)
-	return Text{Target: Profiles, URI: p.DID.String(), DID: p.DID, prose: both, fields: []field{
-		{"displayName", p.DisplayName}, {"description", p.Description}, {bothFields, both},
-	}}
-}
-
 // Finding is a rule whose pattern was found in a text, or could not be searched for.
 type Finding struct {
 	Rule    string   `json:"rule"`
@@ -84,18 +26,23 @@ type Finding struct {
 	Actions []string `json:"actions"`
 	// Except says why the rule does not match after all.
 	Except   string `json:"except,omitempty"`
+	DryRun   bool   `json:"dry_run,omitempty"`
 	TimedOut bool   `json:"-"`
 }
 
 // Match is the finding as evidence.
 func (f Finding) Match(t Text) model.Match {
-	return model.Match{Rule: f.Rule, Source: "text", Label: f.Label, URI: t.URI, DID: t.DID, Field: f.Field, Text: strings.Clone(text.Clip(f.Text, 300))}
+	return model.Match{
+		Rule: f.Rule, Source: model.ByText, Label: f.Label, URI: t.URI, DID: t.DID, Field: f.Field,
+		Text: strings.Clone(text.Clip(f.Text, 300)), DryRun: f.DryRun,
+	}
 }
 
 // TextMatcher applies the text rules. It is not safe for concurrent use.
 type TextMatcher struct {
 	groups   []*ruleGroup
 	timeouts map[*textRule]int
+	matched  map[*textRule]int
 }
 
 // ruleGroup is the rules that see the same text.
@@ -105,11 +52,12 @@ type ruleGroup struct {
 	rules     []*textRule
 	sieve     *jsregex.Sieve
 	mayMatch  []bool
+	tested    int
 }
 
 // TextMatcher makes a matcher.
 func (set *Set) TextMatcher() *TextMatcher {
-	m := &TextMatcher{timeouts: map[*textRule]int{}}
+	m := &TextMatcher{timeouts: map[*textRule]int{}, matched: map[*textRule]int{}}
 	for i, rule := range set.texts {
 		at := slices.IndexFunc(m.groups, func(g *ruleGroup) bool { return g.target == rule.target && g.normalize == rule.normalize })
 		if at < 0 {
@@ -139,6 +87,7 @@ func (m *TextMatcher) Find(t Text) (findings []Finding) {
 		if g.target != t.Target {
 			continue
 		}
+		g.tested++
 		fields := t.fields
 		if g.normalize {
 			fields = normalized(fields)
@@ -183,7 +132,7 @@ func (m *TextMatcher) apply(rule *textRule, t Text, fields []field) (f Finding, 
 		}
 		return "", "", false
 	}
-	f = Finding{Rule: rule.ID, Where: rule.where, Label: rule.Label, TimedOut: m.timeouts[rule] >= maxTimeouts}
+	f = Finding{Rule: rule.ID, Where: rule.Where, Label: rule.Label, DryRun: rule.DryRun, TimedOut: m.timeouts[rule] >= maxTimeouts}
 	if f.Field, f.Text, found = search(rule.check); !found && !f.TimedOut {
 		return f, false
 	}
@@ -197,6 +146,8 @@ func (m *TextMatcher) apply(rule *textRule, t Text, fields []field) (f Finding, 
 		f.Except = "the account is exempt"
 	case !rule.fitsLanguage(t, f.Field):
 		f.Except = "it is only for the languages " + strings.Join(rule.languages, ", ")
+	default:
+		m.matched[rule]++
 	}
 	return f, true
 }
@@ -227,4 +178,18 @@ func (r *ContentRule) describe() []string {
 		actions[i] = string(effect.Kind) + " " + target
 	}
 	return actions
+}
+
+// Unlabeling returns, for each rule of the text's kind that withdraws its label, the finding that it would make.
+func (m *TextMatcher) Unlabeling(t Text) (findings []Finding) {
+	for _, g := range m.groups {
+		for _, rule := range g.rules {
+			if g.target != t.Target || !rule.Does(model.Unlabel) {
+				continue
+			}
+			read := slices.IndexFunc(t.fields, func(f field) bool { return rule.tests(f.name) })
+			findings = append(findings, Finding{Rule: rule.ID, Label: rule.Label, Field: t.fields[read].name, DryRun: rule.DryRun})
+		}
+	}
+	return findings
 }

@@ -18,13 +18,9 @@ const (
 	Profiles Target = "profiles"
 )
 
-// track is the effect of trackOnly, which thresholds read and nothing sends.
-const track model.ActionKind = "track"
-
 type textRule struct {
 	ContentRule
 	target           Target
-	where            string
 	check, whitelist *jsregex.Pattern
 	normalize        bool
 	languages        []string
@@ -33,7 +29,7 @@ type textRule struct {
 
 func (t Target) parse(e *entry) textRule {
 	check, whitelist := e.text("check"), e.optionalText("whitelist")
-	rule := textRule{target: t, where: e.where, normalize: e.flag(false, "normalize")}
+	rule := textRule{target: t, normalize: e.flag(false, "normalize")}
 	rule.check, rule.whitelist = e.pattern("check", check), e.pattern("whitelist", whitelist)
 	for _, code := range e.texts("language", "languages") {
 		if rule.languages = append(rule.languages, baseLanguage(code)); baseLanguage(code) == "" {
@@ -61,7 +57,7 @@ func (t Target) parse(e *entry) textRule {
 
 	flags := []effectFlag{reportAcct, commentAcct, {"toLabel labelAcct", model.AddLabel, false, false}, {"unlabel", model.Unlabel, false, false}}
 	if t == Posts {
-		flags = []effectFlag{reportAcct, commentAcct, labelPost, reportPost, {"trackOnly", track, true, false}}
+		flags = []effectFlag{reportAcct, commentAcct, labelPost, reportPost, {"trackOnly", Track, true, false}}
 	}
 	for _, name := range []string{"reportPost", "trackOnly", "unlabel"} {
 		if e.flag(false, name) && (name == "unlabel") == (t == Posts) {

@@ -9,15 +9,18 @@ import (
 
 // Threshold acts on an account that has enough labeled posts within a window of time.
 type Threshold struct {
-	Entry          int    // tells apart entries of one Rule
+	Options
 	Rule           string // stays the same when the numbers or the comment change
 	Labels         []string
 	Threshold      int
 	WindowSeconds  float64
 	AccountLabel   string
 	AccountComment string
-	Kinds          []string
+	Kinds          []model.ActionKind
 }
+
+// Terms changes whenever an edit could make the rule act on a burst that it passed over before.
+func (t Threshold) Terms() string { return Digest(t.Threshold, t.WindowSeconds, t.Kinds, t.DryRun) }
 
 func parseThreshold(e *entry) Threshold {
 	const day, ever = 24 * 60 * 60, 3000 * 365
@@ -37,11 +40,11 @@ func parseThreshold(e *entry) Threshold {
 	}
 	rule.WindowSeconds = cmp.Or(window*unit, days*day, ever*day)
 	for _, effect := range e.effects(effectFlag{"toLabel", model.AddLabel, false, true}, reportAcct, commentAcct) {
-		rule.Kinds = append(rule.Kinds, string(effect.Kind))
+		rule.Kinds = append(rule.Kinds, effect.Kind)
 	}
 	e.needs("accountLabel", rule.AccountLabel)
 	e.needs("label", rule.Labels...)
 	rule.Rule = strings.Join(rule.Labels, ",") + ">" + rule.AccountLabel
-	rule.Entry = e.index
+	rule.Options = e.options()
 	return rule
 }

@@ -35,21 +35,21 @@ type Drain struct {
 
 // Drained is what the streams brought.
 type Drained struct {
-	Streams   model.Streams // as they should be stored
-	Labels    []model.Label // some may be repeats
-	Malformed []model.MalformedLabel
-	Behind    bool // some stream may hold labels that were not read
-	Midway    bool // some stream moved on, and has more
+	Streams    model.Streams // as they should be stored
+	Labels     []model.Label // some may be repeats
+	Malformed  []model.MalformedLabel
+	Unresolved []string // the entries of LABELER that could not be looked up
+	Midway     bool     // some stream moved on, and has more
 }
 
 // Read takes labels until every stream has ended, MaxLabels are taken or ctx ends. Its error is a wrong setting.
 func (d *Drain) Read(ctx context.Context) (Drained, error) {
-	followers, complete, err := d.followers(ctx)
+	followers, unresolved, err := d.followers(ctx)
 	if err != nil {
 		return Drained{}, err
 	}
 	d.share(ctx, followers)
-	drained := Drained{Behind: !complete}
+	drained := Drained{Unresolved: unresolved}
 	for _, f := range followers {
 		d.collect(f, &drained)
 		d.Kept.keep(f.stream, f.connection)
@@ -113,7 +113,6 @@ func (d *Drain) collect(f *follower, into *Drained) {
 	// Silence alone may be a stall. Silence twice at the same place is the end.
 	stream.Settled = stream.Stopped == model.CaughtUp || stream.Stopped == model.Live || stream.Stopped == model.Idle && f.idleAt == stream.Cursor
 	stream.UpdatedAt = model.Now()
-	into.Behind = into.Behind || !stream.Settled
 	into.Midway = into.Midway || !stream.Settled && f.advanced
 	into.Streams = append(into.Streams, stream)
 	d.Report.Stream(stream)

@@ -17,10 +17,9 @@ import (
 // resolveEvery is how long a labeler's address is believed while its stream works.
 const resolveEvery = 6 * time.Hour
 
-// followers makes a follower for each configured stream, at its stored cursor. complete is false if a labeler
+// followers makes a follower for each configured stream, at its stored cursor. unresolved is the labelers that
 // could not be looked up.
-func (d *Drain) followers(ctx context.Context) (followers []*follower, complete bool, err error) {
-	complete = true
+func (d *Drain) followers(ctx context.Context) (followers []*follower, unresolved []string, err error) {
 	add := func(stream model.Stream, trusted bool) {
 		if !slices.ContainsFunc(followers, func(f *follower) bool { return f.stream.URL == stream.URL }) {
 			followers = append(followers, d.newFollower(stream, trusted))
@@ -32,15 +31,15 @@ func (d *Drain) followers(ctx context.Context) (followers []*follower, complete 
 	for _, name := range d.Settings.Labelers {
 		stream, err := d.resolve(ctx, name)
 		if _, misnamed := errors.AsType[*config.Error](err); misnamed {
-			return nil, false, err
+			return nil, nil, err
 		} else if err != nil {
 			d.Report.Outage(name.String(), fmt.Errorf("labeler %s cannot be looked up: %w", name, err))
-			complete = false
+			unresolved = append(unresolved, name.String())
 			continue
 		}
 		add(stream, false) // the address comes from a DID document
 	}
-	return followers, complete, nil
+	return followers, unresolved, nil
 }
 
 // resolve finds a labeler's stream, falling back on the address that it had before.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"runtime"
 	"slices"
 	"sync"
@@ -32,8 +33,8 @@ type Verified struct {
 	Copies   []model.Label // other copies of stored labels, by ID
 	Verdicts []model.Label // stored labels that have now been verified, by ID
 	Invalid  int           // among New and Verdicts
-	// Unchecked means that a followed labeler has labels whose signature is still to be checked.
-	Unchecked bool
+	// Unchecked is the labelers that have labels whose signature is still to be checked.
+	Unchecked []syntax.DID
 	// Unfinished means that signatures are left which a next run could check.
 	Unfinished bool
 }
@@ -53,9 +54,7 @@ func (v Verifier) Verify(ctx context.Context, labels []model.Label, backlog Back
 			verified.Unfinished = true
 			v.Report.Stop(v.Report.Spent())
 		}
-		isOpen := func(l model.Label) bool { return l.Signature == model.Unchecked && v.follows(l.Src) }
-		verified.Unchecked = slices.ContainsFunc(labels, isOpen) || slices.ContainsFunc(earlier, isOpen) ||
-			backlog.HasMore && v.follows(earlier[len(earlier)-1].Src)
+		verified.Unchecked = v.unchecked(labels, backlog)
 	}
 	verified.Verdicts = slices.DeleteFunc(earlier, func(l model.Label) bool { return l.Signature == model.Unchecked })
 	verified.New = slices.DeleteFunc(model.OneOfEach(labels), func(l model.Label) bool {
@@ -75,6 +74,23 @@ func (v Verifier) Verify(ctx context.Context, labels []model.Label, backlog Back
 		v.Report.Warn("%d labels have an invalid signature: they are stored with signature = 'invalid', and count for nothing", n)
 	}
 	return verified
+}
+
+func (v Verifier) unchecked(labels []model.Label, backlog Backlog) []syntax.DID {
+	sources := map[syntax.DID]bool{}
+	for _, list := range [][]model.Label{labels, backlog.Labels} {
+		for _, label := range list {
+			if label.Signature == model.Unchecked {
+				sources[label.Src] = true
+			}
+		}
+	}
+	if backlog.HasMore && v.follows(backlog.Labels[len(backlog.Labels)-1].Src) { // the rest may be any followed labeler's
+		for _, stream := range v.Streams {
+			sources[stream.Src] = true
+		}
+	}
+	return slices.Collect(maps.Keys(sources))
 }
 
 // checkSignatures uses every core. What it does not reach in time stays unchecked for the next run.

@@ -3,13 +3,33 @@
 UPDATE actions SET state = 'sent', receipt = rkey, updated_at = $now
 WHERE state = 'sending' AND kind = 'list_add' AND (list, rkey) IN (SELECT (list, rkey) FROM list_items);
 
--- The label of a labeler that is no longer followed keeps a member, but adds none: it may have been negated since.
+-- Our own labeler's negation wins over anyone's label. The label of a labeler that is not followed, or not read to the
+-- end, keeps a member but adds none: it may have been negated since.
 CREATE OR REPLACE TEMP TABLE covered AS
-SELECT r.list, s.did, bool_or(s.active) AS belongs, bool_or(s.active AND s.src IN r.captured) AS may_join,
-    arg_max(s, (s.active, s.cts)) AS label
-FROM standing s JOIN staged_lists r ON r.label = s.val
-WHERE s.uri = s.did
+WITH s AS (
+    SELECT id, src, did, val, cts, coalesce(bool_or(neg AND src = $labeler) OVER (PARTITION BY did, val), false) AS cleared,
+        neg OR cleared AS is_negated, active AND NOT cleared AS holds
+    FROM standing
+    WHERE uri = did
+)
+SELECT r.list, s.did, r.dry_run, bool_or(s.holds) AS belongs, bool_or(s.holds AND s.src IN r.ready) AS may_join,
+    arg_max({id: s.id, src: s.src, val: s.val, neg: s.is_negated, rule_name: r.name}, (s.holds AND s.src IN r.ready, s.holds, s.cts)) AS label
+FROM s JOIN staged_lists r ON r.label = s.val AND coalesce(r.labeler = s.src, true)
 GROUP BY ALL;
+
+INSERT INTO wanted BY NAME
+SELECT if(dry_run, 'dry_run', 'planned') AS state, 'list_add' AS kind, did AS uri, did, list, label.val AS val, 'list' AS source,
+    list AS rule, label.rule_name AS rule_name, {why: 'has the label ' || label.val, label_id: label.id, src: label.src}::JSON AS evidence,
+    concat_ws(' ', if(dry_run, 'dry', NULL), 'list_add', list, did) AS key
+FROM covered ANTI JOIN list_items USING (list, did)
+WHERE did NOT IN (SELECT did FROM staged_allowed)
+  AND (may_join
+       OR belongs AND (list, did) IN (SELECT (list, did) FROM actions WHERE state = 'sending')
+       -- What was planned stays while its labeler is only behind. It is not sent meanwhile.
+       OR belongs AND list_contains($followed::VARCHAR[], label.src)
+          AND (list, did) IN (SELECT (list, did) FROM actions WHERE state IN ('planned', 'failed')));
+
+DELETE FROM covered WHERE dry_run;
 
 -- If it is no longer wanted, it is taken to exist, so that it is removed.
 INSERT INTO list_items BY NAME
@@ -18,18 +38,11 @@ FROM actions a
 WHERE state = 'sending' AND kind = 'list_add' AND {{in scope}}
   AND NOT EXISTS (FROM covered c WHERE c.list = a.list AND c.did = a.did AND c.belongs);
 
-INSERT INTO wanted BY NAME
-SELECT 'list_add' AS kind, did AS uri, did, list, label.val AS val, 'list' AS source, list AS rule,
-    {why: 'has the label ' || label.val, label_id: label.id, src: label.src}::JSON AS evidence,
-    concat_ws(' ', 'list_add', list, did) AS key
-FROM covered ANTI JOIN list_items USING (list, did)
-WHERE may_join OR belongs AND (list, did) IN (SELECT (list, did) FROM actions WHERE state = 'sending');
-
 CREATE OR REPLACE TEMP TABLE unwanted_items AS
 WITH i AS (
     SELECT *, concat_ws(' ', 'list_remove', list, rkey) AS key
     FROM list_items
-    WHERE list IN (SELECT list FROM staged_lists) AND {{in scope}} AND did NOT IN (SELECT did FROM staged_allowed)
+    WHERE list IN (SELECT list FROM staged_lists WHERE NOT dry_run) AND {{in scope}}
 )
 SELECT i.*, c.label,
     c.did IS NULL AND key NOT IN (SELECT key FROM actions WHERE state IN ('planned', 'sending')) AS newly_pruned
@@ -49,7 +62,8 @@ GROUP BY list
 HAVING 2 * pruned > members;
 
 INSERT INTO wanted BY NAME
-SELECT 'list_remove' AS kind, did AS uri, did, list, rkey, label.val AS val, 'list' AS source, list AS rule, key,
+SELECT 'planned' AS state, 'list_remove' AS kind, did AS uri, did, list, rkey, label.val AS val, 'list' AS source, list AS rule,
+    label.rule_name AS rule_name, key,
     {
         why: coalesce('the label ' || label.val || if(label.neg, ' was negated', ' has expired'), 'pruned: it never had the label'),
         label_id: label.id, src: label.src

@@ -1,28 +1,34 @@
--- Brings the actions in line with the plan, and saves the planner's place. Reads scope and staged_allowed. Trims wanted. Leaves chosen.
-DELETE FROM wanted WHERE did IN (SELECT did FROM staged_allowed);
-
+-- Brings the actions in line with the plan, and saves the planner's place. Reads scope and wanted.
 UPDATE actions
 SET state = 'dropped', updated_at = $now, next_try_at = NULL,
     detail = 'its reason lapsed, or its rule was removed' || if(state = 'sending', '; it may have been sent before that', '')
-WHERE state IN ('planned', 'sending', 'failed') AND (source = 'list') = ($name = 'lists') AND {{in scope}}
+WHERE state IN ('planned', 'sending', 'failed') AND source <> 'undo' AND (source = 'list') = ($name = 'lists') AND {{in scope}}
   AND key NOT IN (SELECT key FROM wanted);
 
-CREATE OR REPLACE TEMP TABLE chosen AS SELECT DISTINCT ON (key) * FROM wanted ORDER BY key, rule, comment;
+DELETE FROM actions WHERE state = 'dry_run' AND (source = 'list') = ($name = 'lists') AND {{in scope}} AND key NOT IN (SELECT key FROM wanted);
 
--- What has not left yet follows the rules as they are now.
+-- What has not arrived yet follows the rules as they are now. A comment opens with its time, which is no change.
 UPDATE actions a
-SET comment = w.comment, hours = w.hours, source = w.source, rule = w.rule, evidence = w.evidence
-FROM chosen w
-WHERE a.key = w.key AND a.state = 'planned'
-  AND (a.rule <> w.rule OR a.comment[22:] IS DISTINCT FROM w.comment[22:] OR a.hours IS DISTINCT FROM w.hours);
+SET comment = w.comment, hours = w.hours, source = w.source, rule = w.rule, rule_name = w.rule_name, val = w.val,
+    evidence = w.evidence, blob_cids = w.blob_cids, event_at = w.event_at, cleared_at = w.cleared_at
+FROM wanted w
+WHERE a.key = w.key AND a.state IN ('planned', 'sending', 'failed', 'dry_run')
+  AND (a.rule, a.rule_name, a.val, a.comment[22:], a.hours, a.blob_cids, a.event_at, a.cleared_at, a.evidence->>'src')
+      IS DISTINCT FROM (w.rule, w.rule_name, w.val, w.comment[22:], w.hours, w.blob_cids, w.event_at, w.cleared_at, w.evidence->>'src');
 
 DELETE FROM planners WHERE name = $name;
 
 INSERT INTO planners VALUES ($name, $fingerprint, (SELECT coalesce(max(id), 0) FROM labels), $now, if($full, $now, $full_at));
 
+INSERT INTO actions BY NAME
+SELECT *, $now AS planned_at, $now AS updated_at
+FROM wanted
+WHERE state = 'dry_run' AND key NOT IN (SELECT key FROM actions WHERE state = 'dry_run')
+ORDER BY did, kind;
+
 -- An event is sent once for ever. A list item may come and go.
 INSERT INTO actions BY NAME
 SELECT *, $now AS planned_at, $now AS updated_at
-FROM chosen
-WHERE key NOT IN (SELECT key FROM actions WHERE state <> 'dropped' AND NOT (state = 'sent' AND source = 'list'))
+FROM wanted
+WHERE state = 'planned' AND key NOT IN (SELECT key FROM actions WHERE state <> 'dropped' AND NOT (state = 'sent' AND source = 'list'))
 ORDER BY did, kind;

@@ -10,5 +10,6 @@ FROM (
     UNION SELECT did FROM profiles WHERE fetched_at > $planned_at
     UNION SELECT did FROM list_items WHERE found_at > $planned_at
     UNION SELECT did FROM actions WHERE updated_at > $planned_at
+    UNION SELECT did FROM actions WHERE state = 'planned' AND kind = 'unlabel' -- it may rest on labels being unread
 )
 WHERE did IS NOT NULL AND NOT $full;

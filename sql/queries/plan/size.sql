@@ -1,2 +1,2 @@
--- How many labels are stored, which decides in how many parts a full plan is made.
-SELECT count(*) AS labels FROM labels;
+-- How many labels and matches are stored, which decides in how many parts a full plan is made. A match weighs more.
+SELECT (SELECT count(*) FROM labels) + 5 * (SELECT count(*) FROM matches) AS size;

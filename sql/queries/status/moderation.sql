@@ -5,12 +5,12 @@ SELECT 'posts_tracked', [label], posts FROM tracked_totals
 UNION ALL
 SELECT 'thresholds_met', [array_to_string(evidence->>'$.labels[*]', ','), val], count(DISTINCT did)
 FROM actions
-WHERE source = 'threshold'
+WHERE source = 'threshold' AND state <> 'dry_run'
 GROUP BY 2
 UNION ALL
 SELECT 'account_actions', [kind, if(source = 'threshold', array_to_string(evidence->>'$.labels[*]', ','), val), success::VARCHAR],
     sum(if(success, (state = 'sent')::INTEGER, failures))::BIGINT
 FROM actions, (VALUES (true), (false)) AS outcome(success)
-WHERE source <> 'list' AND uri = did
+WHERE source <> 'list' AND uri = did AND state <> 'dry_run'
 GROUP BY 2
 ORDER BY ALL;
