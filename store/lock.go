@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -153,7 +154,7 @@ func (db DB) lockExisting(ctx context.Context) (unlock func(), err error) {
 	if unlock, err = db.Lock(ctx); err != nil {
 		return nil, err
 	}
-	if err := db.Migrate(ctx); err != nil {
+	if err := cmp.Or(db.removeCopy(), db.Migrate(ctx)); err != nil {
 		unlock()
 		return nil, err
 	}

@@ -7,8 +7,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/tidwall/gjson"
-
 	"skywatch/internal/config"
 	"skywatch/internal/model"
 	"skywatch/store"
@@ -18,12 +16,13 @@ type actionsCommand struct {
 	List   listActions   `cmd:"" default:"withargs" help:"Show planned, sent and failed actions, newest first, with their reasons."`
 	Retry  retryActions  `cmd:"" help:"Make failed, cancelled or waiting actions due again."`
 	Cancel cancelActions `cmd:"" help:"Keep actions from being sent, or planned again."`
+	Undo   undoActions   `cmd:"" help:"Withdraw labels and reverse takedowns that skywatch sent."`
 }
 
 func (*actionsCommand) topics() []config.Topic { return []config.Topic{config.General} }
 
 type listActions struct {
-	State   string `help:"Only planned, sending, sent, failed, dropped or cancelled ones." enum:",planned,sending,sent,failed,dropped,cancelled" default:"" placeholder:"STATE"`
+	State   string `help:"Only planned, sending, sent, failed, dropped, cancelled or dry_run ones." enum:",planned,sending,sent,failed,dropped,cancelled,dry_run" default:"" placeholder:"STATE"`
 	Subject string `help:"Only those on this account or post." placeholder:"DID|URI"`
 	Limit   uint32 `help:"The most to show." default:"100"`
 }
@@ -45,9 +44,13 @@ func (c *listActions) Run(a *app) error {
 	case len(actions) == int(c.Limit):
 		defer a.log.Info("there may be more: raise --limit")
 	}
+	return a.printActions(actions)
+}
+
+func (a *app) printActions(actions []model.Action) error {
 	var rows [][]string
 	for _, action := range actions {
-		what, why := action.Val, gjson.Get(string(action.Evidence), "why").Str
+		what, why := action.Val, action.Reasons().Why
 		if action.List != "" {
 			what = path.Base(action.List)
 		}

@@ -17,7 +17,7 @@ func TestCheckExplainsAndScoresWithoutSending(t *testing.T) {
 	w.Env = append(append(w.Env, a.LogInEnv()...), "APPLY_ACTIONS=true")
 	w.Write("rules/posts.json", kit.Files(t, "../../examples")["rules/posts.json"])
 
-	kit.Contains(t, w.run(0, "check", "ＦＲＥＥ kettles").Stdout, "posts.json: entry 1", `"FREE kettles"`, "matches: label post")
+	kit.Contains(t, w.run(0, "check", "ＦＲＥＥ kettles").Stdout, "posts.json: entry 1", `"FREE kettles"`, "matches, as a dry run: label post")
 	kit.Contains(t, w.run(0, "check", "Beware of free kettles").Stdout, `no match: its whitelist matches "Beware"`)
 	kit.Contains(t, w.run(0, "check", "it turns out that", "--lang", "de").Stdout, "only for the languages en")
 	kit.Contains(t, w.run(0, "check", "hello").Stdout, "No rule matches")

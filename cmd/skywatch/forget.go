@@ -1,18 +1,13 @@
 package main
 
 import (
-	"bufio"
-	"errors"
 	"fmt"
 	"os"
 	"strings"
-	"time"
 
-	"skywatch/fetch"
 	"skywatch/internal/config"
 	"skywatch/internal/model"
 	"skywatch/internal/text"
-	"skywatch/store"
 	"skywatch/upkeep"
 )
 
@@ -76,19 +71,7 @@ func (c *forgetCommand) confirm(a *app, found upkeep.Recheck) bool {
 		a.log.Info("nothing was erased: add --yes to erase these")
 		return false
 	}
-	fmt.Fprint(os.Stderr, "Erase these for good? [y/N] ")
-	answers := make(chan string, 1)
-	go func() {
-		answer, _ := bufio.NewReader(os.Stdin).ReadString('\n')
-		answers <- strings.TrimSpace(answer)
-	}()
-	select {
-	case answer := <-answers:
-		yes, _ := config.ParseBool(answer)
-		return yes
-	case <-a.ctx.Done():
-		return false
-	}
+	return a.confirms("Erase these for good?")
 }
 
 // forget waits out a run that is under way, which a long check is likely to meet.
@@ -101,10 +84,13 @@ func (a *app) forget(uris []string) (*upkeep.Forgotten, error) {
 			subjects[i].URI = subjects[i].DID.String() // at://did
 		}
 	}
-	for deadline := time.Now().Add(a.settings.MaxDuration); ; {
-		erased, err := upkeep.Forget(a.ctx, a.settings, subjects)
-		if len(uris) == 1 || !errors.Is(err, store.ErrBusy) || time.Now().After(deadline) || !fetch.Sleep(a.ctx, time.Second) {
-			return &erased, err
-		}
+	var erased upkeep.Forgotten
+	erase := func() (err error) {
+		erased, err = upkeep.Forget(a.ctx, a.settings, subjects)
+		return err
 	}
+	if len(uris) == 1 {
+		return &erased, erase()
+	}
+	return &erased, a.whenFree(erase)
 }

@@ -26,7 +26,7 @@ type commands struct {
 	Query    queryCommand    `cmd:"" help:"Run read-only SQL on the database."`
 	Hash     hashCommand     `cmd:"" help:"Print the SHA-256 and perceptual hashes of image files."`
 	Similar  similarCommand  `cmd:"" help:"List captured posts and profiles with a near-duplicate of a picture."`
-	Actions  actionsCommand  `cmd:"" help:"Show, retry or cancel the actions that rules have planned."`
+	Actions  actionsCommand  `cmd:"" help:"Show, retry, cancel or undo the actions that rules have planned."`
 	Scan     scanCommand     `cmd:"" help:"Apply text and image rules to the whole network, from Jetstream."`
 	Check    checkCommand    `cmd:"" help:"Try the text rules on a text, or on the captured posts. Sends nothing."`
 	Export   exportCommand   `cmd:"" help:"Write a training set with train, validation and test splits."`
@@ -91,7 +91,9 @@ func execute(args []string) int {
 				a.log.Warn(note)
 			}
 		}
-		err = command.Run(a)
+		if err = checkDryRun(command, flags); err == nil {
+			err = command.Run(a)
+		}
 	}
 	if _, told := errors.AsType[exitStatus](err); err != nil && !told {
 		logError(a.log, err)

@@ -24,11 +24,7 @@ func (c *scanCommand) Run(a *app) error {
 	if since.After(time.Now()) {
 		return config.Errorf("--since %s is in the future", c.Since)
 	}
-	summary, err := scan.Scan(a.ctx, a.settings, since, a.log)
-	if err != nil {
-		return err
-	}
-	return a.endRun(summary)
+	return a.makeRun(func(settings *config.Settings) (model.Run, error) { return scan.Scan(a.ctx, settings, since, a.log) })
 }
 
 // parseMoment reads a date, a time, or a duration before now. An empty value is the zero time.

@@ -2,6 +2,7 @@ package main
 
 import (
 	"skywatch/internal/config"
+	"skywatch/internal/model"
 	"skywatch/internal/run"
 	"skywatch/sync"
 )
@@ -28,15 +29,11 @@ func (c *syncCommand) Run(a *app) error {
 		UntilCaughtUp: c.UntilCaughtUp, Cursor: c.Cursor, NoHydrate: c.NoHydrate, RetryNow: c.RetryNow, RetryFailed: c.RetryFailed,
 		RereadLists: c.RereadLists, ForcePrune: c.ForcePrune,
 	}
-	endProgress := func() {}
-	if c.UntilCaughtUp {
-		options.Meter = &run.Meter{}
-		endProgress = a.showProgress(options.Meter, !c.NoHydrate)
-	}
-	summary, err := sync.Sync(a.ctx, a.settings, options, a.log)
-	endProgress()
-	if err != nil {
-		return err
-	}
-	return a.endRun(summary)
+	return a.makeRun(func(settings *config.Settings) (model.Run, error) {
+		if c.UntilCaughtUp {
+			options.Meter = &run.Meter{}
+			defer a.showProgress(options.Meter, !c.NoHydrate)()
+		}
+		return sync.Sync(a.ctx, settings, options, a.log)
+	})
 }
