@@ -19,6 +19,7 @@ import (
 
 	"github.com/tidwall/gjson"
 
+	"skywatch/internal/fakenet"
 	kit "skywatch/internal/testkit"
 )
 
@@ -114,6 +115,15 @@ func (m *moderator) wantEvents(t *testing.T, subject string, want ...string) {
 }
 
 func (n *testnet) account() string { return gjson.Get(n.do("account"), "did").Str }
+
+func asRecord(made string) fakenet.Record {
+	return fakenet.Record{URI: gjson.Get(made, "uri").Str, CID: gjson.Get(made, "cid").Str, JSON: gjson.Get(made, "record|@ugly").Raw}
+}
+
+// profile replaces an account's profile with these JSON fields.
+func (n *testnet) profile(did, fields string) fakenet.Record {
+	return asRecord(n.do("profile", fmt.Sprintf(`{"did":%q,%s}`, did, fields)))
+}
 
 func (n *testnet) label(uri, val, more string) {
 	n.do("label", fmt.Sprintf(`{"uri":%q,"val":%q%s}`, uri, val, more))

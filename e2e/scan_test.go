@@ -30,6 +30,10 @@ func TestScan(t *testing.T) {
 	m, u := n.moderator(), n.user(t)
 	frames, err := os.ReadFile("testdata/jetstream-frames.jsonl")
 	kit.Check(t, err)
+	// The accounts are looked up before anything is done about their handle or profile, so they must exist here.
+	named, blocker := gjson.Get(n.do("account", `{"name":"u949fe560"}`), "did").Str, n.account()
+	n.profile(blocker, `"displayName":"Blocker","description":"Blocks the operator"`)
+	frames = []byte(strings.NewReplacer("did:plc:gli4dh74jxyyfmpiypwf6soy", named, "did:plc:c54mvslxyfwv36omazyouhqe", blocker).Replace(string(frames)))
 	shift := time.Now().Add(-10*time.Second).UnixMicro() - gjson.GetBytes(frames, "time_us").Int()
 	for frame := range strings.Lines(string(frames)) {
 		at := gjson.Get(frame, "time_us")
@@ -50,20 +54,17 @@ func TestScan(t *testing.T) {
 	run := kit.Decode[model.Run](t, u.Run(0, "scan", "--since", "1h", "--json").Stdout)
 	kit.Equal(t, "events, malformed, matched, sent", []int{run.Events, run.Malformed, run.Matched, run.Sent}, []int{40, 1, 5, 0})
 
-	const post, blocker = "at://did:plc:esi5g66sbkzb3a5i5h7vcfw5/app.bsky.feed.post/", "did:plc:c54mvslxyfwv36omazyouhqe"
+	const post = "at://did:plc:esi5g66sbkzb3a5i5h7vcfw5/app.bsky.feed.post/"
 	m.wantEvents(t, post+"3n52rypao6k2l", "Label")
 	m.wantEvents(t, post+"3n52ryuidg22l", "Report")
 	m.wantEvents(t, post+"3n52ryprl722l", "Label")
-	m.wantEvents(t, "did:plc:gli4dh74jxyyfmpiypwf6soy", "Comment", "Report")
+	m.wantEvents(t, named, "Comment", "Report")
 	m.wantEvents(t, blocker, "Label")
 	u.db.Want("SELECT state, count(*) FROM actions GROUP BY ALL", "sent|6")
 
 	// Our label is withdrawn when the profile changes, but not once a moderator has given it too.
 	describe := func(description string) {
-		jet.Commit(fakenet.Record{
-			URI: "at://" + blocker + "/app.bsky.actor.profile/self", CID: fakenet.BlobCID(nil),
-			JSON: `{"displayName":"Blocker","description":"` + description + `"}`,
-		})
+		jet.Commit(n.profile(blocker, `"displayName":"Blocker","description":"`+description+`"`))
 		u.Run(0, "scan")
 		u.Run(0, "sync")
 	}
