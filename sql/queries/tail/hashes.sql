@@ -9,8 +9,3 @@ SET ahash = coalesce(b.ahash, s.ahash), storage_path = coalesce(b.storage_path, 
     mimetype = coalesce(b.mimetype, s.mimetype)
 FROM staged_hashes s
 WHERE b.did = s.uri AND b.blob_cid = s.blob_cid AND b.hashed_at IS NULL;
-
--- The pictures take their places in the queue by their owners' labels.
-UPDATE blobs b SET labeled_at = s.labeled_at FROM subjects s WHERE b.state = 'pending' AND b.labeled_at IS NULL AND s.uri = b.post_uri;
-
-UPDATE profile_blobs b SET labeled_at = s.labeled_at FROM subjects s WHERE b.state = 'pending' AND b.labeled_at IS NULL AND s.uri = b.did;
