@@ -20,13 +20,14 @@ func (db DB) Migrate(ctx context.Context) error {
 		version, err = tx.version(db.Path)
 		return err
 	})
-	switch {
-	case errors.Is(err, ErrMissing):
+	if errors.Is(err, ErrMissing) {
 		return db.create(ctx)
-	case err != nil || version == len(scripts.Migrations()):
-		return err
 	}
-	return db.Write(ctx, func(tx *Tx) error { return tx.migrate(version) })
+	// Each has a transaction of its own, because DuckDB cannot alter a table whose rows the transaction has changed.
+	for ; err == nil && version < len(scripts.Migrations()); version++ {
+		err = db.Write(ctx, func(tx *Tx) error { return tx.migrate(version, version+1) })
+	}
+	return err
 }
 
 // MigrateAndWrite is Migrate and then Write, with one open fewer in the usual case of a current database.
@@ -62,7 +63,7 @@ func (db DB) create(ctx context.Context) error {
 		if err := tx.exec("BEGIN"); err != nil {
 			return err
 		}
-		if err := tx.migrate(0); err != nil {
+		if err := tx.migrate(0, len(scripts.Migrations())); err != nil {
 			return err
 		}
 		return tx.exec("COMMIT; CHECKPOINT")
@@ -82,8 +83,8 @@ func removeAll(paths ...string) error {
 	return nil
 }
 
-func (tx *Tx) migrate(from int) error {
-	for i, script := range scripts.Migrations()[from:] {
+func (tx *Tx) migrate(from, to int) error {
+	for i, script := range scripts.Migrations()[from:to] {
 		version := from + i + 1
 		if err := tx.exec(script); err != nil {
 			return fmt.Errorf("migrate to version %d: %w", version, err)
@@ -91,6 +92,9 @@ func (tx *Tx) migrate(from int) error {
 		if err := tx.exec("INSERT INTO schema_migrations VALUES (?, make_timestamp(epoch_us(now())))", version); err != nil {
 			return err
 		}
+	}
+	if to < len(scripts.Migrations()) {
+		return nil
 	}
 	return tx.exec(scripts.Views())
 }
