@@ -32,7 +32,7 @@ var rawTables = []struct{ name, from, time string }{
 	{"records", "records", "fetched_at"},
 	{"blobs", "(SELECT * EXCLUDE (labeled_at) FROM blobs)", "coalesce(hashed_at, queued_at)"},
 	{"profile_blobs", "(SELECT * EXCLUDE (labeled_at) FROM profile_blobs)", "coalesce(hashed_at, queued_at)"},
-	{"matches", "(SELECT * EXCLUDE (dry_run) FROM matches)", "found_at"},
+	{"matches", "(SELECT * EXCLUDE (dry_run, began_at) FROM matches)", "found_at"},
 	{"actions", "(SELECT * EXCLUDE (rule_name, blob_cids, event_at, cleared_at, undone_at) FROM actions)", "updated_at"},
 	{"runs", "runs", "started_at"},
 }

@@ -6,6 +6,7 @@ import (
 	"net/http"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/bluesky-social/indigo/atproto/syntax"
 
@@ -24,8 +25,10 @@ type modTool struct {
 	Meta toolMeta `json:"meta"`
 }
 
+// toolMeta is what Ozone keeps for us, should the database be lost.
 type toolMeta struct {
-	Source string `json:"source"`
+	Source  string    `json:"source"`
+	EventAt time.Time `json:"eventAt,omitzero"`
 }
 
 type ozoneEvent struct {
@@ -77,7 +80,7 @@ func (s *Session) Emit(ctx context.Context, labeler syntax.DID, action model.Act
 		ExternalID string       `json:"externalId"`
 		ModTool    modTool      `json:"modTool"`
 		BlobCIDs   []string     `json:"subjectBlobCids,omitempty"`
-	}{event, subject, s.DID(), "skywatch " + action.Key, modTool{toolName, toolMeta{action.Source}}, action.BlobCids}
+	}{event, subject, s.DID(), "skywatch " + action.Key, modTool{toolName, toolMeta{action.Source, action.EventAt}}, action.BlobCids}
 	if afterRuling != 0 {
 		input.ExternalID += " after " + strconv.FormatInt(afterRuling, 10)
 	}

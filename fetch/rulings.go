@@ -89,6 +89,7 @@ func (v eventView) ruling(asked string) model.Ruling {
 	}
 	if ruling.IsOurs {
 		ruling.Source = gjson.GetBytes(v.ModTool.Meta, "source").Str
+		ruling.EventAt = model.ParseTime(gjson.GetBytes(v.ModTool.Meta, "eventAt").Str)
 	}
 	return ruling
 }

@@ -24,9 +24,13 @@ type eventChannel struct {
 	dueBy     time.Time // so that what is put off is not tried again in the same run
 	forbidden []model.ActionKind
 	accounts  accountLooks
+	forgotten []model.Action // our labels that Ozone has shown in this run, and the database lacked
 }
 
 func (c *eventChannel) next(tx *store.Tx) ([]model.Action, error) {
+	if _, err := store.Merge(tx, "staged_actions", c.forgotten, "outbox/adopt", at()); err != nil {
+		return nil, err
+	}
 	due, err := store.Select[model.Action](tx, "outbox/due", dueParams{Limit: eventsOfAKind, DueBy: c.dueBy, OnlyUndo: c.onlyUndo})
 	if err != nil || len(due) == 0 {
 		return nil, err

@@ -223,6 +223,11 @@ func TestASecondLabelerListsNobodyWhomOursHasCleared(t *testing.T) {
 	kit.Equal(t, "remarks", story.Remarks(w.Drain()), "")
 	w.wantMembers(ours, "ours")
 	w.wantMembers(theirs, "theirs")
+
+	w.Write("lists.json", `[{"label":"spam","rkey":"main","labeler":"`+w.Labeler.DID+`"}]`)
+	other.Negate(fakenet.DID("theirs"), "spam")
+	w.Drain()
+	w.wantMembers(w.list, "ours")
 }
 
 func TestALabelerThatIsDownHoldsUpOnlyWhatReadsIt(t *testing.T) {

@@ -26,8 +26,8 @@ func PreviewUndo(tx *store.Tx, choice Choice) (decide.Undoing, error) {
 	if err != nil {
 		return decide.Undoing{}, err
 	}
-	withdrawals, err := store.Select[model.Action](tx, "outbox/withdrawn", nil)
-	return decide.Undo(chosen, withdrawals, model.Now()), err
+	lastSent, err := store.Select[model.Action](tx, "outbox/last_sent", nil)
+	return decide.Undo(chosen, lastSent, model.Now()), err
 }
 
 // Undo cancels the chosen actions that wait, and puts the reversals of the others in the outbox.

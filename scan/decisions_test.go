@@ -37,6 +37,13 @@ func TestPostsLabeledByOneScanCountByTheirOwnTime(t *testing.T) {
 			kit.Equal(t, "sent", w.scanFrom(time.Now().Add(-time.Hour), model.RunOK).Sent, 6)
 			w.Sync()
 			w.Want("SELECT did FROM actions WHERE val = 'flood'", quick.DID)
+
+			// A rebuilt database learns from Ozone which labels were ours.
+			kit.Check(t, os.Remove(w.Path))
+			w.Sync()
+			w.Sync()
+			w.Want("SELECT state FROM actions WHERE val = 'flood'", "dropped")
+			kit.Equal(t, "events", len(w.Labeler.Events()), 6+1)
 		})
 	}
 }
@@ -152,4 +159,38 @@ func TestEventsCarryCleanTextALinkAndTheBlobs(t *testing.T) {
 	link := strings.NewReplacer("at://", "https://bsky.app/profile/", "app.bsky.feed.post", "post").Replace(post.URI)
 	kit.Contains(t, events[0].Comment, `free\x00kettle`, "\n"+link)
 	kit.Equal(t, "blobs", events[1].Blobs, []string{fakenet.BlobCID(fakenet.JPEG(1))})
+}
+
+func TestAfterARebuildACleanHandleDoesNotClearAProfilesLabel(t *testing.T) {
+	w := newScanWorld(t)
+	w.Write("rules/profiles.json", shops)
+	w.Write("rules/handles.json", `[{"label":"shop","comment":"c","check":"^shop","toLabel":true,"unlabel":true}]`)
+	a := w.Account("a")
+	w.describe(a, "for sale")
+	w.scan()
+	kit.Check(t, os.Remove(w.Path))
+	w.Sync()
+	w.scan()
+	w.jet.Handle(a.DID, "a.test")
+	kit.Contains(t, story.Remarks(w.scan()), "still matches another rule")
+	w.WantEvents("label " + a.DID + " shop")
+}
+
+func TestAnEditThatChangesNothingIsNoNewOffence(t *testing.T) {
+	w := newScanWorld(t)
+	w.Write("rules/profiles.json", shops)
+	a := w.Account("a")
+	w.Labeler.Issue(fakenet.Label{URI: a.DID, Val: "shop", Exp: time.Now().Add(time.Hour)})
+	w.Sync()
+	w.describe(a, "for sale")
+	w.scan()
+	w.Exec("UPDATE labels SET exp = utc_now()") // the hour passes
+	w.describe(a, "for sale")
+	w.scan()
+	w.Want("SELECT count(*) FROM actions", "0")
+	for _, description := range []string{"closed", "for sale"} {
+		w.describe(a, description)
+		w.scan("APPLY_ACTIONS=false")
+	}
+	w.Want("SELECT kind FROM actions", "label")
 }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"maps"
+	"net/http"
 	"os"
 	"path/filepath"
 	"slices"
@@ -105,4 +106,17 @@ func TestNothingIsSentAgainAfterAnUpgrade(t *testing.T) {
 	w.Labeler.Label(w.Account("a").Post("one more").URI, "spam")
 	w.run(0, "sync")
 	kit.Equal(t, "events after a new offence", len(w.Labeler.Events()), 2)
+}
+
+func TestUndoTakesOnlyTheNamedOfTwoLikeRulesAlsoWithoutAnOzone(t *testing.T) {
+	w, _ := newActingWorld(t)
+	const alike = `"label":"spam","threshold":1,"accountLabel":"repeat","accountComment":"c"`
+	w.Write("tracked-labels.json", `[{"name":"labels",`+alike+`},{"name":"reports",`+alike+`,"toLabel":false,"reportAcct":true}]`)
+	w.PDS.SetFault(fakenet.When("queryEvents", fakenet.Status(http.StatusNotImplemented)))
+	w.labelOnePost()
+	w.run(0, "sync")
+	kit.Contains(t, w.run(0, "actions", "undo", "--rule", "reports", "--yes").Stdout, "0 labels to withdraw")
+	w.run(0, "actions", "undo", "--rule", "labels", "--yes")
+	w.run(0, "sync")
+	kit.Equal(t, "last event", w.Labeler.Events()[2].Kind, "unlabel")
 }

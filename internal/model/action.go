@@ -102,10 +102,12 @@ type Evidence struct {
 	Distance *int   `json:"distance,omitempty"`
 
 	// Of a threshold.
-	Posts     int      `json:"posts,omitempty"`
-	Threshold int      `json:"threshold,omitempty"`
-	Labels    []string `json:"labels,omitempty"`
-	Latest    []string `json:"latest,omitempty"`
+	Posts     int       `json:"posts,omitempty"`
+	Threshold int       `json:"threshold,omitempty"`
+	Labels    []string  `json:"labels,omitempty"`
+	Latest    []string  `json:"latest,omitempty"`
+	From      time.Time `json:"from,omitzero"`      // the time of the oldest of Latest
+	ByLabel   []string  `json:"by_label,omitempty"` // those of Latest that are dated by their label
 }
 
 // JSON is the evidence as an Action holds it.
@@ -127,7 +129,9 @@ type Ruling struct {
 	At, Until      time.Time // Until is zero unless what it gave expires
 	Gave, Withdrew []string
 	IsOurs         bool
-	Source         string // of our action, if the event tells
+	// Of our action, if the event tells.
+	Source  string
+	EventAt time.Time
 }
 
 // RawJSON is JSON in a string.

@@ -97,6 +97,11 @@ func stamp(now time.Time, comment string) string {
 // key is what makes an action one action. Databases and Ozone hold keys, so their forms must not change.
 func key(parts ...any) string { return strings.TrimSpace(fmt.Sprintln(parts...)) }
 
+// keySince is the key of the same action once more, after its label ended.
+func keySince(first string, endedAt time.Time) string {
+	return key(first, "since", endedAt.UTC().Format(time.RFC3339Nano))
+}
+
 func later(a, b time.Time) time.Time {
 	if a.After(b) {
 		return a

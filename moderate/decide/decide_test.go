@@ -68,7 +68,7 @@ func TestATextRuleDoesNotMakeATimedLabelPermanent(t *testing.T) {
 	s.match("shops", did)
 	s.wait(2 * day)
 	s.sends()
-	s.account.Matches[0].EventAt = s.now // the profile is edited, and matches again
+	s.account.Matches[0].EventAt = s.now // the profile is cleaned, and then offends again
 	s.sends("label spam")
 }
 
@@ -194,4 +194,52 @@ func TestKeysAreThoseReleased(t *testing.T) {
 	kit.Equal(t, "keys", keys, []string{
 		"label did:plc:a repeat", "label did:plc:a spam", "takedown did:plc:a", "unlabel did:plc:a spam 0", "label did:plc:a spam 1",
 	})
+}
+
+func TestOurTimedLabelIsGivenAgainForANewOffence(t *testing.T) {
+	s := newStory(t)
+	s.rule("shops", rules.Effect{Kind: model.AddLabel, Hours: 1})
+	s.match("shops", did)
+	s.sends("label spam")
+	s.account.Labels[0].Exp = s.now.Add(time.Hour)
+	s.wait(day)
+	s.sends()
+	s.account.Matches[0].EventAt = s.now
+	s.sends("label spam")
+}
+
+func TestAnActionThatWaitsDoesNotLetTheRuleReachAnOlderBurst(t *testing.T) {
+	s := newStory(t)
+	s.labelPosts(3)
+	s.wait(90 * day)
+	s.threshold(3, day)
+	s.labelPosts(3)
+	s.account.Actions = s.policy.Wants(s.account, s.now)
+	s.issue(Label{URI: s.account.Labels[5].URI, Val: "spam", Neg: true})
+	s.sends()
+}
+
+func TestARestoredPostIsNoReasonToActOnItsAccount(t *testing.T) {
+	s := newStory(t)
+	s.rule("known", labelAccount)
+	s.issue(Label{URI: s.match("known", s.post()).URI, Val: model.TakedownLabel, Neg: true})
+	s.sends()
+}
+
+func TestARemovedRuleThatGaveNoLabelUpholdsNone(t *testing.T) {
+	s := newStory(t)
+	s.rule("shops", labelAccount, unlabel)
+	s.match("removed", did)
+	s.match("shops", did)
+	s.sends("label spam")
+	s.account.Matches[1].Lapsed = true
+	s.sends("unlabel spam")
+}
+
+func TestUndoLeavesALabelThatWasGivenAgainSince(t *testing.T) {
+	first := model.Action{ID: 1, State: model.Sent, Kind: model.AddLabel, URI: did, Val: "spam", FirstSentAt: noon}
+	again := first
+	again.ID = 2
+	undoing := Undo([]model.Action{first, again}, []model.Action{again}, noon)
+	kit.Equal(t, "skipped and undone", []int64{undoing.Skipped[0].ID, undoing.Undone[0].ID}, []int64{1, 2})
 }

@@ -56,7 +56,10 @@ func (c *accountCase) forEffect(match Match, rule rules.ContentRule, effect rule
 		action.URI, action.CID = match.URI, match.CID
 	}
 	action.Key = key(action.Kind, action.URI, action.Val)
-	switch times := c.timesWithdrawn(mark{action.URI, action.Val}); {
+	on := mark{action.URI, action.Val}
+	switch label, times := c.standing(on), c.timesWithdrawn(on); {
+	case action.Kind == model.AddLabel && label.state == expired:
+		action.Key = keySince(action.Key, label.endedAt)
 	case action.Kind == model.AddLabel && times > 0:
 		action.Key = key(action.Key, times)
 	case action.Kind == model.Takedown:
@@ -85,6 +88,8 @@ func (c *accountCase) allows(action model.Action, match Match, effect rules.Effe
 	case effect.Kind == rules.Track, effect.Kind == model.Unlabel, effect.OnPost && match.CID == "":
 		return false
 	case label.state == overruled, c.standing(mark{match.URI, match.Label}).state == overruled:
+		return false
+	case match.URI != c.DID.String() && c.labels[mark{match.URI, model.TakedownLabel}].Neg: // the post was restored
 		return false
 	case !undoneAt.IsZero() && !match.EventAt.After(undoneAt): // as for another post, if the action was on the account
 		return false

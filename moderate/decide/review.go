@@ -1,6 +1,7 @@
 package decide
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -21,7 +22,11 @@ func Review(action model.Action, rulings []model.Ruling, now time.Time) Verdict 
 	if !action.Kind.IsAdverse() {
 		return reviewWithdrawal(action, about(rulings, action.URI, LabelOf(action)), now)
 	}
-	for _, on := range []mark{{action.URI, action.Val}, {action.Reasons().URI, action.Val}, {action.URI, LabelOf(action)}} {
+	marks := []mark{{action.URI, action.Val}, {action.URI, LabelOf(action)}}
+	if foundIn := action.Reasons().URI; foundIn != action.DID.String() {
+		marks = append(marks, mark{foundIn, action.Val}, mark{foundIn, model.TakedownLabel})
+	}
+	for _, on := range marks {
 		if history := about(rulings, on.uri, on.val); len(history) > 0 && overrules(history[0], on.val, action) {
 			return Verdict{model.Cancelled, "a moderator has overruled it"}
 		}
@@ -66,6 +71,26 @@ func LosesStrikes(action model.Action, rulings []model.Ruling, labelsReadAt time
 		isNews := !ruling.IsOurs && ruling.Subject != action.URI && ruling.At.After(labelsReadAt)
 		return isNews && slices.ContainsFunc(ruling.Withdrew, func(val string) bool { return slices.Contains(counted, val) })
 	})
+}
+
+// ForgottenLabels returns our own labels that a threshold's action took for a person's, as after the database was
+// restored. Each is the action that gave it, as far as Ozone tells.
+func ForgottenLabels(action model.Action, rulings []model.Ruling) (given []model.Action) {
+	evidence := action.Reasons()
+	for _, ruling := range rulings {
+		for _, val := range ruling.Gave {
+			if ruling.IsOurs && slices.Contains(evidence.Labels, val) && ruling.Subject != action.URI {
+				given = append(given, model.Action{
+					Kind: model.AddLabel, URI: ruling.Subject, DID: action.DID, Val: val, Source: cmp.Or(ruling.Source, model.ByText),
+					Key: key(model.AddLabel, ruling.Subject, val), FirstSentAt: ruling.At, EventAt: ruling.EventAt,
+				})
+			}
+		}
+	}
+	if !slices.ContainsFunc(given, func(label model.Action) bool { return slices.Contains(evidence.ByLabel, label.URI) }) {
+		return nil
+	}
+	return given
 }
 
 func about(rulings []model.Ruling, subject, val string) []model.Ruling {

@@ -55,6 +55,7 @@ func TestReview(t *testing.T) {
 		"a second negation":              {model.Action{Kind: model.AddLabel, ClearedAt: before}, rulings(did, "spam", "person withdrew"), model.Cancelled},
 		"a report on a labeled account":  {report, rulings(did, "spam", "person gave"), send},
 		"its post was cleared":           {report, rulings(post, "spam", "person withdrew"), model.Cancelled},
+		"its post was restored":          {report, rulings(post, "!takedown", "we gave, person withdrew"), model.Cancelled},
 		"a takedown was reversed":        {model.Action{Kind: model.Takedown}, rulings(did, "!takedown", "person gave, person withdrew"), model.Cancelled},
 
 		"ours alone":                {withdrawal, rulings(did, "spam", "person gave, person withdrew, we gave"), send},

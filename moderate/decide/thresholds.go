@@ -20,8 +20,9 @@ type Threshold struct {
 
 // strike is a post that counts toward a threshold.
 type strike struct {
-	uri string
-	at  time.Time
+	uri     string
+	at      time.Time
+	byLabel bool // at is the time of its label, which as far as we know a person gave
 }
 
 // forThreshold acts once in each round. A round begins when the account's label ends, and only later posts count in it.
@@ -34,22 +35,36 @@ func (c *accountCase) forThreshold(rule Threshold) (wanted []model.Action) {
 	ofRound := slices.DeleteFunc(slices.Clone(c.actions[on]), func(action model.Action) bool {
 		return action.Source != model.ByThreshold || action.State == model.Dropped || action.State == model.DryRun || action.ClearedAt.Before(clearedAt)
 	})
-	if slices.ContainsFunc(ofRound, func(action model.Action) bool { return action.State.IsOpen() && action.Rule == rule.Rule }) {
-		rule.Since, rule.NotBefore = time.Time{}, time.Time{} // what was begun is finished, as long as the terms are met
+	for _, action := range ofRound {
+		if action.State.IsOpen() && action.Rule == rule.Rule && slices.Contains(rule.Kinds, action.Kind) {
+			rule = rule.reaching(action.EventAt)
+		}
 	}
 	strikes := c.strikes(rule.Labels, clearedAt)
-	posts := rule.largestBurst(strikes)
+	posts, endedAt := rule.bursts(strikes)
 	if posts == 0 {
 		return nil
 	}
 	for _, kind := range rule.Kinds {
 		action := c.newAction(rule.Options, kind, rule.AccountLabel, fmt.Sprintf("%s (based on %d posts).", rule.AccountComment, posts))
 		action.Source, action.Rule, action.Evidence = model.ByThreshold, rule.Rule, rule.evidence(posts, strikes).JSON()
-		action.EventAt, action.ClearedAt = strikes[len(strikes)-1].at, clearedAt
+		action.EventAt, action.ClearedAt = endedAt, clearedAt
 		action.Key = roundKey(action, ofRound)
 		wanted = append(wanted, action)
 	}
 	return wanted
+}
+
+// reaching lets a rule finish what it began for a burst, whatever has been edited since. An earlier release did not note
+// when the burst ended.
+func (rule Threshold) reaching(burstEnd time.Time) Threshold {
+	if burstEnd.Before(rule.NotBefore) {
+		rule.NotBefore = burstEnd
+	}
+	if !burstEnd.IsZero() && burstEnd.Before(rule.Since) {
+		rule.Since = burstEnd
+	}
+	return rule
 }
 
 // round returns when the present round began. An account that has the label is skipped, unless we gave it and have more
@@ -74,45 +89,45 @@ func roundKey(action model.Action, ofRound []model.Action) string {
 	if action.ClearedAt.IsZero() {
 		return key(action.Kind, action.DID, action.Val)
 	}
-	return key(action.Kind, action.DID, action.Val, "since", action.ClearedAt.UTC().Format(time.RFC3339Nano))
+	return keySince(key(action.Kind, action.DID, action.Val), action.ClearedAt)
 }
 
 // strikes lists the posts that have one of the labels, or are tracked as if they had, oldest first.
 func (c *accountCase) strikes(labels []string, after time.Time) (strikes []strike) {
-	first := map[string]time.Time{}
-	count := func(uri string, at time.Time) {
-		if earlier, isCounted := first[uri]; !isCounted || at.Before(earlier) {
-			first[uri] = at
+	first := map[string]strike{}
+	count := func(s strike) {
+		if earlier, isCounted := first[s.uri]; !isCounted || s.at.Before(earlier.at) {
+			first[s.uri] = s
 		}
 	}
 	for _, label := range c.Labels {
 		isOnPost := strings.Contains(label.URI, "/"+model.PostCollection+"/")
 		if isOnPost && slices.Contains(labels, label.Val) && c.isActive(label) && !c.isTakenBack(label) {
-			count(label.URI, c.offenceTime(label))
+			count(c.strikeFor(label))
 		}
 	}
 	for _, match := range c.Matches {
 		if slices.Contains(labels, match.Label) && c.isTracked(match) {
-			count(match.URI, match.EventAt)
+			count(strike{uri: match.URI, at: match.EventAt})
 		}
 	}
-	for uri, at := range first {
-		if after.IsZero() || at.After(after) {
-			strikes = append(strikes, strike{uri, at})
+	for _, s := range first {
+		if after.IsZero() || s.at.After(after) {
+			strikes = append(strikes, s)
 		}
 	}
 	slices.SortFunc(strikes, func(a, b strike) int { return cmp.Or(a.at.Compare(b.at), cmp.Compare(a.uri, b.uri)) })
 	return strikes
 }
 
-// offenceTime is the label's time, or the post's if we gave the label: one scan may label hours of posts at once.
-func (c *accountCase) offenceTime(label Label) time.Time {
-	for _, action := range c.actions[mark{label.URI, label.Val}] {
-		if action.Kind == model.AddLabel && !action.FirstSentAt.IsZero() && !action.EventAt.IsZero() {
-			return action.EventAt
-		}
+// strikeFor goes by the label's time, or the post's if we gave the label: one scan may label hours of posts at once.
+func (c *accountCase) strikeFor(label Label) strike {
+	actions := c.actions[mark{label.URI, label.Val}]
+	at := slices.IndexFunc(actions, func(action model.Action) bool { return action.Kind == model.AddLabel && !action.FirstSentAt.IsZero() })
+	if at < 0 {
+		return strike{label.URI, label.Cts, true}
 	}
-	return label.Cts
+	return strike{uri: label.URI, at: cmp.Or(actions[at].EventAt, label.Cts)}
 }
 
 // isTakenBack reports whether the label was undone, and only its negation is still to come. If its withdrawal was
@@ -129,8 +144,9 @@ func (c *accountCase) isTracked(match Match) bool {
 	return slices.ContainsFunc(c.rulesOf(match), tracks) && !c.labels[mark{match.URI, match.Label}].Neg
 }
 
-// largestBurst returns the most strikes within one window that the rule reaches, or zero if those are too few.
-func (rule Threshold) largestBurst(strikes []strike) (most int) {
+// bursts returns the most strikes within one window that the rule reaches, or zero if those are too few, and when the
+// last such window ended.
+func (rule Threshold) bursts(strikes []strike) (most int, endedAt time.Time) {
 	fits := func(from, to time.Time) bool { return to.Sub(from).Seconds() <= rule.WindowSeconds }
 	needed, start := rule.Threshold.Threshold, 0
 	for end, last := range strikes {
@@ -139,10 +155,10 @@ func (rule Threshold) largestBurst(strikes []strike) (most int) {
 		}
 		posts := end - start + 1
 		if posts >= needed && fits(strikes[end-needed+1].at, rule.Since) && !last.at.Before(rule.NotBefore) {
-			most = max(most, posts)
+			most, endedAt = max(most, posts), last.at
 		}
 	}
-	return most
+	return most, endedAt
 }
 
 func (rule Threshold) evidence(posts int, strikes []strike) model.Evidence {
@@ -151,7 +167,9 @@ func (rule Threshold) evidence(posts int, strikes []strike) model.Evidence {
 		Posts: posts, Threshold: rule.Threshold.Threshold, Labels: rule.Labels,
 	}
 	for _, s := range slices.Backward(strikes[max(len(strikes)-10, 0):]) {
-		evidence.Latest = append(evidence.Latest, s.uri)
+		if evidence.Latest, evidence.From = append(evidence.Latest, s.uri), s.at; s.byLabel {
+			evidence.ByLabel = append(evidence.ByLabel, s.uri)
+		}
 	}
 	return evidence
 }

@@ -17,17 +17,17 @@ type Undoing struct {
 	Undone    []model.Action `json:"-"`         // all that must not be planned again
 }
 
-// Undo sorts the chosen actions. withdrawals is those that we have sent about the same accounts.
-func Undo(chosen, withdrawals []model.Action, now time.Time) Undoing {
+// Undo sorts the chosen actions. A label that one of lastSent has since replaced or withdrawn is left alone.
+func Undo(chosen, lastSent []model.Action, now time.Time) Undoing {
 	none := []model.Action{}
 	u := Undoing{Reversals: none, Cancelled: none, Lasting: none, Skipped: none}
-	lastWithdrawal := map[mark]int64{}
-	for _, action := range withdrawals {
-		lastWithdrawal[mark{action.URI, action.Val}] = max(lastWithdrawal[mark{action.URI, action.Val}], action.ID)
+	lastID := map[mark]int64{}
+	for _, action := range lastSent {
+		lastID[mark{action.URI, action.Val}] = action.ID
 	}
 	for _, action := range chosen {
 		mayBeSent, isNote := !action.FirstSentAt.IsZero(), slices.Contains([]model.ActionKind{model.Report, model.Comment}, action.Kind)
-		isOver := !action.UndoneAt.IsZero() || action.Kind == model.AddLabel && lastWithdrawal[mark{action.URI, action.Val}] > action.ID
+		isOver := !action.UndoneAt.IsZero() || action.Kind == model.AddLabel && lastID[mark{action.URI, action.Val}] > action.ID
 		if isOver || !action.Kind.IsAdverse() || action.Kind == model.ListAdd || !mayBeSent && !action.State.IsOpen() {
 			u.Skipped = append(u.Skipped, action)
 			continue

@@ -58,15 +58,10 @@ func (c *accountCase) unlabelingRules(match Match) (found []rules.ContentRule) {
 
 // isUpheld reports whether something still matches for which the account has the label.
 func (c *accountCase) isUpheld(val string) bool {
-	concernsLabel := func(effect rules.Effect) bool {
-		return !effect.OnPost && (effect.Kind == model.AddLabel || effect.Kind == model.Unlabel)
-	}
-	upholds := func(rule rules.ContentRule) bool {
-		return !rule.DryRun && slices.ContainsFunc(rule.Effects, concernsLabel)
-	}
+	giver := c.standing(c.onAccount(val)).giver
 	return slices.ContainsFunc(c.Matches, func(match Match) bool {
 		entries, isCurrent := c.policy.Content[match.Rule]
-		awaitsNewTest := !isCurrent && match.URI == c.DID.String() && !match.DryRun
-		return match.Label == val && !match.Lapsed && (awaitsNewTest || slices.ContainsFunc(entries, upholds))
+		gaveItBeforeAnEdit := !isCurrent && giver != nil && giver.Rule == match.Rule
+		return match.Label == val && !match.Lapsed && (gaveItBeforeAnEdit || slices.ContainsFunc(entries, rules.ContentRule.LabelsAccount))
 	})
 }

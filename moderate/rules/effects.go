@@ -59,6 +59,12 @@ func (r ContentRule) Does(kind model.ActionKind) bool {
 	return slices.ContainsFunc(r.Effects, func(effect Effect) bool { return effect.Kind == kind })
 }
 
+// LabelsAccount reports whether a match of the rule is a reason for its account to have the label.
+func (r ContentRule) LabelsAccount() bool {
+	givesLabel := func(effect Effect) bool { return effect.Kind == model.AddLabel && !effect.OnPost }
+	return !r.DryRun && (r.Does(model.Unlabel) || slices.ContainsFunc(r.Effects, givesLabel))
+}
+
 // contentRule reads the common fields. what is all that decides whether the rule matches.
 func (e *entry) contentRule(what any, flags ...effectFlag) ContentRule {
 	rule := ContentRule{Label: e.label("label"), Effects: e.effects(flags...), Exempt: e.exemptDIDs()}

@@ -91,19 +91,24 @@ func (set *Set) ContentRules() (all []ContentRule) {
 	return all
 }
 
-// IDsNamed returns the ids, as in actions.rule, of the content rules and thresholds that have this name or id.
+// IDsNamed returns the ids, as in actions.rule, of the content rules and thresholds that have this name or id. It leaves
+// out an id that an entry of another name has too.
 func (set *Set) IDsNamed(name string) (ids []string) {
-	for _, rule := range set.ContentRules() {
-		if rule.Name == name || rule.ID == name {
-			ids = append(ids, rule.ID)
+	var others []string
+	sort := func(id string, rule Options) {
+		if rule.Name == name || id == name {
+			ids = append(ids, id)
+		} else {
+			others = append(others, id)
 		}
+	}
+	for _, rule := range set.ContentRules() {
+		sort(rule.ID, rule.Options)
 	}
 	for _, rule := range set.Thresholds {
-		if rule.Name == name || rule.Rule == name {
-			ids = append(ids, rule.Rule)
-		}
+		sort(rule.Rule, rule.Options)
 	}
-	return ids
+	return slices.DeleteFunc(ids, func(id string) bool { return slices.Contains(others, id) })
 }
 
 // CheckAccounts reports a setting that these rules need before they can be planned or applied.

@@ -8,6 +8,9 @@ ALTER TABLE actions ADD COLUMN cleared_at TIMESTAMP;
 
 ALTER TABLE actions ADD COLUMN undone_at TIMESTAMP;
 
+-- When a handle or profile took on what matched, if it has been tested again since.
+ALTER TABLE matches ADD COLUMN began_at TIMESTAMP;
+
 ALTER TABLE matches ADD COLUMN dry_run BOOLEAN DEFAULT false;
 
 -- A threshold is a new rule whenever its terms change. A burst that ended by not_before begins no action.
@@ -24,9 +27,9 @@ UPDATE threshold_rules SET not_before = (SELECT max(planned_at) FROM planners WH
 UPDATE actions a
 SET cleared_at = n.cts
 FROM (
-    SELECT a.id, max(l.cts) AS cts
+    SELECT a.id, max(if(l.neg, l.cts, l.exp)) AS cts
     FROM actions a JOIN labels l ON l.uri = a.uri AND l.val = a.val
-    WHERE a.source = 'threshold' AND l.neg AND l.signature <> 'invalid' AND l.received_at <= a.planned_at
+    WHERE a.source = 'threshold' AND (l.neg OR l.exp <= a.planned_at) AND l.signature <> 'invalid' AND l.received_at <= a.planned_at
     GROUP BY a.id
 ) n
 WHERE a.id = n.id;

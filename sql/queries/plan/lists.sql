@@ -14,7 +14,11 @@ WITH s AS (
 )
 SELECT r.list, s.did, r.dry_run, bool_or(s.holds) AS belongs, bool_or(s.holds AND s.src IN r.ready) AS may_join,
     arg_max({id: s.id, src: s.src, val: s.val, neg: s.is_negated, rule_name: r.name}, (s.holds AND s.src IN r.ready, s.holds, s.cts)) AS label
-FROM s JOIN staged_lists r ON r.label = s.val AND coalesce(r.labeler = s.src, true)
+FROM s JOIN staged_lists r ON r.label = s.val
+-- A member that we added before the entry named another labeler stays as long as the label that added it, or is pruned.
+WHERE coalesce(r.labeler = s.src, true)
+   OR NOT r.prune AND concat_ws(' ', r.list, s.did, s.src) IN (
+        SELECT concat_ws(' ', list, did, evidence->>'src') FROM actions WHERE kind = 'list_add' AND first_sent_at IS NOT NULL)
 GROUP BY ALL;
 
 INSERT INTO wanted BY NAME

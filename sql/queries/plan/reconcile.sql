@@ -13,8 +13,8 @@ SET comment = w.comment, hours = w.hours, source = w.source, rule = w.rule, rule
     evidence = w.evidence, blob_cids = w.blob_cids, event_at = w.event_at, cleared_at = w.cleared_at
 FROM wanted w
 WHERE a.key = w.key AND a.state IN ('planned', 'sending', 'failed', 'dry_run')
-  AND (a.rule, a.rule_name, a.val, a.comment[22:], a.hours, a.blob_cids, a.event_at, a.cleared_at, a.evidence->>'src')
-      IS DISTINCT FROM (w.rule, w.rule_name, w.val, w.comment[22:], w.hours, w.blob_cids, w.event_at, w.cleared_at, w.evidence->>'src');
+  AND (a.rule, a.rule_name, a.val, a.comment[22:], a.hours, a.blob_cids, a.event_at, a.cleared_at, a.evidence::VARCHAR)
+      IS DISTINCT FROM (w.rule, w.rule_name, w.val, w.comment[22:], w.hours, w.blob_cids, w.event_at, w.cleared_at, w.evidence::VARCHAR);
 
 DELETE FROM planners WHERE name = $name;
 

@@ -1,15 +1,20 @@
 -- Stores a scan's matches, and marks those that have lapsed. Reads staged_matches and staged_checks.
 -- A post's match stands. A handle's or a profile's holds until a later event no longer matches.
 UPDATE matches m
+SET began_at = if(m.lapsed OR m.text <> s.text, s.event_at, coalesce(m.began_at, m.event_at)), text = coalesce(s.text, m.text)
+FROM (SELECT DISTINCT ON (rule, uri) * FROM staged_matches WHERE source = 'text' AND uri = did AND NOT lapsed) s
+WHERE s.rule = m.rule AND s.uri = m.uri AND s.event_at >= m.event_at;
+
+UPDATE matches m
 SET lapsed = NOT EXISTS (FROM staged_matches s WHERE s.rule = m.rule AND s.uri = m.uri AND NOT s.lapsed), event_at = c.event_at, found_at = $now
 FROM staged_checks c
 WHERE m.source = 'text' AND m.uri = c.did AND (m.field = 'handle') = c.is_handle AND c.event_at >= m.event_at;
 
--- What only a dry run had found, or what had no text, counts once the live rule finds it.
+-- What only a dry run had found counts once the live rule finds it.
 UPDATE matches m
-SET dry_run = false, text = s.text, found_at = $now
+SET dry_run = false, found_at = $now
 FROM (SELECT DISTINCT ON (rule, uri) * FROM staged_matches WHERE source = 'text' AND NOT dry_run AND NOT lapsed) s
-WHERE s.rule = m.rule AND s.uri = m.uri AND (m.dry_run OR m.text IS NULL);
+WHERE s.rule = m.rule AND s.uri = m.uri AND m.dry_run;
 
 INSERT INTO matches BY NAME
 SELECT DISTINCT ON (rule, uri, blob_cid) * REPLACE ($now AS found_at, if(source = 'image', distance, NULL) AS distance)
