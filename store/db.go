@@ -12,13 +12,9 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
-	"net/url"
 	"os"
-	"path/filepath"
 	"strings"
 	"time"
-
-	"github.com/duckdb/duckdb-go/v2"
 )
 
 var (
@@ -137,41 +133,4 @@ func (db DB) connect(ctx context.Context, mode access, fn func(*Tx) error) error
 	}
 	defer conn.Close()
 	return fn(&Tx{ctx: ctx, conn: conn, memoryMB: db.MemoryMB})
-}
-
-func (db DB) waitForFile(ctx context.Context, mode access) (*duckdb.Connector, error) {
-	path, err := filepath.Abs(db.Path)
-	if err != nil {
-		return nil, err
-	}
-	options := url.Values{"access_mode": {string(mode)}, "autoinstall_known_extensions": {"false"}, "autoload_known_extensions": {"false"}}
-	if db.MemoryMB > 0 {
-		options.Set("memory_limit", fmt.Sprintf("%dMB", db.MemoryMB))
-	}
-	wait, cancel := context.WithTimeout(ctx, db.LockWait)
-	defer cancel()
-	for {
-		connector, err := duckdb.NewConnector(path+"?"+options.Encode(), nil)
-		switch {
-		case err == nil:
-			return connector, nil
-		case !strings.Contains(err.Error(), "Could not set lock"):
-			return nil, fmt.Errorf("open %s (left as it is; if it is corrupt, restore a backup): %w", db.Path, err)
-		}
-		select {
-		case <-wait.Done():
-			return nil, fmt.Errorf("%w: another process%s holds %s: close the notebook or shell that has it open, or raise LOCK_WAIT",
-				ErrBusy, holder(err), db.Path)
-		case <-time.After(100 * time.Millisecond):
-		}
-	}
-}
-
-// holder picks the program and process ID out of DuckDB's lock error.
-func holder(err error) string {
-	_, rest, _ := strings.Cut(err.Error(), "lock is held in ")
-	if who, _, ok := strings.Cut(rest, ")"); ok {
-		return ", " + who + "),"
-	}
-	return ""
 }

@@ -159,8 +159,8 @@ func parsePath(s string) (string, error) {
 }
 
 func parseDBPath(s string) (string, error) {
-	if strings.ContainsAny(s, "?#%") || strings.HasSuffix(s, "/") || s == ":memory:" {
-		return "", errors.New("use the path of a file, without ?, # or %")
+	if strings.Contains(s, "?") || strings.ContainsAny(filepath.Base(s), "#%") || strings.HasSuffix(s, "/") || s == ":memory:" {
+		return "", errors.New("use the path of a file, with no ? in it, and no # or % in the file's own name")
 	}
 	return parsePath(s)
 }
