@@ -69,6 +69,7 @@ func (db DB) Write(ctx context.Context, fn func(*Tx) error) error {
 		if err := fn(tx); err != nil {
 			return err // closing the connection rolls back
 		}
+		tx.ctx = context.WithoutCancel(ctx) // a commit that is interrupted may stand all the same, and nobody would know
 		if db.MemoryMB > 0 {
 			if err := tx.prepareCommit(db.Frugal); err != nil {
 				return err

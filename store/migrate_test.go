@@ -1,6 +1,7 @@
 package store_test
 
 import (
+	"context"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -8,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"skywatch/internal/model"
 	kit "skywatch/internal/testkit"
 	"skywatch/sql"
 	"skywatch/store"
@@ -78,4 +80,15 @@ func TestEveryOlderSchemaUpgrades(t *testing.T) {
 			file.Want("SELECT text, sampled, labels FROM labeled_posts", "kept|false|[]")
 		})
 	}
+}
+
+func TestACommitThatHasBegunIsNotInterrupted(t *testing.T) {
+	db, file := newDatabase(t)
+	file.Create()
+	ctx, cancel := context.WithCancel(t.Context())
+	kit.Check(t, db.Write(ctx, func(tx *store.Tx) error {
+		defer cancel()
+		return tx.SaveStreams([]model.Stream{{URL: "ws://labeler.test", Cursor: 7}})
+	}))
+	file.Want("SELECT cursor FROM streams", "7")
 }
