@@ -31,8 +31,9 @@ func ParseRecord(subject model.Subject, recordCID string, raw []byte, source mod
 		walkBlobs(object, func(field string, blob gjson.Result, alt string) {
 			ref := blobRef(subject.URI, subject.DID, field, blob)
 			ref.Alt = alt
-			isRepeat := slices.ContainsFunc(record.Blobs, func(r model.BlobRef) bool { return r.BlobCID == ref.BlobCID })
-			if !isRepeat && len(record.Blobs) < maxBlobsPerRecord {
+			if first := slices.IndexFunc(record.Blobs, func(r model.BlobRef) bool { return r.BlobCID == ref.BlobCID }); first >= 0 {
+				record.Blobs[first].IsImage = record.Blobs[first].IsImage || ref.IsImage
+			} else if len(record.Blobs) < maxBlobsPerRecord {
 				record.Blobs = append(record.Blobs, ref)
 			}
 		})

@@ -121,8 +121,8 @@ func (tx *Tx) SaveProgress(subjects []model.QueuedSubject, downloads []model.Dow
 	if err := Stage(tx, "staged_downloads", downloads); err != nil {
 		return err
 	}
-	for _, table := range []string{"blobs", "profile_blobs"} {
-		if _, err := tx.ExecTemplate("blobs/progress", nil, "{{table}}", table); err != nil {
+	for table, isImage := range map[string]string{"blobs": "b.is_image", "profile_blobs": "true"} {
+		if _, err := tx.ExecTemplate("blobs/progress", nil, "{{table}}", table, "{{is image}}", isImage); err != nil {
 			return err
 		}
 	}

@@ -78,3 +78,12 @@ func TestImportDoesNotBringBackWhatWasForgotten(t *testing.T) {
 	importFrom(w, tail)
 	w.Want("SELECT count(*) FROM (SELECT did FROM posts UNION ALL SELECT did FROM profiles UNION ALL SELECT did FROM all_blobs) WHERE did = '"+did+"'", "0")
 }
+
+func TestAnImportedPictureThatIsGoneLeavesTheQueue(t *testing.T) {
+	w := story.NewWorld(t)
+	tail := unpackTail(w)
+	tail.Exec("UPDATE profile_blobs SET storage_path = 'tail/' || blob_cid")
+	importFrom(w, tail)
+	kit.Equal(t, "due", w.Sync().Due, 0)
+	w.Want("SELECT state, count(storage_path) FROM profile_blobs GROUP BY ALL", "gone|2")
+}

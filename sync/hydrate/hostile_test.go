@@ -45,3 +45,17 @@ func TestStreamGoesOnPastHugeAndDeepFrames(t *testing.T) {
 	w.Want("SELECT seq, reason SIMILAR TO '.*(too large|nested).*', octet_length(raw) FROM malformed_labels ORDER BY seq", "1|true|65536", "3|true|65536")
 	w.Want("SELECT cursor, stopped, (SELECT count(*) FROM labels) FROM streams", "3|caught_up|1")
 }
+
+func TestDeclaringAPictureAVideoHidesItNowhere(t *testing.T) {
+	w := story.NewWorld(t)
+	a, b := w.Account("a"), w.Account("b")
+	video := func(seed uint64) string { return `"video":` + a.Upload(fakenet.JPEG(seed), "video/mp4") }
+	picture := w.LabeledPost(b, "as a picture", fakenet.JPEG(1))
+	w.Sync("ALLOW_PRIVATE_HOSTS=false") // leaves it waiting for a retry
+	w.Labeler.Label(a.Put(model.PostCollection, "video", `{"embed":{`+video(1)+`}}`).URI, "spam")
+	both := a.Put(model.PostCollection, "both", `{"x":{`+video(2)+`},"embed":{"image":`+a.Upload(fakenet.JPEG(2), "image/jpeg")+`}}`)
+	w.Labeler.Label(both.URI, "spam")
+	w.Sync("HYDRATE_BLOBS=true")
+	w.Retry()
+	w.Want("SELECT count(phash) FROM blobs WHERE post_uri IN ('"+picture.URI+"', '"+both.URI+"')", "2")
+}

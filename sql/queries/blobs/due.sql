@@ -9,7 +9,7 @@ known AS (
     SELECT DISTINCT ON (blob_cid) blob_cid, phash, ahash, pdq, pdq_quality, storage_path, mimetype, size, reason, detail
     FROM same_bytes
     WHERE hashed_at IS NOT NULL
-    ORDER BY blob_cid, storage_path NULLS LAST, phash NULLS LAST
+    ORDER BY blob_cid, coalesce(reason = 'not_an_image', false), storage_path NULLS LAST, phash NULLS LAST
 )
 SELECT w.did, w.blob_cid, w.sha256, w.is_image, w.attempts, w.failing_since, w.labeled_at,
     k.phash, k.ahash, k.pdq, k.pdq_quality, k.storage_path, k.mimetype, k.size, k.reason, k.detail,
