@@ -69,12 +69,18 @@ func ParseRecord(subject model.Subject, recordCID string, raw []byte, source mod
 // walkBlobs visits every blob under parent in document order. It goes by shape, so it knows no embed type and misses
 // none.
 func walkBlobs(parent gjson.Result, visit func(field string, blob gjson.Result, alt string)) {
-	// Both keep the walk of a hostile record near linear.
+	// These keep the walk of a hostile record, and what comes of it, near linear.
 	const largestBlobRef = 16 << 10
-	alt := sync.OnceValue(func() string { return parent.Get("alt").Str })
+	const longestSharedAlt = 200
+	alt, isFirst := sync.OnceValue(func() string { return parent.Get("alt").Str }), true
 	for key, value := range parent.ForEach {
 		if value.IsObject() && len(value.Raw) < largestBlobRef && blobCID(value) != "" {
-			visit(key.Str, value, alt())
+			if isFirst || len(alt()) <= longestSharedAlt {
+				visit(key.Str, value, alt())
+			} else {
+				visit(key.Str, value, "")
+			}
+			isFirst = false
 		} else if value.Type == gjson.JSON {
 			walkBlobs(value, visit)
 		}

@@ -1,6 +1,11 @@
 package scan
 
-import "skywatch/store"
+import (
+	"strings"
+
+	"skywatch/internal/model"
+	"skywatch/store"
+)
 
 const (
 	maxWaitingBytes = 32 << 20
@@ -17,11 +22,17 @@ type waitingItems struct {
 }
 
 func (w *waitingItems) add(item store.ScanItem) {
-	w.items, w.bytes = append(w.items, item), w.bytes+len(item.Record.Record)
+	w.items, w.bytes = append(w.items, item), w.bytes+sizeOf(item)
 	for len(w.items) > w.limit || w.bytes > maxWaitingBytes {
-		w.bytes, w.dropped = w.bytes-len(w.items[0].Record.Record), w.dropped+1
+		w.bytes, w.dropped = w.bytes-sizeOf(w.items[0]), w.dropped+1
 		w.items[0], w.items = store.ScanItem{}, w.items[1:]
 	}
+}
+
+// sizeOf counts the rows that the record's blobs will need too, without parsing it.
+func sizeOf(item store.ScanItem) int {
+	record := item.Record.Record
+	return len(record) + model.BlobRowBytes*max(strings.Count(record, "$link"), strings.Count(record, "mimeType"))
 }
 
 // requeue leaves an item for the next run, and reports whether it did: not if it has failed too often.

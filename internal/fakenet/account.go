@@ -75,6 +75,15 @@ func (a *Account) Post(text string, images ...[]byte) Record {
 	return a.Put(model.PostCollection, "", `{"$type":"app.bsky.feed.post","createdAt":"2026-01-02T03:04:05.000Z","langs":["en"],`+fields+`}`)
 }
 
+// PostSharingAlt makes a post of a hundred small blobs that all stand beside one alt text.
+func (a *Account) PostSharingAlt(alt string) Record {
+	fields := `"alt":` + quote(alt)
+	for i := range 100 {
+		fields += fmt.Sprintf(`,"b%d":%s`, i, a.Upload(fmt.Append(nil, a.DID, i), "text/plain"))
+	}
+	return a.Put(model.PostCollection, "", `{"text":"","x":{`+fields+`}}`)
+}
+
 // SetProfile writes the profile record. avatar may be nil.
 func (a *Account) SetProfile(displayName, description string, avatar []byte) Record {
 	fields := `"displayName":` + quote(displayName) + `,"description":` + quote(description)

@@ -75,17 +75,25 @@ func (c *Content) Add(other Content) {
 	c.Records = append(c.Records, other.Records...)
 }
 
-// Size is roughly the memory that the content takes, in bytes.
+// BlobRowBytes is roughly the memory that a blob's row takes on its way to the database, apart from its text.
+const BlobRowBytes = 600
+
+// Size is roughly the memory that the content takes, in bytes, with all that was drawn from its records.
 func (c *Content) Size() int {
 	size := 0
 	for _, post := range c.Posts {
-		size += len(post.Record.Record) + len(post.Embeds) + len(post.Text)
+		size += len(post.Record.Record) + len(post.Embeds) + len(post.Text) + len(post.Facets) + len(post.Langs) + len(post.Tags)
 	}
 	for _, profile := range c.Profiles {
-		size += len(profile.Raw)
+		size += 2 * len(profile.Raw)
 	}
 	for _, record := range c.Records {
 		size += len(record.Record)
+	}
+	for _, refs := range c.blobLists() {
+		for _, ref := range refs {
+			size += BlobRowBytes + len(ref.URI) + len(ref.Alt)
+		}
 	}
 	return size
 }

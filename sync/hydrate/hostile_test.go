@@ -59,3 +59,10 @@ func TestDeclaringAPictureAVideoHidesItNowhere(t *testing.T) {
 	w.Retry()
 	w.Want("SELECT count(phash) FROM blobs WHERE post_uri IN ('"+picture.URI+"', '"+both.URI+"')", "2")
 }
+
+func TestALongAltIsNotCopiedToEveryBlobBesideIt(t *testing.T) {
+	w := story.NewWorld(t)
+	w.Labeler.Label(w.Account("a").PostSharingAlt(strings.Repeat("x", 100_000)).URI, "spam")
+	w.Sync()
+	w.Want("SELECT count(*), sum(length(alt)) FROM blobs", "100|100000")
+}
