@@ -40,6 +40,9 @@ func (s *scan) download() (hydrate.Result, error) {
 		if work.Downloads, err = tx.DueDownloads(nil, refs, due); err != nil {
 			return err
 		}
+		if work.Covered, err = tx.UnreadCovered(nil, due); err != nil {
+			return err
+		}
 		work.Accounts, err = tx.Accounts(work.DIDs())
 		return err
 	})
@@ -74,7 +77,7 @@ func (s *scan) commitImages(fetched hydrate.Result) error {
 	s.drop(dropped, "their servers kept failing")
 	s.Summary.Counts = s.Summary.Plus(model.Counts{Images: fetched.Counts.Images, Posts: len(matched.Posts), Matched: len(matched.Posts)})
 	return s.Commit(s.reading, func(tx *store.Tx) error {
-		if _, err := tx.SaveScan(matched, store.Scanned{Matches: matches, Queue: s.requeued}); err != nil {
+		if _, err := tx.SaveScan(matched, store.Scanned{Matches: matches, Queue: s.requeued}, s.Settings.NeverFetchLabels); err != nil {
 			return err
 		}
 		if err := tx.SaveAccounts(fetched.Accounts); err != nil {

@@ -111,7 +111,7 @@ func (s *scan) commit() error {
 	s.Summary.Posts, s.Summary.Profiles = len(s.content.Posts), len(s.content.Profiles)
 	s.drop(s.finds.waiting.dropped+s.finds.identities.dropped, "the queue (MAX_SCAN_QUEUE) was full")
 	return s.Commit(s.reading, func(tx *store.Tx) (err error) {
-		if s.Summary.Erased, err = tx.SaveScan(s.content, s.finds.scanned(queue)); err != nil {
+		if s.Summary.Erased, err = tx.SaveScan(s.content, s.finds.scanned(queue), s.Settings.NeverFetchLabels); err != nil {
 			return err
 		}
 		if err := moderate.Hold(tx, s.finds.matcher.Runaways()); err != nil {

@@ -32,7 +32,7 @@ type Erased struct {
 
 // Forget erases the subjects' content and marks them, so that nothing brings it back. A DID covers all that the account
 // has posted or will.
-func (tx *Tx) Forget(subjects []model.Subject) (Erased, error) {
+func (tx *Tx) Forget(subjects []model.Subject, neverFetch []string) (Erased, error) {
 	if _, err := Merge(tx, "staged_subjects", subjects, "erase/mark", nil); err != nil || len(subjects) == 0 {
 		return Erased{}, err
 	}
@@ -40,7 +40,18 @@ func (tx *Tx) Forget(subjects []model.Subject) (Erased, error) {
 	if err != nil {
 		return erased, err
 	}
-	return erased, tx.Exec("erase/content", nil)
+	return erased, tx.eraseDoomed(neverFetch)
+}
+
+// eraseDoomed erases the content of the subjects in the table "doomed". What was covered stays so.
+func (tx *Tx) eraseDoomed(neverFetch []string) error {
+	if err := tx.findForbidden(nil, nil, Due{NeverFetch: neverFetch}); err != nil {
+		return err
+	}
+	if err := tx.Exec("erase/keep_covered", nil); err != nil {
+		return err
+	}
+	return tx.Exec("erase/content", nil)
 }
 
 // Captured pages through the subjects that have content, in the order of their URIs.

@@ -1,8 +1,6 @@
 package store
 
 import (
-	"slices"
-	"strconv"
 	"time"
 
 	"skywatch/internal/model"
@@ -29,11 +27,6 @@ const (
 )
 
 var queuedCondition = map[QueuedBlobs]string{AllQueued: "true", UnlabeledQueued: "labeled_at IS NULL", NoneQueued: "false"}
-
-// forbids fills the hole that spares queries their work when no label forbids downloads.
-func (d Due) forbids() []string {
-	return []string{"{{any}}", strconv.FormatBool(len(d.NeverFetch) > 0)}
-}
 
 // DueSubjects returns the subjects to hydrate, as the queue will be once newLabels are stored.
 func (tx *Tx) DueSubjects(newLabels []model.Label, due Due) ([]model.QueuedSubject, error) {
@@ -69,20 +62,6 @@ func (tx *Tx) stageMentions(labels []model.Label) error {
 	return Stage(tx, "staged_mentions", mentions)
 }
 
-func (tx *Tx) findCovered(newLabels []model.Label, due Due) error {
-	var forbidding []model.Label
-	for _, label := range newLabels {
-		if slices.Contains(due.NeverFetch, label.Val) {
-			forbidding = append(forbidding, label)
-		}
-	}
-	if err := Stage(tx, "staged_labels", forbidding); err != nil {
-		return err
-	}
-	_, err := tx.ExecTemplate("labels/covered", due, due.forbids()...)
-	return err
-}
-
 // DueDownloads returns the blobs to work on, as the queue will be once newLabels and refs are stored. Those whose
 // bytes were read before come back Captured, and those that must not be fetched Withheld.
 func (tx *Tx) DueDownloads(newLabels []model.Label, refs []model.BlobRef, due Due) ([]model.Download, error) {
@@ -93,13 +72,7 @@ func (tx *Tx) DueDownloads(newLabels []model.Label, refs []model.BlobRef, due Du
 	if err := tx.stageMentions(reordering); err != nil {
 		return nil, err
 	}
-	if err := tx.findCovered(newLabels, due); err != nil {
-		return nil, err
-	}
-	if err := tx.stageBlobs(refs); err != nil {
-		return nil, err
-	}
-	if _, err := tx.ExecTemplate("blobs/forbidden", due, due.forbids()...); err != nil {
+	if err := tx.findForbidden(newLabels, refs, due); err != nil {
 		return nil, err
 	}
 	if _, err := tx.ExecTemplate("blobs/wanted", due, "{{queued}}", queuedCondition[due.Queued]); err != nil {

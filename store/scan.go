@@ -62,7 +62,7 @@ type Scanned struct {
 }
 
 // SaveScan stores what a scan kept and found. It returns how many sampled posts it erased.
-func (tx *Tx) SaveScan(content model.Content, found Scanned) (erased int, err error) {
+func (tx *Tx) SaveScan(content model.Content, found Scanned, neverFetch []string) (erased int, err error) {
 	// A sampled post that was edited to match gives way to the version that did.
 	var matched []string
 	for _, post := range content.Posts {
@@ -70,7 +70,7 @@ func (tx *Tx) SaveScan(content model.Content, found Scanned) (erased int, err er
 			matched = append(matched, post.URI)
 		}
 	}
-	if _, err := tx.eraseSampled(matched); err != nil {
+	if _, err := tx.eraseSampled(matched, neverFetch); err != nil {
 		return 0, err
 	}
 	if err := tx.SaveContent(content); err != nil {
@@ -92,11 +92,11 @@ func (tx *Tx) SaveScan(content model.Content, found Scanned) (erased int, err er
 	if err := tx.Exec("scan/save_queue", nil); err != nil {
 		return 0, err
 	}
-	return tx.eraseSampled(found.Deleted)
+	return tx.eraseSampled(found.Deleted, neverFetch)
 }
 
 // eraseSampled takes posts' URIs and accounts' DIDs.
-func (tx *Tx) eraseSampled(subjects []string) (int, error) {
+func (tx *Tx) eraseSampled(subjects, neverFetch []string) (int, error) {
 	rows := make([]struct{ URI string }, len(subjects))
 	for i, uri := range subjects {
 		rows[i].URI = uri
@@ -105,5 +105,5 @@ func (tx *Tx) eraseSampled(subjects []string) (int, error) {
 	if err != nil || erased == 0 {
 		return 0, err
 	}
-	return erased, tx.Exec("erase/content", nil)
+	return erased, tx.eraseDoomed(neverFetch)
 }

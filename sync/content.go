@@ -62,6 +62,9 @@ func (r *round) dueWork(withBlobs bool) (work hydrate.Work, err error) {
 		if work.Subjects, err = tx.DueSubjects(r.verified.New, r.due()); err != nil {
 			return err
 		}
+		if work.Covered, err = tx.UnreadCovered(r.verified.New, r.due()); err != nil {
+			return err
+		}
 		if withBlobs && (r.outlook.HasBlobs || r.options.RetryFailed) {
 			if work.Downloads, err = tx.DueDownloads(r.verified.New, nil, r.due()); err != nil {
 				return err

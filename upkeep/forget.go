@@ -26,7 +26,7 @@ func Forget(ctx context.Context, settings *config.Settings, subjects []model.Sub
 	db := store.DB{Path: settings.DBPath, LockWait: settings.LockWait}
 	var unused []store.UnusedBlob
 	err = db.Edit(ctx, func(tx *store.Tx) (err error) {
-		if result.Erased, err = tx.Forget(subjects); err != nil {
+		if result.Erased, err = tx.Forget(subjects, settings.NeverFetchLabels); err != nil {
 			return err
 		}
 		unused, err = tx.UnusedBlobs()

@@ -51,6 +51,26 @@ type Host struct {
 	SlowedTo    float64 // requests a second, since a 429; zero for the usual rate
 }
 
+// Lacks returns the first of the labels whose history CAPTURE_LABELS has left a hole in, or "".
+func (s Stream) Lacks(labels []string) string {
+	for _, val := range labels {
+		if s.HasHoles && !slices.Contains(s.WholeLabels, val) {
+			return val
+		}
+	}
+	return ""
+}
+
+// Drops returns the first of the labels that its last reading did not keep, or "".
+func (s Stream) Drops(labels []string) string {
+	for _, val := range labels {
+		if len(s.CaptureLabels) > 0 && !slices.Contains(s.CaptureLabels, val) {
+			return val
+		}
+	}
+	return ""
+}
+
 // ReplayCommand is the command that reads the stream again from its start.
 func (s Stream) ReplayCommand() string {
 	if s.Labeler != "" {

@@ -4,11 +4,13 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/bluesky-social/indigo/atproto/syntax"
 
 	"skywatch/internal/model"
 	"skywatch/moderate"
+	"skywatch/store"
 )
 
 // Reading is how far the labelers have been read.
@@ -27,11 +29,28 @@ func (r Reading) IsBehind() bool {
 
 // HoldsDownloads reports whether no blob may be downloaded yet, and says why.
 func (r *Run) HoldsDownloads(reading Reading) bool {
-	held := reading.IsBehind() && len(r.Settings.NeverFetchLabels) > 0
-	if held {
+	forbidding := r.Settings.NeverFetchLabels
+	if reading.IsBehind() && len(forbidding) > 0 {
 		r.Warn("downloads wait until every labeler has been read to the end, because a label in NEVER_FETCH_LABELS may be among the unread")
+		return true
 	}
-	return held
+	for _, stream := range reading.Streams {
+		if val := cmp.Or(stream.Lacks(forbidding), stream.Drops(forbidding)); val != "" {
+			r.Warn("downloads wait, because CAPTURE_LABELS once dropped %s, which is in NEVER_FETCH_LABELS: run `%s`", val, stream.ReplayCommand())
+			return true
+		}
+	}
+	return false
+}
+
+// warnOfCoveredFiles goes on warning until they are erased: a label cannot undo a download.
+func (r *Run) warnOfCoveredFiles(tx *store.Tx) error {
+	owners, err := tx.StoredCovered(r.Due())
+	if len(owners) > 0 {
+		r.Warn("%d posts or profiles have a stored file that NEVER_FETCH_LABELS now covers: to erase them, run `skywatch forget %s`, until this warning ends",
+			len(owners), strings.Join(owners[:min(len(owners), 10)], " "))
+	}
+	return err
 }
 
 // labelers says of each labeler whether rules may act on its labels.
@@ -54,14 +73,13 @@ func (r *Run) labelers(reading Reading) (all moderate.Labelers) {
 }
 
 func (r *Run) unready(name string, stream model.Stream, reading Reading) string {
-	isMissing := func(val string) bool { return stream.HasHoles && !slices.Contains(stream.WholeLabels, val) }
-	switch needed := r.Moderator.Rules.Needed; {
+	switch lacking := stream.Lacks(r.Moderator.Rules.Needed); {
 	case !stream.Settled:
 		return fmt.Sprintf("sync has not read the labeler %s to the end", name)
 	case slices.Contains(reading.Unchecked, stream.Src):
 		return fmt.Sprintf("sync has still to check some signatures of the labeler %s", name)
-	case slices.ContainsFunc(needed, isMissing):
-		return fmt.Sprintf("CAPTURE_LABELS once dropped %s and its negations: run `%s`", needed[slices.IndexFunc(needed, isMissing)], stream.ReplayCommand())
+	case lacking != "":
+		return fmt.Sprintf("CAPTURE_LABELS once dropped %s and its negations: run `%s`", lacking, stream.ReplayCommand())
 	}
 	return ""
 }

@@ -90,6 +90,9 @@ func (r *Run) Commit(reading Reading, save func(*store.Tx) error) error {
 		if err := save(tx); err != nil {
 			return err
 		}
+		if err := r.warnOfCoveredFiles(tx); err != nil {
+			return err
+		}
 		planned, err := r.plan(tx, reading)
 		if err != nil {
 			return err

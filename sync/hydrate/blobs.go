@@ -24,7 +24,7 @@ type blobStage struct {
 	abort      func()
 	in         phase
 	downloader *downloader
-	forbidden  map[string]bool // by CID
+	forbidden  map[string]bool // by SHA-256
 
 	// Only the goroutine that is sifting has these.
 	siftAt  time.Time // the earliest for its next call
@@ -59,7 +59,7 @@ func newBlobStage(p Pipeline, authors *authors, abort func()) *blobStage {
 func (b *blobStage) begin(in phase, storage blob.Store, queued []model.Download, covered []model.BlobRef) {
 	b.in, b.downloader = in, newDownloader(in.ctx, b.Pipeline, storage)
 	for _, ref := range covered {
-		b.forbidden[ref.BlobCID] = true
+		b.forbidden[ref.SHA256] = true
 	}
 	for _, blob := range queued {
 		b.offer(blob)
@@ -113,7 +113,7 @@ func (b *blobStage) keepsSifting() bool {
 // offer settles a blob that needs no download, and starts on one that does.
 func (b *blobStage) offer(blob model.Download) {
 	switch {
-	case blob.State == model.Withheld, b.forbidden[blob.BlobCID]:
+	case blob.State == model.Withheld, b.forbidden[blob.SHA256]:
 		blob.Progress = model.Progress{State: model.Withheld, Reason: "never_fetch"}
 	case b.Storing && blob.StoragePath == "", blob.IsImage && blob.State != model.Captured:
 		b.want(blob)

@@ -153,10 +153,10 @@ func (c *contentStage) capture(t *task, content model.Content) []model.BlobRef {
 	return content.Blobs()
 }
 
-// coveredUntried counts the subjects under NEVER_FETCH_LABELS that were neither fetched nor set back.
-func (c *contentStage) coveredUntried() (left int) {
-	for _, t := range c.tasks {
-		if t.Covered && t.State == model.Pending && t.NextTryAt.IsZero() {
+// unresolved counts those of the subjects that have neither been fetched nor found gone.
+func (c *contentStage) unresolved(uris []string) (left int) {
+	for _, uri := range uris {
+		if t := c.byKey[fetch.Key(model.ParseSubject(uri))]; t == nil || t.State != model.Captured && t.State != model.Gone {
 			left++
 		}
 	}

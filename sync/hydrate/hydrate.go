@@ -39,6 +39,7 @@ type Pipeline struct {
 type Work struct {
 	Subjects  []model.QueuedSubject // newest first
 	Downloads []model.Download
+	Covered   []string        // the subjects that must be resolved before any download, whether or not they are among these
 	Accounts  []model.Account // what is remembered of their authors
 }
 
@@ -89,8 +90,9 @@ func (p Pipeline) Run(ctx context.Context, work Work) (Result, error) {
 
 	rest := p.newPhase(ctx)
 	found := blobs.found
-	if left := content.coveredUntried(); left > 0 {
-		p.Report.Warn("downloads wait for %d subjects under NEVER_FETCH_LABELS, because it is not yet known which pictures they have", left)
+	if left := content.unresolved(work.Covered); left > 0 {
+		p.Report.Warn("downloads wait for %d subjects under NEVER_FETCH_LABELS, because it is not yet known which pictures they have; "+
+			"one whose server is down holds them for a day at most", left)
 		found = func([]model.BlobRef) {}
 	} else {
 		blobs.begin(rest, storage, work.Downloads, content.fetched.Blobs())

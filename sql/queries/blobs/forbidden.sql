@@ -1,7 +1,12 @@
--- Finds the blobs that must not be downloaded. Reads covered_subjects and fresh_blobs. Leaves forbidden_blobs.
--- Those of covered subjects count, whoever else uses them. A label on an account covers its posts too.
-CREATE OR REPLACE TEMP TABLE forbidden_blobs AS
+-- Finds the blobs that must not be downloaded. Reads covered_subjects and fresh_blobs. Leaves covered_rows and forbidden_blobs.
+-- Those of covered subjects count, whoever else uses them. A label on an account covers its posts too. They go by their
+-- SHA-256, because the same bytes can have several CIDs.
+CREATE OR REPLACE TEMP TABLE covered_rows AS
 WITH uris AS (FROM covered_subjects)
-SELECT DISTINCT blob_cid
-FROM (SELECT uri, did, blob_cid FROM all_blobs UNION ALL SELECT uri, did, blob_cid FROM fresh_blobs)
-WHERE {{any}} AND (uri IN (FROM uris) OR did IN (FROM uris) OR 'at://' || uri || '/app.bsky.actor.profile/self' IN (FROM uris));
+SELECT uri, blob_cid, sha256
+FROM (SELECT uri, did, blob_cid, sha256 FROM all_blobs UNION ALL SELECT uri, did, blob_cid, sha256 FROM fresh_blobs)
+WHERE {{any}} AND (uri IN (FROM uris) OR did IN (FROM uris)
+    OR uri = did AND ('at://' || did IN (FROM uris) OR 'at://' || did || '/app.bsky.actor.profile/self' IN (FROM uris)));
+
+CREATE OR REPLACE TEMP TABLE forbidden_blobs AS
+SELECT DISTINCT sha256 FROM (SELECT sha256 FROM covered_rows UNION ALL SELECT sha256 FROM covered_blobs) WHERE {{any}} AND sha256 IS NOT NULL;

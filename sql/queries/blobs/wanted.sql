@@ -17,7 +17,7 @@ relabeled AS (SELECT if(kind = 'profile', did, uri) AS uri, max(labeled_at) AS r
 SELECT did, blob_cid, any_value(sha256) AS sha256, bool_or(is_image) AS is_image,
     max(coalesce(greatest(labeled_at, relabeled_at), queued_at)) AS labeled_at,
     max(attempts) FILTER (state <> 'failed') AS attempts, min(failing_since) FILTER (state <> 'failed') AS failing_since,
-    blob_cid IN (SELECT blob_cid FROM forbidden_blobs) AS forbidden
+    any_value(sha256) IN (FROM forbidden_blobs) AS forbidden
 FROM candidates LEFT JOIN relabeled USING (uri)
 GROUP BY did, blob_cid
 HAVING NOT (bool_and(state = 'withheld') AND forbidden)

@@ -1,0 +1,70 @@
+package store
+
+import (
+	"slices"
+	"strconv"
+
+	"skywatch/internal/model"
+)
+
+// forbids fills the hole that spares queries their work when no label forbids downloads.
+func (d Due) forbids() []string {
+	return []string{"{{any}}", strconv.FormatBool(len(d.NeverFetch) > 0)}
+}
+
+func (tx *Tx) findCovered(newLabels []model.Label, due Due) error {
+	var forbidding []model.Label
+	for _, label := range newLabels {
+		if slices.Contains(due.NeverFetch, label.Val) {
+			forbidding = append(forbidding, label)
+		}
+	}
+	if err := Stage(tx, "staged_labels", forbidding); err != nil {
+		return err
+	}
+	_, err := tx.ExecTemplate("labels/covered", due, due.forbids()...)
+	return err
+}
+
+// findForbidden finds the blobs that NEVER_FETCH_LABELS covers, as they will be once newLabels and refs are stored.
+func (tx *Tx) findForbidden(newLabels []model.Label, refs []model.BlobRef, due Due) error {
+	if err := tx.findCovered(newLabels, due); err != nil {
+		return err
+	}
+	if err := tx.stageBlobs(refs); err != nil {
+		return err
+	}
+	_, err := tx.ExecTemplate("blobs/forbidden", due, due.forbids()...)
+	return err
+}
+
+// UnreadCovered returns the subjects that hold up every download, because any picture may turn out to be theirs. If it
+// leaves some out, it returns more than one run takes on.
+func (tx *Tx) UnreadCovered(newLabels []model.Label, due Due) ([]string, error) {
+	if len(due.NeverFetch) == 0 {
+		return nil, nil
+	}
+	if err := tx.touchSubjects(newLabels); err != nil {
+		return nil, err
+	}
+	if err := tx.findCovered(newLabels, due); err != nil {
+		return nil, err
+	}
+	return tx.uris("subjects/covered_unread", due)
+}
+
+// StoredCovered returns the posts and profiles whose files were stored before a label covered them.
+func (tx *Tx) StoredCovered(due Due) ([]string, error) {
+	if len(due.NeverFetch) == 0 {
+		return nil, nil
+	}
+	if err := tx.findForbidden(nil, nil, due); err != nil {
+		return nil, err
+	}
+	return tx.uris("blobs/held_covered", nil)
+}
+
+func (tx *Tx) uris(query string, params any) (uris []string, err error) {
+	err = Each(tx, query, params, func(s model.Subject) { uris = append(uris, s.URI) })
+	return uris, err
+}

@@ -1,0 +1,95 @@
+package hydrate_test
+
+import (
+	"net/http"
+	"path/filepath"
+	"testing"
+
+	"github.com/ipfs/go-cid"
+
+	"skywatch/internal/fakenet"
+	"skywatch/internal/model"
+	kit "skywatch/internal/testkit"
+	"skywatch/internal/testkit/story"
+	"skywatch/sync"
+	"skywatch/upkeep"
+)
+
+func newCoveringWorld(t *testing.T) story.World {
+	return story.NewWorld(t, "NEVER_FETCH_LABELS=illegal", "HYDRATE_BLOBS=true", "MAX_DURATION=24s")
+}
+
+func wantDownloads(w story.World, want int) {
+	w.T.Helper()
+	kit.Equal(w.T, "downloads", len(w.PDS.Requests("getBlob")), want)
+}
+
+func forget(w story.World, uri string) {
+	_, err := upkeep.Forget(w.T.Context(), w.Settings(), []model.Subject{model.ParseSubject(uri)})
+	kit.Check(w.T, err)
+}
+
+func TestAPictureStaysCoveredWhenItsPostIsForgotten(t *testing.T) {
+	w := newCoveringWorld(t)
+	post := w.Account("a").Post("covered", fakenet.JPEG(1))
+	w.Labeler.Label(post.URI, "illegal")
+	w.Sync()
+	forget(w, post.URI)
+	b := w.Account("b")
+	w.LabeledPost(b, "the same picture", fakenet.JPEG(1))
+	alias := cid.NewCidV1(cid.DagProtobuf, cid.MustParse(fakenet.BlobCID(fakenet.JPEG(1))).Hash()).String()
+	w.Labeler.Label(b.Put(model.PostCollection, "alias", `{"embed":{"image":{"cid":"`+alias+`","mimeType":"image/jpeg"}}}`).URI, "spam")
+	w.Sync()
+	wantDownloads(w, 0)
+	w.Want("SELECT state FROM blobs", "withheld", "withheld")
+}
+
+func TestADeadHostWithACoveredPostHoldsDownloadsForADay(t *testing.T) {
+	w := newCoveringWorld(t)
+	dead := w.AddPDS()
+	dead.SetFault(fakenet.Status(http.StatusBadGateway))
+	w.Labeler.Label(w.AccountOn(dead, "far").Post("covered", fakenet.JPEG(1)).URI, "illegal")
+	w.LabeledPost(w.Account("b"), "the same picture", fakenet.JPEG(1))
+	for range 2 { // the second time it is not even due
+		kit.Contains(t, story.Remarks(w.Sync()), "downloads wait for 1 subjects")
+	}
+	wantDownloads(w, 0)
+	w.Exec("UPDATE subjects SET failing_since = failing_since - INTERVAL 25 HOUR")
+	w.Sync()
+	wantDownloads(w, 1)
+}
+
+func TestDownloadsWaitForTheLabelsThatAFilterDropped(t *testing.T) {
+	w := newCoveringWorld(t)
+	a := w.Account("a")
+	w.Labeler.Label(w.LabeledPost(a, "covered", fakenet.JPEG(1)).URI, "illegal")
+	w.LabeledPost(a, "harmless", fakenet.JPEG(2))
+	w.Drain("CAPTURE_LABELS=spam", "NEVER_FETCH_LABELS=other")
+	kit.Contains(t, story.Remarks(w.Sync()), "downloads wait", "--cursor 0")
+	wantDownloads(w, 0)
+	w.SyncWith(sync.Options{Cursor: new(int64(0))}, model.RunOK)
+	wantDownloads(w, 1)
+}
+
+func TestAForgedNegationLiftsNoCover(t *testing.T) {
+	w := newCoveringWorld(t)
+	post := w.Account("a").Post("covered", fakenet.JPEG(1))
+	w.Labeler.Label(post.URI, "illegal")
+	w.Labeler.Issue(fakenet.Label{URI: post.URI, Val: "illegal", Neg: true, Forged: true})
+	w.Sync()
+	w.Sync()
+	wantDownloads(w, 0)
+}
+
+func TestAFileThatALaterLabelCoversIsNamedUntilItIsErased(t *testing.T) {
+	w := newCoveringWorld(t)
+	post := w.LabeledPost(w.Account("a"), "post", fakenet.JPEG(1))
+	kit.Equal(t, "remarks", story.Remarks(w.Sync()), "")
+	w.Labeler.Label(post.URI, "illegal")
+	for range 2 {
+		kit.Contains(t, story.Remarks(w.Sync()), "stored file", "skywatch forget "+post.URI)
+	}
+	forget(w, post.URI)
+	kit.Equal(t, "remarks", story.Remarks(w.Sync()), "")
+	kit.Equal(t, "files", len(kit.Files(t, filepath.Join(w.Dir, "blobs"))), 0)
+}
