@@ -2,22 +2,23 @@ package store
 
 import "skywatch/internal/model"
 
-// UnusedBlob is a stored blob whose rows were erased.
-type UnusedBlob struct{ SHA256, StoragePath string }
-
-// UnusedBlobs returns the stored blobs that should be deleted, first letting off any that a row names again.
-func (tx *Tx) UnusedBlobs() ([]UnusedBlob, error) {
-	if blobs, err := Select[UnusedBlob](tx, "erase/unused_list", nil); err != nil || len(blobs) == 0 {
+// UnusedBlobs returns the stored blobs that should be deleted: those whose rows were erased, and those of the suspects
+// that no row names.
+func (tx *Tx) UnusedBlobs(suspects []model.StoredFile) ([]model.StoredFile, error) {
+	if _, err := Merge(tx, "staged_files", suspects, "erase/suspect", nil); err != nil {
+		return nil, err
+	}
+	if blobs, err := Select[model.StoredFile](tx, "erase/unused_list", nil); err != nil || len(blobs) == 0 {
 		return nil, err
 	}
 	if err := tx.Exec("erase/unused", nil); err != nil {
 		return nil, err
 	}
-	return Select[UnusedBlob](tx, "erase/unused_list", nil)
+	return Select[model.StoredFile](tx, "erase/unused_list", nil)
 }
 
 // Swept records that these blobs have been deleted.
-func (tx *Tx) Swept(blobs []UnusedBlob) error {
+func (tx *Tx) Swept(blobs []model.StoredFile) error {
 	_, err := Merge(tx, "staged_swept", blobs, "erase/swept", nil)
 	return err
 }
@@ -52,6 +53,12 @@ func (tx *Tx) eraseDoomed(neverFetch []string) error {
 		return err
 	}
 	return tx.Exec("erase/content", nil)
+}
+
+// ErasedWithoutFile returns the blobs that Forget has just erased and for which it knew of no file. There may be one all
+// the same, as after the database was restored.
+func (tx *Tx) ErasedWithoutFile() ([]model.StoredFile, error) {
+	return Select[model.StoredFile](tx, "erase/unnamed", nil)
 }
 
 // Captured pages through the subjects that have content, in the order of their URIs.

@@ -6,12 +6,14 @@ import (
 	"context"
 	"errors"
 	"log/slog"
+	"os"
 
 	"skywatch/fetch"
 	"skywatch/internal/config"
 	"skywatch/internal/model"
 	"skywatch/internal/run"
 	"skywatch/store"
+	"skywatch/store/blob"
 	"skywatch/sync/hydrate"
 )
 
@@ -24,18 +26,39 @@ type Forgotten struct {
 // Forget erases subjects for good. With an error and a result that is not empty, the rows are gone but some files are not.
 func Forget(ctx context.Context, settings *config.Settings, subjects []model.Subject) (result Forgotten, err error) {
 	db := store.DB{Path: settings.DBPath, LockWait: settings.LockWait}
-	var unused []store.UnusedBlob
+	var unused []model.StoredFile
 	err = db.Edit(ctx, func(tx *store.Tx) (err error) {
 		if result.Erased, err = tx.Forget(subjects, settings.NeverFetchLabels); err != nil {
 			return err
 		}
-		unused, err = tx.UnusedBlobs()
+		suspects, err := strayFiles(settings, tx)
+		if err != nil {
+			return err
+		}
+		unused, err = tx.UnusedBlobs(suspects)
 		return err
 	}, func() (err error) {
 		result.Files, err = Sweep(ctx, settings, db, unused)
 		return err
 	})
 	return result, err
+}
+
+// strayFiles returns those that no row may name: what a killed run stored, and what lies on disk where an erased
+// blob would be.
+func strayFiles(settings *config.Settings, tx *store.Tx) ([]model.StoredFile, error) {
+	files, err := blob.JournalOf(settings).Files()
+	if err != nil {
+		return nil, err
+	}
+	erased, err := tx.ErasedWithoutFile()
+	for _, file := range erased {
+		file.StoragePath, _ = blob.Location(settings, file.SHA256) // the digest was read from a CID
+		if _, missing := os.Stat(file.StoragePath); missing == nil {
+			files = append(files, file)
+		}
+	}
+	return files, err
 }
 
 // Recheck is what became of the captured content.

@@ -6,18 +6,19 @@ import (
 	"fmt"
 
 	"skywatch/internal/config"
+	"skywatch/internal/model"
 	"skywatch/store"
 	"skywatch/store/blob"
 )
 
 // Sweep deletes stored blobs that no row names, and returns how many it deleted. What it cannot delete
-// stays noted for the next run.
-func Sweep(ctx context.Context, settings *config.Settings, db store.DB, unused []store.UnusedBlob) (int, error) {
-	if len(unused) == 0 {
-		return 0, nil
+// stays noted for the next run. It follows a commit that has taken over the journal.
+func Sweep(ctx context.Context, settings *config.Settings, db store.DB, unused []model.StoredFile) (int, error) {
+	if err := blob.JournalOf(settings).Clear(); err != nil || len(unused) == 0 {
+		return 0, err
 	}
 	var failure error
-	var deleted []store.UnusedBlob
+	var deleted []model.StoredFile
 	stores := blob.NewLocator(settings)
 	for _, b := range unused {
 		if failure = stores.Delete(ctx, b.SHA256, b.StoragePath); failure != nil {

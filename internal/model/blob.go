@@ -42,3 +42,6 @@ type Download struct {
 	LabeledAt   time.Time // or when it was queued, if its owner has no label
 	Progress
 }
+
+// StoredFile is where a blob's bytes are kept.
+type StoredFile struct{ SHA256, StoragePath string }

@@ -8,6 +8,7 @@ import (
 	"skywatch/internal/model"
 	"skywatch/monitor"
 	"skywatch/store"
+	"skywatch/store/blob"
 	"skywatch/upkeep"
 )
 
@@ -19,7 +20,11 @@ func (r *Run) saveRun(tx *store.Tx) (err error) {
 	if r.Summary.Backlog, err = tx.Backlog(r.Due()); err != nil {
 		return err
 	}
-	if r.unused, err = tx.UnusedBlobs(); err != nil {
+	stored, err := blob.JournalOf(r.Settings).Files()
+	if err != nil {
+		return err
+	}
+	if r.unused, err = tx.UnusedBlobs(stored); err != nil {
 		return err
 	}
 	if r.EmptiesQueue && r.Summary.Due > 0 {

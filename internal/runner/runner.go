@@ -39,7 +39,7 @@ type Run struct {
 	Undelivered []string
 
 	outbox   *moderate.Outbox // nil if nothing is to be sent
-	unused   []store.UnusedBlob
+	unused   []model.StoredFile
 	snapshot monitor.Snapshot
 }
 

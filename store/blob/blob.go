@@ -20,9 +20,10 @@ type Store interface {
 // Open returns the store that the settings name. It touches neither disk nor network.
 func Open(ctx context.Context, settings *config.Settings) (Store, error) {
 	if settings.BlobStorageType == "s3" {
-		return OpenBucket(ctx, settings, settings.S3Bucket)
+		bucket, err := OpenBucket(ctx, settings, settings.S3Bucket)
+		return journaled{bucket, settings}, err
 	}
-	return &folder{root: settings.BlobStoragePath}, nil
+	return journaled{&folder{root: settings.BlobStoragePath}, settings}, nil
 }
 
 var digest = regexp.MustCompile(`^[0-9a-f]{64}$`)

@@ -6,11 +6,14 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"strings"
 	"sync"
 	"time"
 
 	"skywatch/internal/atomicfile"
 )
+
+const partialFolder = ".partial"
 
 type folder struct {
 	root  string
@@ -22,7 +25,7 @@ func (f *folder) Put(_ context.Context, sha256 string, src io.Reader) (string, e
 	if err != nil {
 		return "", err
 	}
-	path, partial := filepath.Join(f.root, key), filepath.Join(f.root, ".partial")
+	path, partial := filepath.Join(f.root, key), filepath.Join(f.root, partialFolder)
 	f.sweep.Do(func() { removeStale(partial) })
 	shard := filepath.Dir(path)
 	if err := os.MkdirAll(partial, 0o750); err != nil {
@@ -45,4 +48,16 @@ func removeStale(dir string) {
 			_ = os.Remove(filepath.Join(dir, entry.Name()))
 		}
 	}
+}
+
+// removePartial deletes what a killed run left of one blob.
+func removePartial(root, sha256 string) (failure error) {
+	dir := filepath.Join(root, partialFolder)
+	entries, _ := os.ReadDir(dir)
+	for _, entry := range entries {
+		if strings.HasPrefix(entry.Name(), "."+sha256+".") {
+			failure = errors.Join(failure, os.Remove(filepath.Join(dir, entry.Name())))
+		}
+	}
+	return failure
 }

@@ -52,6 +52,9 @@ func (l *Locator) Delete(ctx context.Context, sha256, location string) error {
 	case bucket != nil:
 		return bucket.Delete(ctx, name)
 	}
+	if err := removePartial(l.settings.BlobStoragePath, sha256); err != nil {
+		return err
+	}
 	if err := os.Remove(name); !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}

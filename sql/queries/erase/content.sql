@@ -1,10 +1,17 @@
--- Erases the content of records and profiles. Reads doomed.
-INSERT INTO unused_blobs
-SELECT DISTINCT sha256, storage_path FROM all_blobs WHERE storage_path IS NOT NULL AND uri IN (FROM doomed);
+-- Erases the content of records and profiles. Reads doomed. Leaves erased_blobs.
+CREATE OR REPLACE TEMP TABLE erased_blobs AS SELECT DISTINCT blob_cid, sha256, storage_path FROM all_blobs WHERE uri IN (FROM doomed);
+
+INSERT INTO unused_blobs SELECT DISTINCT sha256, storage_path FROM erased_blobs WHERE storage_path IS NOT NULL;
 
 DELETE FROM blobs WHERE post_uri IN (FROM doomed);
 
 DELETE FROM profile_blobs WHERE did IN (FROM doomed);
+
+DELETE FROM erased_blobs WHERE blob_cid IN (SELECT blob_cid FROM all_blobs WHERE blob_cid IN (SELECT blob_cid FROM erased_blobs));
+
+INSERT INTO unused_blobs SELECT sha256, storage_path FROM imported_files SEMI JOIN erased_blobs USING (blob_cid);
+
+DELETE FROM imported_files WHERE blob_cid IN (SELECT blob_cid FROM erased_blobs);
 
 DELETE FROM posts WHERE uri IN (FROM doomed);
 

@@ -13,7 +13,8 @@ INSERT INTO subjects BY NAME SELECT *, 'forgotten' AS state FROM marks ANTI JOIN
 UPDATE subjects
 SET state = 'forgotten', detail = NULL, next_try_at = NULL, captured_at = NULL,
     reason = if(reason = 'account' OR uri IN (SELECT uri FROM marks WHERE reason = 'account'), 'account', 'requested')
-WHERE uri IN (SELECT uri FROM marks) OR did IN (SELECT did FROM marks WHERE reason = 'account');
+WHERE uri IN (SELECT uri FROM marks) OR did IN (SELECT did FROM marks WHERE reason = 'account')
+   OR kind = 'profile' AND did IN (SELECT did FROM marks WHERE kind = 'profile');
 
 CREATE OR REPLACE TEMP TABLE doomed AS
 SELECT uri FROM marks

@@ -5,6 +5,8 @@ known AS (SELECT rowid AS row_id, uri, state FROM subjects WHERE uri IN (SELECT 
 SELECT t.*, known.row_id,
     CASE
         WHEN known.state = 'forgotten' OR t.did IN (SELECT uri FROM subjects WHERE reason = 'account') THEN 'forgotten'
+        -- A profile goes by several URIs.
+        WHEN t.kind = 'profile' AND t.did IN (SELECT did FROM subjects WHERE state = 'forgotten' AND kind = 'profile') THEN 'forgotten'
         WHEN t.kind = 'other' THEN 'unsupported'
         WHEN known.state = 'captured' AND t.kind <> 'profile' THEN 'captured'
         ELSE 'pending'

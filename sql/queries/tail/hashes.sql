@@ -9,3 +9,8 @@ SET ahash = coalesce(b.ahash, s.ahash), storage_path = coalesce(b.storage_path, 
     mimetype = coalesce(b.mimetype, s.mimetype)
 FROM staged_hashes s
 WHERE b.did = s.uri AND b.blob_cid = s.blob_cid AND b.hashed_at IS NULL;
+
+INSERT INTO imported_files
+SELECT DISTINCT sha256, blob_cid, storage_path
+FROM staged_hashes ANTI JOIN imported_files USING (blob_cid, storage_path)
+WHERE storage_path IS NOT NULL AND blob_cid IN (SELECT blob_cid FROM all_blobs);

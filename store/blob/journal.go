@@ -1,0 +1,87 @@
+package blob
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"skywatch/internal/config"
+	"skywatch/internal/model"
+)
+
+// Journal lists the blobs that were stored since the last commit. A blob is written before its row, so a killed run
+// leaves files that only this can tell of. Whoever uses it holds the database's lock.
+type Journal struct{ path string }
+
+// JournalOf is the journal beside the database.
+func JournalOf(settings *config.Settings) Journal { return Journal{settings.DBPath + ".storing"} }
+
+func (j Journal) note(file model.StoredFile) error {
+	line, _ := json.Marshal(file) // plain data
+	if err := os.MkdirAll(filepath.Dir(j.path), 0o750); err != nil {
+		return err
+	}
+	out, err := os.OpenFile(j.path, os.O_WRONLY|os.O_APPEND|os.O_CREATE, 0o600)
+	if err != nil {
+		return err
+	}
+	_, err = out.Write(append([]byte{'\n'}, line...))
+	return errors.Join(err, out.Sync(), out.Close())
+}
+
+// Files returns what is listed. A line that was cut short was followed by no file.
+func (j Journal) Files() (files []model.StoredFile, err error) {
+	data, err := os.ReadFile(j.path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, nil
+	}
+	for line := range strings.Lines(string(data)) {
+		var file model.StoredFile
+		if json.Unmarshal([]byte(line), &file) == nil && digest.MatchString(file.SHA256) && strings.HasSuffix(file.StoragePath, file.SHA256) {
+			files = append(files, file)
+		}
+	}
+	return files, err
+}
+
+// Clear empties it, once a commit has taken over what it lists.
+func (j Journal) Clear() error {
+	if err := os.Remove(j.path); !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	return nil
+}
+
+// journaled notes each blob before storing it.
+type journaled struct {
+	Store
+	settings *config.Settings
+}
+
+func (s journaled) Put(ctx context.Context, sha256 string, src io.Reader) (string, error) {
+	location, err := Location(s.settings, sha256)
+	if err != nil {
+		return "", err
+	}
+	// A file that is there already is not this run's to delete: another database may share the folder.
+	if _, missing := os.Stat(location); missing != nil {
+		if err := JournalOf(s.settings).note(model.StoredFile{SHA256: sha256, StoragePath: location}); err != nil {
+			return "", err
+		}
+	}
+	return s.Store.Put(ctx, sha256, src)
+}
+
+// Location is where the settings put a blob.
+func Location(settings *config.Settings, sha256 string) (string, error) {
+	key, err := Key(sha256)
+	if settings.BlobStorageType == "s3" {
+		return "s3://" + settings.S3Bucket + "/" + key, err
+	}
+	return filepath.Join(settings.BlobStoragePath, key), err
+}
