@@ -39,6 +39,13 @@ func (s *Snapshot) Actions(states ...model.ActionState) (count int) {
 	return count
 }
 
+func (s *Snapshot) committedRuns() (total int) {
+	for _, count := range s.Committed {
+		total += count.Runs
+	}
+	return total
+}
+
 // Stream is where reading a stream has got to.
 type Stream struct {
 	URL           string     `json:"url"`

@@ -74,15 +74,20 @@ func Load(ctx context.Context, settings *config.Settings) Status {
 	return status
 }
 
-// adopt replaces the snapshot, keeping among the recent runs those that never reached the database.
+// adopt replaces the snapshot, keeping among the recent runs those that never reached the database. Their places go by
+// the order in which runs were recorded, because the clock may once have been wrong.
 func (s *Status) adopt(snapshot Snapshot) {
+	unseen := min(max(snapshot.committedRuns()-s.committedRuns(), 0), len(snapshot.Runs))
+	runs, older := slices.Clone(snapshot.Runs[:unseen]), snapshot.Runs[unseen:]
 	for _, run := range s.Runs {
 		if !run.Outcome.Committed() {
-			snapshot.Runs = append(snapshot.Runs, run)
+			runs = append(runs, run)
+		} else if len(older) > 0 {
+			runs, older = append(runs, older[0]), older[1:]
 		}
 	}
-	slices.SortFunc(snapshot.Runs, func(a, b model.Run) int { return b.StartedAt.Compare(a.StartedAt) })
-	snapshot.Runs = snapshot.Runs[:min(len(snapshot.Runs), recentRuns)]
+	runs = append(runs, older...)
+	snapshot.Runs = runs[:min(len(runs), recentRuns)]
 	s.Snapshot = snapshot
 }
 

@@ -29,7 +29,7 @@ func (c *statusCommand) Run(a *app) (err error) {
 		err = errors.Join(err, errors.New(status.DatabaseError))
 	}
 	for _, command := range scheduledRuns(a.settings) {
-		if last := status.LastSuccess(command); c.MaxAge > 0 && time.Since(last) > c.MaxAge {
+		if last := status.LastSuccess(command); c.MaxAge > 0 && time.Since(last).Abs() > c.MaxAge {
 			err = errors.Join(err, fmt.Errorf("no %s has ended well within %s; the last that did: %s", command, c.MaxAge, ago(last)))
 		}
 	}

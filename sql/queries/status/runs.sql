@@ -1,2 +1,2 @@
--- The latest runs.
-SELECT * EXCLUDE (id) FROM runs ORDER BY started_at DESC LIMIT $limit;
+-- The latest runs, by their ids, because the clock may once have been wrong.
+SELECT * EXCLUDE (id) FROM runs ORDER BY id DESC LIMIT $limit;

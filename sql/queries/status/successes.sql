@@ -1,5 +1,5 @@
 -- When each command last ended well.
-SELECT command, max(started_at + to_microseconds((seconds * 1e6)::BIGINT)) AS last_success_at
+SELECT command, arg_max(started_at + to_microseconds((seconds * 1e6)::BIGINT), id) AS last_success_at
 FROM runs
 WHERE outcome = 'ok'
 GROUP BY command
