@@ -1,7 +1,6 @@
 package dataset
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -21,7 +20,8 @@ import (
 // destination is where an export goes. Files are put together in a local folder first. last names the one whose
 // presence tells a reader that the rest are there.
 type destination interface {
-	// entries names the files and folders at its top.
+	// entries names what it holds, at any depth, though not inside a folder that no export has. A folder's name ends
+	// in /, and that of a link or other special file in @.
 	entries(ctx context.Context) ([]string, error)
 	// read returns fs.ErrNotExist for a missing file.
 	read(ctx context.Context, name string) ([]byte, error)
@@ -70,26 +70,6 @@ func stageFor(ctx context.Context, settings *config.Settings, where string, fn f
 	return fn(to, dir)
 }
 
-func mayReplace(ctx context.Context, to destination, where string, overwrite bool) error {
-	entries, err := to.entries(ctx)
-	if len(entries) == 0 || err != nil {
-		return err
-	}
-	isForeign := func(name string) bool {
-		return !slices.Contains([]string{cardName, "posts", "accounts", "images"}, name)
-	}
-	card, err := to.read(ctx, cardName)
-	switch {
-	case err != nil && !errors.Is(err, fs.ErrNotExist):
-		return err
-	case !bytes.Contains(card, []byte(cardMark)) || slices.ContainsFunc(entries, isForeign):
-		return config.Errorf("%s holds files that are not a finished export, and is left as it is: name a new folder, or empty it", where)
-	case !overwrite:
-		return config.Errorf("%s holds an earlier export: name a new folder, or add --overwrite", where)
-	}
-	return nil
-}
-
 // filesIn lists a folder's files with last at the end.
 func filesIn(dir, last string) (names []string, err error) {
 	err = fs.WalkDir(os.DirFS(dir), ".", func(name string, entry fs.DirEntry, err error) error {
@@ -104,14 +84,27 @@ func filesIn(dir, last string) (names []string, err error) {
 type folder string
 
 func (f folder) entries(context.Context) (names []string, err error) {
-	entries, err := os.ReadDir(string(f))
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil, nil
+	err = fs.WalkDir(os.DirFS(string(f)), ".", func(name string, entry fs.DirEntry, err error) error {
+		switch {
+		case name == "." && errors.Is(err, fs.ErrNotExist):
+			return nil
+		case name == "." || err != nil:
+			return err
+		case entry.IsDir():
+			name += "/"
+		case !entry.Type().IsRegular():
+			name += "@"
+		}
+		names = append(names, name)
+		if entry.IsDir() && !isExported(name) {
+			return fs.SkipDir
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, fmt.Errorf("list %s: %w", f, err)
 	}
-	for _, entry := range entries {
-		names = append(names, entry.Name())
-	}
-	return names, err
+	return names, nil
 }
 
 func (f folder) read(_ context.Context, name string) ([]byte, error) {
@@ -156,9 +149,9 @@ type s3Prefix struct {
 func (s s3Prefix) entries(ctx context.Context) ([]string, error) {
 	keys, err := s.bucket.List(ctx, s.prefix)
 	for i, key := range keys {
-		keys[i], _, _ = strings.Cut(strings.TrimPrefix(key, s.prefix), "/")
+		keys[i] = strings.TrimPrefix(key, s.prefix)
 	}
-	return slices.Compact(keys), err
+	return keys, err
 }
 
 func (s s3Prefix) read(ctx context.Context, name string) ([]byte, error) {
