@@ -1,6 +1,7 @@
 package dataset
 
 import (
+	"bytes"
 	_ "embed"
 	"fmt"
 	"os"
@@ -72,4 +73,10 @@ func (e *export) writeCard() error {
 		return err
 	}
 	return os.WriteFile(filepath.Join(e.dir, cardName), []byte(out.String()), 0o640)
+}
+
+// withSplitsIn returns a card that names the same splits inside another folder.
+func withSplitsIn(folder string, card []byte) []byte {
+	const key = "\n    path: "
+	return bytes.ReplaceAll(card, []byte(key), []byte(key+folder))
 }

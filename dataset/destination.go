@@ -4,17 +4,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
-	"path"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"skywatch/internal/atomicfile"
 	"skywatch/internal/config"
-	"skywatch/store/blob"
 )
 
 // destination is where an export goes. Files are put together in a local folder first. last names the one whose
@@ -35,16 +31,12 @@ type destination interface {
 func stageFor(ctx context.Context, settings *config.Settings, where string, fn func(destination, string) error) error {
 	var to destination
 	parent := ""
-	if rest, isS3 := strings.CutPrefix(where, "s3://"); isS3 {
-		name, prefix, _ := strings.Cut(rest, "/")
-		if prefix = strings.Trim(prefix, "/"); name == "" || prefix == "" {
-			return config.Errorf("%s: use s3://bucket/prefix", where)
-		}
-		bucket, err := blob.OpenBucket(ctx, settings, name)
+	if strings.HasPrefix(where, "s3://") {
+		prefix, err := openS3Prefix(ctx, settings, where)
 		if err != nil {
 			return err
 		}
-		to = s3Prefix{bucket, prefix + "/"}
+		to = prefix
 	} else {
 		if strings.Contains(where, "://") {
 			return config.Errorf("%s: use a folder or s3://bucket/prefix", where)
@@ -136,62 +128,6 @@ func (f folder) add(_ context.Context, dir, last string) error {
 		from, to := filepath.Join(dir, names[i]), filepath.Join(string(f), names[i])
 		if err = errors.Join(atomicfile.Sync(from), os.MkdirAll(filepath.Dir(to), 0o750)); err == nil {
 			err = atomicfile.Rename(from, to)
-		}
-	}
-	return err
-}
-
-type s3Prefix struct {
-	bucket *blob.Bucket
-	prefix string
-}
-
-func (s s3Prefix) entries(ctx context.Context) ([]string, error) {
-	keys, err := s.bucket.List(ctx, s.prefix)
-	for i, key := range keys {
-		keys[i] = strings.TrimPrefix(key, s.prefix)
-	}
-	return keys, err
-}
-
-func (s s3Prefix) read(ctx context.Context, name string) ([]byte, error) {
-	object, err := s.bucket.Open(ctx, s.prefix+name)
-	if err != nil {
-		return nil, err
-	}
-	defer object.Close()
-	return io.ReadAll(io.LimitReader(object, 16<<20))
-}
-
-// replace cannot be atomic in S3. The old export's card goes first and the new one's comes last, and if an upload fails
-// the rest is taken back.
-func (s s3Prefix) replace(ctx context.Context, dir, last string) error {
-	if err := s.clear(ctx, last); err != nil {
-		return err
-	}
-	if err := s.add(ctx, dir, last); err != nil {
-		return errors.Join(err, s.clear(context.WithoutCancel(ctx), last))
-	}
-	return nil
-}
-
-func (s s3Prefix) clear(ctx context.Context, first string) error {
-	keys, err := s.bucket.List(ctx, s.prefix)
-	if at := slices.Index(keys, s.prefix+first); at > 0 {
-		keys[0], keys[at] = keys[at], keys[0]
-	}
-	for i := 0; i < len(keys) && err == nil; i++ {
-		err = s.bucket.Delete(ctx, keys[i])
-	}
-	return err
-}
-
-func (s s3Prefix) add(ctx context.Context, dir, last string) error {
-	names, err := filesIn(dir, last)
-	for i := 0; i < len(names) && err == nil; i++ {
-		var file *os.File
-		if file, err = os.Open(filepath.Join(dir, names[i])); err == nil {
-			err = errors.Join(s.bucket.Upload(ctx, path.Join(s.prefix, names[i]), file), file.Close())
 		}
 	}
 	return err

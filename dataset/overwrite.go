@@ -6,6 +6,8 @@ import (
 	"errors"
 	"io/fs"
 	"regexp"
+	"slices"
+	"strings"
 
 	"skywatch/internal/config"
 	"skywatch/internal/text"
@@ -16,6 +18,8 @@ var (
 	exportFolder = regexp.MustCompile(`^(posts|accounts|images|images/[0-9a-f]{2})/$`)
 	splitFile    = regexp.MustCompile(`^(?:posts|accounts)/(?:train|validation|test)-00000-of-00001\.(parquet|jsonl|csv)$`)
 	imageFile    = regexp.MustCompile(`^images/([0-9a-f]{2})/([0-9a-f]{2})[0-9a-f]{62}$`)
+	// incomingFile is left by an overwrite in S3 that was cut short.
+	incomingFile = regexp.MustCompile(`^incoming-[A-Z2-7]{26,}/` + strings.TrimPrefix(splitFile.String(), "^"))
 )
 
 // mayReplace returns nil if the destination is empty, or holds only an earlier export that the user wants replaced.
@@ -50,7 +54,7 @@ func firstForeign(entries []string) string {
 			return name
 		}
 	}
-	if len(byFormat) < 2 {
+	if len(byFormat) < 2 || slices.ContainsFunc(entries, incomingFile.MatchString) {
 		return ""
 	}
 	// An export has one format, so someone has converted files.
@@ -67,5 +71,5 @@ func isExported(name string) bool {
 	if image := imageFile.FindStringSubmatch(name); image != nil {
 		return image[1] == image[2]
 	}
-	return name == cardName || splitFile.MatchString(name) || exportFolder.MatchString(name)
+	return name == cardName || splitFile.MatchString(name) || incomingFile.MatchString(name) || exportFolder.MatchString(name)
 }
