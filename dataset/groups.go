@@ -111,8 +111,8 @@ func textKey(s string) string {
 		default:
 			return -1
 		}
-		return unicode.ToLower(r)
-	}, text.Normalize(strings.ToLower(s)))
+		return r
+	}, text.Fold(s))
 	if weight < shortestText {
 		return ""
 	}
