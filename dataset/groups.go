@@ -4,7 +4,6 @@ import (
 	"hash/maphash"
 	"runtime"
 	"strings"
-	"sync"
 	"time"
 	"unicode"
 
@@ -50,7 +49,9 @@ func (s sets) find(i int32) int32 {
 	return i
 }
 
-func (s sets) join(a, b int32) { s[s.find(a)] = s.find(b) }
+func (s sets) Join(a, b int32) { s[s.find(a)] = s.find(b) }
+
+func (s sets) Same(a, b int32) bool { return s.find(a) == s.find(b) }
 
 // linker joins authors who share a text or a picture.
 type linker struct {
@@ -63,7 +64,7 @@ type linker struct {
 func linkFirst[K comparable](l *linker, first map[K]int32, key K, who int32) bool {
 	other, seen := first[key]
 	if seen {
-		l.sets.join(who, other)
+		l.sets.Join(who, other)
 	} else {
 		first[key] = who
 	}
@@ -159,22 +160,15 @@ func (l *linker) linkImages(tx *store.Tx) error {
 
 // linkNear uses every core, each with sets of its own.
 func (l *linker) linkNear(d *distinctHashes) {
-	index := hashing.NewIndex(d.algorithm, d.hashes)
-	found := make([]sets, runtime.GOMAXPROCS(0))
-	var workers sync.WaitGroup
+	found := make([]hashing.Sets, runtime.GOMAXPROCS(0))
 	for w := range found {
 		found[w] = newSets(len(d.hashes))
-		workers.Go(func() {
-			for i := w; i < len(d.hashes); i += len(found) {
-				index.NearAmong(i, d.hashes[i], d.distance, func(j, _ int) { found[w].join(int32(i), int32(j)) })
-			}
-		})
 	}
-	workers.Wait()
+	hashing.NewIndex(d.algorithm, d.hashes).Link(d.distance, found)
 	for _, s := range found {
-		for i, parent := range s {
+		for i, parent := range s.(sets) {
 			if int(parent) != i {
-				l.sets.join(d.first[d.hashes[i]], d.first[d.hashes[parent]])
+				l.sets.Join(d.first[d.hashes[i]], d.first[d.hashes[parent]])
 			}
 		}
 	}

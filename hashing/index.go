@@ -88,18 +88,13 @@ func NewIndex(algorithm Algorithm, hashes []Bits) *Index {
 
 // Near calls found, at least once, with the position of every hash within distance.
 func (x *Index) Near(hash Bits, distance int, found func(position, distance int)) {
-	x.NearAmong(len(x.hashes), hash, distance, found)
-}
-
-// NearAmong is Near among the first n hashes, which halves the work of finding all pairs.
-func (x *Index) NearAmong(n int, hash Bits, distance int, found func(position, distance int)) {
 	try := func(i int) {
 		if d := hash.Distance(&x.hashes[i]); d <= distance {
 			found(i, d)
 		}
 	}
 	if distance >= 2*len(x.parts) {
-		for i := range n {
+		for i := range x.hashes {
 			try(i)
 		}
 		return
@@ -112,9 +107,6 @@ func (x *Index) NearAmong(n int, hash Bits, distance int, found func(position, d
 		for bit := range flips + 1 {
 			v := int(hash.part(p)) ^ 1<<bit>>1
 			for _, i := range b.members[b.starts[v]:b.starts[v+1]] {
-				if int(i) >= n {
-					break
-				}
 				try(int(i))
 			}
 		}
