@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"time"
 
 	"skywatch/internal/atomicfile"
@@ -104,13 +105,43 @@ func Export(ctx context.Context, settings *config.Settings, where string, option
 	return e.Result, err
 }
 
-func (e *export) build(tx *store.Tx) (err error) {
+func (e *export) build(tx *store.Tx) error {
+	if err := e.snapshot(tx); err != nil {
+		return err
+	}
+	return e.writeGroups(tx)
+}
+
+// snapshot copies all that the export needs into temporary tables, and lets go of the database.
+func (e *export) snapshot(tx *store.Tx) (err error) {
+	spill := filepath.Join(filepath.Dir(e.dir), "spill") // it goes with the scratch folder
+	if _, err := tx.ExecTemplate("export/spill", nil, "{{path}}", store.Literal(spill)); err != nil {
+		return err
+	}
 	if err := e.chooseSources(tx); err != nil {
 		return err
 	}
 	if err := tx.Exec("export/examples", e.Options); err != nil {
 		return err
 	}
+	if e.Losses, err = store.Select[loss](tx, "export/losses", e.Options); err != nil {
+		return err
+	}
+	return detach(tx)
+}
+
+func detach(tx *store.Tx) error {
+	database, err := store.One[struct{ Name string }](tx, "export/database", nil)
+	if err != nil {
+		return err
+	}
+	quoted := func(name string) string { return `"` + strings.ReplaceAll(name, `"`, `""`) + `"` }
+	_, err = tx.ExecTemplate("export/detach", nil, "{{database}}", quoted(database.Name), "{{other}}", quoted(database.Name+"_closed"))
+	return err
+}
+
+// writeGroups groups and splits the snapshot's rows, and writes them.
+func (e *export) writeGroups(tx *store.Tx) error {
 	linked, err := link(tx)
 	if err != nil {
 		return err
@@ -123,11 +154,10 @@ func (e *export) build(tx *store.Tx) (err error) {
 	if err := store.Stage(tx, "staged_authors", linked.authors); err != nil {
 		return err
 	}
-	var errs [4]error
+	var errs [3]error
 	errs[0] = e.writeSplits(tx)
 	e.Counts, errs[1] = store.Select[Count](tx, "export/counts", nil)
-	e.Losses, errs[2] = store.Select[loss](tx, "export/losses", e.Options)
-	e.files, errs[3] = store.Select[storedImage](tx, "export/files", nil)
+	e.files, errs[2] = store.Select[storedImage](tx, "export/files", nil)
 	return errors.Join(errs[:]...)
 }
 
