@@ -7,16 +7,18 @@ import (
 	"encoding/hex"
 	"fmt"
 	"runtime"
+	"runtime/debug"
 
 	"golang.org/x/sync/semaphore"
 
+	"skywatch/internal/memory"
 	"skywatch/internal/model"
 )
 
 const (
 	maxPixels = 50_000_000 // Bluesky's apps upload at most 4,000 by 4,000
 	maxSide   = 32_768
-	poolBytes = 384 << 20 // for all decoded images together
+	poolBytes = 384 << 20 // for all decoded images together, unless the machine is small
 )
 
 // Error says why an image has no hash.
@@ -28,11 +30,16 @@ type Error struct {
 func (e *Error) Error() string { return e.Err.Error() }
 
 // Pool hashes as many images at a time as there are cores, and as fit in its memory.
-type Pool struct{ cores, memory *semaphore.Weighted }
+type Pool struct {
+	cores, memory *semaphore.Weighted
+	bytes         int64
+}
 
-// NewPool makes a Pool.
-func NewPool() *Pool {
-	return &Pool{semaphore.NewWeighted(int64(runtime.GOMAXPROCS(0))), semaphore.NewWeighted(poolBytes)}
+// NewPool makes a Pool that fits the machine.
+func NewPool() *Pool { return newPool(min(poolBytes, memory.ForDecoding())) }
+
+func newPool(bytes int64) *Pool {
+	return &Pool{semaphore.NewWeighted(int64(runtime.GOMAXPROCS(0))), semaphore.NewWeighted(bytes), bytes}
 }
 
 // Hash returns an image's hashes, an *Error, or the error of ctx.
@@ -55,6 +62,9 @@ func (p *Pool) hash(ctx context.Context, data []byte, formats []format) (hashes 
 	if max(file.width, file.height) > maxSide || file.width*file.height > maxPixels || need > poolBytes {
 		return hashes, &Error{"too_many_pixels", fmt.Errorf("%d by %d pixels is over the limit", file.width, file.height)}
 	}
+	if need > p.bytes {
+		return hashes, &Error{"too_many_pixels", fmt.Errorf("%d by %d pixels is too much for this machine's memory", file.width, file.height)}
+	}
 	if err := p.cores.Acquire(ctx, 1); err != nil {
 		return hashes, err
 	}
@@ -63,8 +73,8 @@ func (p *Pool) hash(ctx context.Context, data []byte, formats []format) (hashes 
 		return hashes, err
 	}
 	defer func() {
-		if need > poolBytes/8 {
-			runtime.GC() // so that the memory is really free for the next
+		if need > p.bytes/8 {
+			debug.FreeOSMemory() // so that the memory is really free for the next
 		}
 		p.memory.Release(need)
 	}()

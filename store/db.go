@@ -15,6 +15,8 @@ import (
 	"os"
 	"strings"
 	"time"
+
+	"skywatch/internal/memory"
 )
 
 var (
@@ -94,6 +96,7 @@ func (db DB) use(ctx context.Context, mode access, fn func(*Tx) error) error {
 	if err := db.checkHeader(); err != nil {
 		return err
 	}
+	db.MemoryMB = min(db.MemoryMB, int(memory.ForDatabase()/1e6))
 	for tries := 1; ; tries++ {
 		if err := db.connect(ctx, mode, fn); db.MemoryMB == 0 || !outOfMemory(err) {
 			return err
