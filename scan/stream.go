@@ -142,7 +142,7 @@ func (r *eventReader) take(event fetch.Event) model.Stop {
 		return ""
 	}
 	r.Summary.Events++
-	if r.finds.take(event); r.finds.bytes > hydrate.MaxContentBytes {
+	if r.finds.take(event); r.finds.bytes > r.Crashes.Less(hydrate.MaxContentBytes) {
 		return model.BatchFull
 	}
 	return ""

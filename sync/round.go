@@ -13,6 +13,9 @@ import (
 	"skywatch/sync/hydrate"
 )
 
+// maxLabelBytes is the most that one transaction takes.
+const maxLabelBytes = 64 << 20
+
 // round is one transaction's worth of work. Each step hands earlier steps' results to a stage, and keeps its result.
 type round struct {
 	*runner.Run
@@ -29,7 +32,7 @@ type round struct {
 }
 
 func newRound(frame *runner.Run, options Options) *round {
-	frame.EmptiesQueue = !options.NoHydrate
+	frame.EmptiesQueue, frame.RetryFailed = !options.NoHydrate, options.RetryFailed
 	frame.Moderator.ForcePrune, frame.Moderator.RereadLists = options.ForcePrune, options.RereadLists
 	frame.Moderator.RetryNow = options.RetryNow || options.RetryFailed
 	return &round{Run: frame, options: options, meter: cmp.Or(options.Meter, &run.Meter{})}
@@ -68,7 +71,7 @@ func (r *round) drain() (err error) {
 	defer cancel()
 	streams := drain.Drain{
 		Settings: r.Settings, Client: r.Client, Report: r.Report, Meter: r.meter, Known: r.Known, Cursor: r.options.Cursor,
-		MaxLabels: r.Settings.MaxLabels,
+		MaxLabels: r.Settings.MaxLabels, MaxBytes: r.Crashes.Less(maxLabelBytes),
 	}
 	if r.catchUp != nil {
 		streams.MaxLabels, streams.Kept = min(streams.MaxLabels, labelsPerRound), &r.catchUp.connections

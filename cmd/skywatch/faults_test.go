@@ -180,6 +180,10 @@ func TestFullAndReadOnlyDisk(t *testing.T) {
 
 	filler := filepath.Join(dir, "filler")
 	_ = os.WriteFile(filler, make([]byte, 31<<20), 0o600)
+	kit.Contains(t, w.run(exitFailed, "sync").Stderr, "no space left on device")
+	info, err := os.Stat(filler)
+	kit.Check(t, err)
+	kit.Check(t, os.Truncate(filler, info.Size()-8192)) // room to begin a run, and none to commit it
 	kit.Contains(t, w.run(exitFailed, "sync").Stderr, "No space left on device")
 	kit.Check(t, os.Remove(filler))
 	w.run(0, "sync")

@@ -57,6 +57,9 @@ func (r *Run) Finish(failure error) error {
 	if r.Client != nil {
 		r.Client.Close()
 	}
+	if err := r.Crashes.Close(); err != nil {
+		r.Warn("the next run may take this one for killed: %v", err)
+	}
 	r.Summary.Seconds = secondsSince(r.Summary.StartedAt) // now with the commit
 	snapshot := &r.snapshot
 	if failure != nil {

@@ -30,10 +30,13 @@ type Run struct {
 	Moderator *moderate.Moderator
 	// EmptiesQueue marks a run that is not caught up while queued work is due.
 	EmptiesQueue bool
+	// RetryFailed marks a run that takes on work which was given up or set aside.
+	RetryFailed bool
 
 	// Open sets these.
-	Client *fetch.Client
-	Known  model.Streams // as stored
+	Client  *fetch.Client
+	Known   model.Streams // as stored
+	Crashes *run.Crashes
 
 	// Undelivered is the errors of delivering actions.
 	Undelivered []string
@@ -68,7 +71,13 @@ func New(ctx context.Context, command string, duration time.Duration, settings *
 
 // Open reads what every run needs, and then what more does. It opens the database for writing although it only reads:
 // if a notebook would block the commit, better to know before fetching anything.
-func (r *Run) Open(more func(*store.Tx) error) error {
+func (r *Run) Open(more func(*store.Tx) error) (err error) {
+	if r.Crashes, err = run.WatchCrashes(r.DB.Path+"."+r.Summary.Command+".crashes", r.RetryFailed); err != nil {
+		return err
+	}
+	if r.Crashes.LastDied {
+		r.Warn("the last %s was killed before it ended, perhaps for want of memory, so this one takes less at a time", r.Summary.Command)
+	}
 	return r.DB.MigrateAndWrite(r.Grace, func(tx *store.Tx) (err error) {
 		if r.Known, err = tx.Streams(); err != nil {
 			return err
@@ -104,10 +113,10 @@ func (r *Run) Commit(reading Reading, save func(*store.Tx) error) error {
 
 // Pipeline fetches for this run.
 func (r *Run) Pipeline() hydrate.Pipeline {
-	return hydrate.Pipeline{Settings: r.Settings, Client: r.Client, Report: r.Report}
+	return hydrate.Pipeline{Settings: r.Settings, Client: r.Client, Report: r.Report, Crashes: r.Crashes}
 }
 
 // Due selects the queued work that is due now.
 func (r *Run) Due() store.Due {
-	return store.Due{DueBy: model.Now(), Limit: MaxQueueItems, Storing: r.Settings.HydrateBlobs, NeverFetch: r.Settings.NeverFetchLabels}
+	return store.Due{DueBy: model.Now(), Limit: r.Crashes.Less(MaxQueueItems), Storing: r.Settings.HydrateBlobs, NeverFetch: r.Settings.NeverFetchLabels}
 }

@@ -16,10 +16,7 @@ import (
 	"skywatch/internal/run"
 )
 
-const (
-	maxLabelBytes = 64 << 20 // in one transaction
-	manyLabels    = 60_000
-)
+const manyLabels = 60_000
 
 // Drain is one reading of every configured stream.
 type Drain struct {
@@ -30,6 +27,7 @@ type Drain struct {
 	Known     model.Streams // as stored
 	Cursor    *int64        // replay every stream from here
 	MaxLabels int
+	MaxBytes  int
 	Kept      *Connections // takes the connections to streams that have more; if nil, they are closed
 }
 
@@ -67,7 +65,7 @@ func (d *Drain) share(ctx context.Context, followers []*follower) {
 		return cmp.Compare(a.stream.NewestLabelAt.UnixMicro(), b.stream.NewestLabelAt.UnixMicro())
 	})
 	for _, f := range hungry {
-		f.stream.Stopped, f.bytes = model.MaxLabels, maxLabelBytes/len(hungry)
+		f.stream.Stopped, f.bytes = model.MaxLabels, d.MaxBytes/len(hungry)
 	}
 	for left := d.MaxLabels; left > 0 && len(hungry) > 0; {
 		var readers sync.WaitGroup

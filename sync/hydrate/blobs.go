@@ -116,8 +116,11 @@ func (b *blobStage) offer(blob model.Download) {
 	case blob.State == model.Withheld, b.forbidden[blob.SHA256]:
 		blob.Progress = model.Progress{State: model.Withheld, Reason: "never_fetch"}
 	case b.Storing && blob.StoragePath == "", blob.IsImage && blob.State != model.Captured:
-		b.want(blob)
-		return
+		if !b.setsAside(blob.BlobCID) {
+			b.want(blob)
+			return
+		}
+		blob.Progress = setback(blob.Progress, errCrashed, model.Now())
 	case blob.State != model.Captured:
 		blob.Progress = model.Progress{State: model.Captured, Reason: notAnImage}
 	}
@@ -157,7 +160,10 @@ func (b *blobStage) tryNext(w *wantedBlob) {
 	b.mu.Unlock()
 
 	transfer := &transfer{downloader: b.downloader, before: before}
-	b.authors.of(before.DID).visit(b.in, errand{rank: before.LabeledAt, turn: transfer.awaitTurn, request: transfer.run, done: func(err error) {
+	request := func(repo *fetch.Repo) error {
+		return b.watched(b.in, func() error { return transfer.run(repo) }, before.BlobCID)
+	}
+	b.authors.of(before.DID).visit(b.in, errand{rank: before.LabeledAt, turn: transfer.awaitTurn, request: request, done: func(err error) {
 		if err == nil {
 			b.settle(transfer.after, transfer.counts())
 			return

@@ -7,6 +7,7 @@ import (
 	"skywatch/fetch"
 	"skywatch/fetch/service"
 	"skywatch/internal/model"
+	"skywatch/internal/run"
 )
 
 // contentStage fetches records: from the AppView first, and what that omits from the authors' servers.
@@ -55,10 +56,14 @@ func (c *contentStage) fetch(in phase, chosen func(*task) bool, found func([]mod
 	f := contentFetch{c, in, found}
 	var unviewed []model.Subject
 	for _, t := range c.tasks {
-		switch {
+		switch key := fetch.Key(t.Subject); {
 		case !chosen(t):
+		case c.setsAside(key):
+			f.fail(t, errCrashed)
 		case t.Kind == model.KindRecord || t.Reason == model.NotInAppView:
 			f.askAuthor(t)
+		case c.Crashes.StrikesOf(key) == run.Strikes-1: // its last chance, which it must not share
+			f.view([]model.Subject{t.Subject})
 		default:
 			unviewed = append(unviewed, t.Subject)
 		}
@@ -71,15 +76,20 @@ func (c *contentStage) fetch(in phase, chosen func(*task) bool, found func([]mod
 // view fetches a batch. If the AppView is up and still fails, one subject is to blame, and halving finds it.
 func (f contentFetch) view(batch []model.Subject) {
 	var found map[string]model.Content
+	keys := make([]string, len(batch))
+	for i, subject := range batch {
+		keys[i] = fetch.Key(subject)
+	}
+	request := func() (err error) {
+		if f.isFull() {
+			return service.ErrLater
+		}
+		found, err = f.Client.View(f.in.ctx, batch, f.Labeler)
+		return err
+	}
 	f.in.AppView(f.Settings.AppViewURL, batch[0].Kind).Add(service.Job{
-		Rank: f.byKey[fetch.Key(batch[0])].LabeledAt,
-		Request: func() (err error) {
-			if f.isFull() {
-				return service.ErrLater
-			}
-			found, err = f.Client.View(f.in.ctx, batch, f.Labeler)
-			return err
-		},
+		Rank:    f.byKey[keys[0]].LabeledAt,
+		Request: func() error { return f.watched(f.in, request, keys...) },
 		Done: func(err error) {
 			switch {
 			case errors.Is(err, service.ErrLater):
@@ -114,31 +124,37 @@ func (f contentFetch) askAuthor(t *task) {
 	author.visit(f.in, errand{
 		rank:   t.LabeledAt,
 		afresh: t.Kind == model.KindProfile, // its handle comes from the directory
-		request: func(repo *fetch.Repo) (err error) {
+		request: func(repo *fetch.Repo) error {
 			if err := author.checkActive(f.in.ctx, repo); err != nil {
 				return err
 			}
 			if f.isFull() {
 				return service.ErrLater
 			}
-			content, err = repo.Content(f.in.ctx, t.Subject)
-			return err
+			return f.watched(f.in, func() (err error) {
+				content, err = repo.Content(f.in.ctx, t.Subject)
+				return err
+			}, fetch.Key(t.Subject))
 		},
 		done: func(err error) {
 			if err == nil {
 				f.found(f.capture(t, content))
 			} else if !errors.Is(err, service.ErrLater) {
-				t.Progress, t.changed = setback(t.Progress, err, model.Now()), true
-				f.Meter.Subjects.Settle()
+				f.fail(t, err)
 			}
 		},
 	})
 }
 
+func (c *contentStage) fail(t *task, err error) {
+	t.Progress, t.changed = setback(t.Progress, err, model.Now()), true
+	c.Meter.Subjects.Settle()
+}
+
 func (c *contentStage) isFull() bool {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	return c.bytes > MaxContentBytes
+	return c.bytes > c.Crashes.Less(MaxContentBytes)
 }
 
 // capture keeps a task's content, and returns its blobs.

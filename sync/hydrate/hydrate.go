@@ -26,10 +26,11 @@ type Pipeline struct {
 	Settings *config.Settings
 	Client   *fetch.Client
 	Report   *run.Report
-	Meter    *run.Meter // may be nil
-	Labeler  syntax.DID // whose view of the network the AppView is asked for
-	Storing  bool       // otherwise no byte of a blob can reach a disk
-	Hurried  bool       // it has less time than MAX_DURATION allows, so a slow download is not to blame
+	Meter    *run.Meter   // may be nil
+	Crashes  *run.Crashes // may be nil
+	Labeler  syntax.DID   // whose view of the network the AppView is asked for
+	Storing  bool         // otherwise no byte of a blob can reach a disk
+	Hurried  bool         // it has less time than MAX_DURATION allows, so a slow download is not to blame
 	// Sift says which blobs of content just fetched need work, and what is known of them. If it is nil, none is
 	// downloaded. It is called a few times, and never twice at once.
 	Sift func([]model.BlobRef) ([]model.Download, error)

@@ -36,6 +36,8 @@ func setback(before model.Progress, err error, now time.Time) model.Progress {
 		next.Reason, next.NextTryAt = model.RateLimited, paused.Until
 	case outage:
 		next.Reason = "host_down"
+	case errors.Is(err, errCrashed):
+		next.Reason, next.State = "crashed", model.Failed
 	case errors.Is(err, fetch.ErrTooLarge):
 		next.Reason, next.State = "too_large", model.Failed
 	case errors.Is(err, fetch.ErrTooDeep):
