@@ -21,20 +21,23 @@ const manifestName = "_skywatch.json"
 type manifest struct {
 	Database time.Time            `json:"database"` // when it was created
 	Until    map[string]time.Time `json:"until"`
+	IDs      map[string]int64     `json:"ids,omitempty"` // earlier releases wrote none
 }
 
-// rawTables are the tables with the time that tells their new rows. Runs take turns, so later commits have later times.
-// Their columns stay as they are, so that the files of all exports can be read together.
-var rawTables = []struct{ name, from, time string }{
-	{"labels", "labels", "received_at"},
-	{"posts", "posts", "fetched_at"},
-	{"profiles", "(FROM profiles UNION ALL BY NAME FROM profile_versions)", "fetched_at"},
-	{"records", "records", "fetched_at"},
-	{"blobs", "(SELECT * EXCLUDE (labeled_at) FROM blobs)", "coalesce(hashed_at, queued_at)"},
-	{"profile_blobs", "(SELECT * EXCLUDE (labeled_at) FROM profile_blobs)", "coalesce(hashed_at, queued_at)"},
-	{"matches", "(SELECT * EXCLUDE (dry_run, began_at) FROM matches)", "found_at"},
-	{"actions", "(SELECT * EXCLUDE (rule_name, blob_cids, event_at, cleared_at, undone_at) FROM actions)", "updated_at"},
-	{"runs", "runs", "started_at"},
+// rawTable is a table, with the id that rises as rows are written and the time that dates them.
+type rawTable struct{ name, from, id, time string }
+
+// rawTables keep their columns as they are, so that the files of all exports can be read together.
+var rawTables = []rawTable{
+	{"labels", "labels", "id", "received_at"},
+	{"posts", "posts", "revision", "fetched_at"},
+	{"profiles", "(FROM profiles UNION ALL BY NAME FROM profile_versions)", "revision", "fetched_at"},
+	{"records", "records", "revision", "fetched_at"},
+	{"blobs", "(SELECT * EXCLUDE (labeled_at) FROM blobs)", "revision", "coalesce(hashed_at, queued_at)"},
+	{"profile_blobs", "(SELECT * EXCLUDE (labeled_at) FROM profile_blobs)", "revision", "coalesce(hashed_at, queued_at)"},
+	{"matches", "(SELECT * EXCLUDE (dry_run, began_at) FROM matches)", "revision", "found_at"},
+	{"actions", "(SELECT * EXCLUDE (rule_name, blob_cids, event_at, cleared_at, undone_at) FROM actions)", "revision", "updated_at"},
+	{"runs", "runs", "id", "started_at"},
 }
 
 // ExportTables adds the rows that are new since the last call to date-partitioned Parquet, and returns how many of each
@@ -46,7 +49,7 @@ func ExportTables(ctx context.Context, settings *config.Settings, where string) 
 		if err != nil {
 			return err
 		}
-		next := manifest{Until: map[string]time.Time{}}
+		next := manifest{Until: map[string]time.Time{}, IDs: map[string]int64{}}
 		err = store.DB{Path: settings.DBPath, LockWait: settings.LockWait, MemoryMB: databaseMB}.Read(ctx, func(tx *store.Tx) error {
 			identity, err := store.One[struct{ CreatedAt time.Time }](tx, "export/identity", nil)
 			if next.Database = identity.CreatedAt; err != nil {
@@ -70,29 +73,51 @@ func ExportTables(ctx context.Context, settings *config.Settings, where string) 
 
 func appendTables(tx *store.Tx, dir string, last *manifest, next manifest, added map[string]int) error {
 	for _, table := range rawTables {
-		var params struct{ After time.Time }
-		if last != nil {
-			params.After = last.Until[table.name]
-		}
+		from := table.resume(last)
 		fillings := []string{
-			"{{table}}", table.from, "{{time}}", table.time, "{{path}}", store.Literal(filepath.Join(dir, table.name)),
-			"{{name}}", store.Literal(fmt.Sprintf("after-%d-{i}", max(params.After.UnixMicro(), 0))),
+			"{{table}}", table.from, "{{id}}", table.id, "{{time}}", table.time, "{{is new}}", from.isNew,
+			"{{path}}", store.Literal(filepath.Join(dir, table.name)), "{{name}}", store.Literal(from.name + "-{i}"),
 		}
-		if _, err := tx.ExecTemplate("export/append", params, fillings...); err != nil {
+		if _, err := tx.ExecTemplate("export/append", from, fillings...); err != nil {
 			return err
 		}
 		increment, err := store.One[struct {
 			Rows  int
+			ID    int64
 			Until time.Time
 		}](tx, "export/increment", nil)
 		if err != nil {
 			return err
 		}
-		if added[table.name], next.Until[table.name] = increment.Rows, increment.Until; increment.Rows == 0 {
-			next.Until[table.name] = params.After
-		}
+		added[table.name], next.IDs[table.name], next.Until[table.name] = increment.Rows, increment.ID, increment.Until
 	}
 	return nil
+}
+
+// resumption is where an export of one table begins.
+type resumption struct {
+	After time.Time
+	isNew string // SQL
+	name  string // of its files
+}
+
+func (t rawTable) resume(last *manifest) resumption {
+	if last == nil {
+		last = &manifest{}
+	}
+	after := last.Until[t.name]
+	name := fmt.Sprint("after-", max(after.UnixMicro(), 0))
+	id, hasID := last.IDs[t.name]
+	switch {
+	case hasID:
+		return resumption{after, fmt.Sprintf("(%s > %d OR %s > $after)", t.id, id, t.time), fmt.Sprint(name, "-id-", id)}
+	case after.IsZero():
+		return resumption{after, "true", name}
+	}
+	// An earlier release noted only the time of its last row, from which that row's id can be found.
+	lastID := fmt.Sprintf("coalesce((SELECT %[1]s FROM %[3]s WHERE coalesce(%[2]s <= $after, true) ORDER BY %[2]s DESC, %[1]s DESC LIMIT 1), 0)",
+		t.id, t.time, t.from)
+	return resumption{after, fmt.Sprintf("(%s > %s OR %s > $after)", t.id, lastID, t.time), name}
 }
 
 // readManifest returns nil for an empty destination.

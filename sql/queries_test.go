@@ -89,3 +89,21 @@ func TestCommentsHoldNoParameterAndEndNoStatement(t *testing.T) {
 		}
 	}
 }
+
+func TestAChangeThatIsExportedAgainTakesANewRevision(t *testing.T) {
+	exportedTime := regexp.MustCompile(`(?s)UPDATE (actions|matches|posts|\{\{table\}\}).*\b(updated_at|found_at|fetched_at|hashed_at) = `)
+	checked := 0
+	for _, name := range queryNames(t) {
+		for statement := range strings.SplitSeq(Query(name), ";\n") {
+			if !exportedTime.MatchString(statement) {
+				continue
+			}
+			if checked++; !strings.Contains(statement, "nextval('revisions')") {
+				t.Errorf("%s changes a row's time and not its revision:\n%s", name, statement)
+			}
+		}
+	}
+	if checked == 0 {
+		t.Error("no statement was checked")
+	}
+}

@@ -103,11 +103,11 @@ func (d Database) Captured() []string {
 	d.T.Helper()
 	return d.Rows(`
 		SELECT (uri, cid, val, neg, cts, exp, src, seq, signature)::VARCHAR FROM labels
-		UNION ALL SELECT t::VARCHAR FROM (SELECT * EXCLUDE (fetched_at) FROM posts) t
-		UNION ALL SELECT t::VARCHAR FROM (SELECT * EXCLUDE (fetched_at, checked_at, raw) FROM profiles) t
-		UNION ALL SELECT t::VARCHAR FROM (SELECT * EXCLUDE (fetched_at, checked_at, raw) FROM profile_versions) t
-		UNION ALL SELECT t::VARCHAR FROM (SELECT * EXCLUDE (fetched_at) FROM records) t
-		UNION ALL SELECT t::VARCHAR FROM (SELECT * EXCLUDE (queued_at, hashed_at, labeled_at) FROM all_blobs) t
+		UNION ALL SELECT t::VARCHAR FROM (SELECT * EXCLUDE (fetched_at, revision) FROM posts) t
+		UNION ALL SELECT t::VARCHAR FROM (SELECT * EXCLUDE (fetched_at, checked_at, raw, revision) FROM profiles) t
+		UNION ALL SELECT t::VARCHAR FROM (SELECT * EXCLUDE (fetched_at, checked_at, raw, revision) FROM profile_versions) t
+		UNION ALL SELECT t::VARCHAR FROM (SELECT * EXCLUDE (fetched_at, revision) FROM records) t
+		UNION ALL SELECT t::VARCHAR FROM (SELECT * EXCLUDE (queued_at, hashed_at, labeled_at, revision) FROM all_blobs) t
 		UNION ALL SELECT (uri, state, reason, attempts)::VARCHAR FROM subjects
 		UNION ALL SELECT cursor::VARCHAR FROM streams
 		ORDER BY ALL`)

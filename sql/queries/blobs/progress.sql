@@ -17,7 +17,7 @@ SET phash = coalesce(d.phash, b.phash), ahash = coalesce(d.ahash, b.ahash), pdq 
     pdq_quality = if(d.pdq IS NULL, b.pdq_quality, d.pdq_quality), storage_path = coalesce(d.storage_path, b.storage_path),
     mimetype = coalesce(b.mimetype, d.mimetype), size = coalesce(nullif(d.size, 0), b.size),
     state = 'captured', reason = d.reason, detail = d.detail, attempts = 0, failing_since = NULL, next_try_at = NULL,
-    hashed_at = coalesce(b.hashed_at, utc_now())
+    hashed_at = coalesce(b.hashed_at, utc_now()), revision = if(b.hashed_at IS NULL, nextval('revisions'), b.revision)
 FROM (SELECT DISTINCT ON (blob_cid) * FROM staged_downloads WHERE state = 'captured' ORDER BY blob_cid, is_image DESC, phash NULLS LAST) d
 JOIN open_blobs o USING (blob_cid)
 WHERE b.rowid = o.row_id AND (d.is_image OR NOT {{is image}})

@@ -36,6 +36,6 @@ DELETE FROM matches WHERE uri IN (FROM doomed);
 
 -- The actions' rows stay, so that none is sent twice.
 UPDATE actions
-SET evidence = '{"why":"erased"}', comment = NULL, updated_at = utc_now(),
+SET evidence = '{"why":"erased"}', comment = NULL, updated_at = utc_now(), revision = nextval('revisions'),
     state = if(state IN ('planned', 'sending', 'failed'), 'dropped', state)
 WHERE source IN ('image', 'text') AND (evidence->>'uri') IN (FROM doomed);

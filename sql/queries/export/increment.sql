@@ -1,2 +1,2 @@
--- How many rows were just appended, and the time of the last. Reads increment.
+-- How many rows were just appended, and the table's last id and time. Reads increment.
 FROM increment;

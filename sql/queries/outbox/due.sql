@@ -3,7 +3,7 @@
 -- and what failed before last. Otherwise the rules take turns.
 SELECT * EXCLUDE (turn)
 FROM (
-    SELECT * REPLACE (evidence::VARCHAR AS evidence),
+    SELECT * EXCLUDE (revision) REPLACE (evidence::VARCHAR AS evidence),
         row_number() OVER (PARTITION BY kind, source, rule, rule_name, val ORDER BY failures, state = 'planned', id) AS turn
     FROM actions
     WHERE state IN ('planned', 'sending') AND (source = 'list') = $lists AND coalesce(next_try_at <= $due_by, true)

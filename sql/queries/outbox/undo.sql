@@ -1,6 +1,6 @@
 -- Marks actions as undone, and plans their reversals. Reads staged_ids and staged_actions.
 UPDATE actions
-SET undone_at = $now, updated_at = $now, next_try_at = NULL,
+SET undone_at = $now, updated_at = $now, revision = nextval('revisions'), next_try_at = NULL,
     state = if(state IN ('planned', 'sending', 'failed'), 'cancelled', state), detail = 'undone'
 WHERE id IN (SELECT id FROM staged_ids);
 

@@ -2,7 +2,7 @@
 DELETE FROM standing WHERE src IS DISTINCT FROM $labeler;
 
 -- A label or a withdrawal whose reply was lost has arrived if the stream shows it, even where the server ignores externalId.
-UPDATE actions a SET state = 'sent', receipt = 'seen on the stream', updated_at = $now
+UPDATE actions a SET state = 'sent', receipt = 'seen on the stream', updated_at = $now, revision = nextval('revisions')
 FROM standing s
 WHERE a.state = 'sending' AND s.uri = a.uri AND if(a.kind = 'unlabel', s.neg, s.active)
   AND s.val = CASE WHEN a.kind IN ('label', 'unlabel') THEN a.val WHEN a.kind = 'takedown' THEN '!takedown' END

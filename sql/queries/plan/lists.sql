@@ -1,6 +1,6 @@
 -- Plans additions to lists and removals. Reads scope, standing, staged_lists and staged_allowed. Adds to wanted. Leaves covered, unwanted_items and refused_prunes.
 -- An item whose reply was lost may exist. If the list shows it, it was sent.
-UPDATE actions SET state = 'sent', receipt = rkey, updated_at = $now
+UPDATE actions SET state = 'sent', receipt = rkey, updated_at = $now, revision = nextval('revisions')
 WHERE state = 'sending' AND kind = 'list_add' AND (list, rkey) IN (SELECT (list, rkey) FROM list_items);
 
 -- Our own labeler's negation wins over anyone's label. The label of a labeler that is not followed, or not read to the

@@ -7,7 +7,7 @@ owners AS (
     SELECT uri, cid, fetched_at FROM records WHERE uri IN (SELECT uri FROM m)
 ),
 shown AS (SELECT did, avatar_cid, banner_cid, fetched_at FROM profiles WHERE did IN (SELECT uri FROM m WHERE source = 'image'))
-SELECT m.* EXCLUDE (event_at, began_at), o.cid,
+SELECT m.* EXCLUDE (event_at, began_at, revision), o.cid,
     coalesce(if(m.lapsed, NULL, m.began_at), m.event_at,
         if(m.uri = m.did, p.fetched_at, min(m.event_at) OVER (PARTITION BY m.uri)), o.made_at, m.found_at) AS event_at
 FROM m LEFT JOIN owners o ON o.uri = m.uri LEFT JOIN shown p ON p.did = m.uri

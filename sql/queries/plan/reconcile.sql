@@ -1,6 +1,6 @@
 -- Brings the actions in line with the plan, and saves the planner's place. Reads scope and wanted.
 UPDATE actions
-SET state = 'dropped', updated_at = $now, next_try_at = NULL,
+SET state = 'dropped', updated_at = $now, revision = nextval('revisions'), next_try_at = NULL,
     detail = 'its reason lapsed, or its rule was removed' || if(state = 'sending', '; it may have been sent before that', '')
 WHERE state IN ('planned', 'sending', 'failed') AND source <> 'undo' AND (source = 'list') = ($name = 'lists') AND {{in scope}}
   AND key NOT IN (SELECT key FROM wanted);

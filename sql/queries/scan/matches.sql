@@ -6,13 +6,13 @@ FROM (SELECT DISTINCT ON (rule, uri) * FROM staged_matches WHERE source = 'text'
 WHERE s.rule = m.rule AND s.uri = m.uri AND s.event_at >= m.event_at;
 
 UPDATE matches m
-SET lapsed = NOT EXISTS (FROM staged_matches s WHERE s.rule = m.rule AND s.uri = m.uri AND NOT s.lapsed), event_at = c.event_at, found_at = $now
+SET lapsed = NOT EXISTS (FROM staged_matches s WHERE s.rule = m.rule AND s.uri = m.uri AND NOT s.lapsed), event_at = c.event_at, found_at = $now, revision = nextval('revisions')
 FROM staged_checks c
 WHERE m.source = 'text' AND m.uri = c.did AND (m.field = 'handle') = c.is_handle AND c.event_at >= m.event_at;
 
 -- What only a dry run had found counts once the live rule finds it.
 UPDATE matches m
-SET dry_run = false, found_at = $now
+SET dry_run = false, found_at = $now, revision = nextval('revisions')
 FROM (SELECT DISTINCT ON (rule, uri) * FROM staged_matches WHERE source = 'text' AND NOT dry_run AND NOT lapsed) s
 WHERE s.rule = m.rule AND s.uri = m.uri AND m.dry_run;
 
