@@ -70,8 +70,9 @@ func (b Binary) With(env ...string) Binary {
 	return b
 }
 
-// KillRepeatedly starts the binary several times, and sends it SIGKILL at a random moment within span.
-func (b Binary) KillRepeatedly(random *rand.Rand, times int, span time.Duration, args ...string) {
+// KillRepeatedly starts the binary several times, and sends it SIGKILL at a random moment within span. It returns
+// how many had not ended by then.
+func (b Binary) KillRepeatedly(random *rand.Rand, times int, span time.Duration, args ...string) (killed int) {
 	b.T.Helper()
 	for range times {
 		p := b.Start(args...)
@@ -79,8 +80,11 @@ func (b Binary) KillRepeatedly(random *rand.Rand, times int, span time.Duration,
 		_ = p.Process.Kill()
 		if result := p.Result(); result.Code > 0 {
 			b.T.Fatalf("a run among killed ones exited %d\n%s", result.Code, result.Stderr)
+		} else if result.Code < 0 {
+			killed++
 		}
 	}
+	return killed
 }
 
 // Cost is what a run took.
