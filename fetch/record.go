@@ -15,7 +15,8 @@ import (
 	"skywatch/internal/text"
 )
 
-const maxBlobsPerRecord = 100 // the largest known embed has 21
+// MaxBlobsPerRecord is how many get a row. The largest known embed has 21.
+const MaxBlobsPerRecord = 100
 
 // ParseRecord reads a subject's record. A field of the wrong type is left empty; the record itself keeps it.
 func ParseRecord(subject model.Subject, recordCID string, raw []byte, source model.Source) (model.Content, error) {
@@ -33,7 +34,7 @@ func ParseRecord(subject model.Subject, recordCID string, raw []byte, source mod
 			ref.Alt = alt
 			if first := slices.IndexFunc(record.Blobs, func(r model.BlobRef) bool { return r.BlobCID == ref.BlobCID }); first >= 0 {
 				record.Blobs[first].IsImage = record.Blobs[first].IsImage || ref.IsImage
-			} else if len(record.Blobs) < maxBlobsPerRecord {
+			} else if len(record.Blobs) < MaxBlobsPerRecord {
 				record.Blobs = append(record.Blobs, ref)
 			}
 		})

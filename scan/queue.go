@@ -3,6 +3,7 @@ package scan
 import (
 	"strings"
 
+	"skywatch/fetch"
 	"skywatch/internal/model"
 	"skywatch/store"
 )
@@ -32,7 +33,8 @@ func (w *waitingItems) add(item store.ScanItem) {
 // sizeOf counts the rows that the record's blobs will need too, without parsing it.
 func sizeOf(item store.ScanItem) int {
 	record := item.Record.Record
-	return len(record) + model.BlobRowBytes*max(strings.Count(record, "$link"), strings.Count(record, "mimeType"))
+	blobs := max(strings.Count(record, "$link"), strings.Count(record, "mimeType"))
+	return len(record) + model.BlobRowBytes*min(blobs, fetch.MaxBlobsPerRecord)
 }
 
 // requeue leaves an item for the next run, and reports whether it did: not if it has failed too often.
