@@ -71,10 +71,10 @@ func (r *round) drain() (err error) {
 	defer cancel()
 	streams := drain.Drain{
 		Settings: r.Settings, Client: r.Client, Report: r.Report, Meter: r.meter, Known: r.Known, Cursor: r.options.Cursor,
-		MaxLabels: r.Settings.MaxLabels, MaxBytes: r.Crashes.Less(maxLabelBytes),
+		MaxLabels: r.Crashes.Less(r.Settings.MaxLabels), MaxBytes: r.Crashes.Less(maxLabelBytes),
 	}
 	if r.catchUp != nil {
-		streams.MaxLabels, streams.Kept = min(streams.MaxLabels, labelsPerRound), &r.catchUp.connections
+		streams.MaxLabels, streams.Kept = min(streams.MaxLabels, r.Crashes.Less(labelsPerRound)), &r.catchUp.connections
 	}
 	r.drained, err = streams.Read(ctx)
 	return err

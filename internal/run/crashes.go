@@ -39,9 +39,11 @@ type Crashes struct {
 	// LastDied means that the run before this one was killed.
 	LastDied bool
 
-	mu      sync.Mutex
-	state   crashState
-	journal *os.File
+	state crashState // as the run found it
+
+	mu       sync.Mutex
+	underWay map[workID]int
+	journal  *os.File
 }
 
 type crashState struct {
@@ -71,7 +73,7 @@ func WatchCrashes(path string, pardon bool) (*Crashes, error) {
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, err
 	}
-	c := &Crashes{path: path, gate: semaphore.NewWeighted(everyone), state: replay(data)}
+	c := &Crashes{path: path, gate: semaphore.NewWeighted(everyone), state: replay(data), underWay: map[workID]int{}}
 	if c.LastDied = c.state.Running; c.LastDied {
 		c.state.Halvings++
 	}
@@ -92,20 +94,32 @@ func replay(data []byte) (state crashState) {
 	if lines.Decode(&state) != nil || state.Strikes == nil {
 		state.Strikes = map[workID]int{}
 	}
-	underWay := map[workID]bool{}
+	underWay := map[workID]int{}
 	for entry := (crashEntry{}); lines.Decode(&entry) == nil; entry = (crashEntry{}) {
-		for _, id := range entry.Began {
-			underWay[id] = true
-		}
-		for _, id := range entry.Ended {
-			delete(underWay, id)
-			delete(state.Strikes, id)
-		}
+		entry.countIn(underWay)
 	}
-	for id := range underWay {
-		state.Strikes[id]++
-	}
+	state.judge(underWay)
 	return state
+}
+
+func (e crashEntry) countIn(underWay map[workID]int) {
+	for _, id := range e.Began {
+		underWay[id]++
+	}
+	for _, id := range e.Ended {
+		underWay[id]--
+	}
+}
+
+// judge takes all the work that a run began. One piece may take several requests, and is cleared only if all ended.
+func (s crashState) judge(underWay map[workID]int) {
+	for id, requests := range underWay {
+		if requests > 0 {
+			s.Strikes[id]++
+		} else {
+			delete(s.Strikes, id)
+		}
+	}
 }
 
 func (c *Crashes) save() error {
@@ -129,8 +143,6 @@ func (c *Crashes) StrikesOf(key string) int {
 	if c == nil {
 		return 0
 	}
-	c.mu.Lock()
-	defer c.mu.Unlock()
 	return c.state.Strikes[idOf(key)]
 }
 
@@ -160,9 +172,7 @@ func (c *Crashes) Begin(ctx context.Context, keys ...string) (end func(), err er
 func (c *Crashes) note(entry crashEntry) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	for _, id := range entry.Ended {
-		delete(c.state.Strikes, id)
-	}
+	entry.countIn(c.underWay)
 	_ = json.NewEncoder(c.journal).Encode(entry)
 }
 
@@ -172,6 +182,7 @@ func (c *Crashes) Close() error {
 		return nil
 	}
 	_ = c.journal.Close()
+	c.state.judge(c.underWay)
 	if c.state.Running, c.state.Halvings = false, max(c.state.Halvings-1, 0); c.state.Halvings == 0 {
 		maps.DeleteFunc(c.state.Strikes, func(_ workID, strikes int) bool { return strikes < Strikes })
 	}

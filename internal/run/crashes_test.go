@@ -60,3 +60,16 @@ func TestOnlyWorkUnderWayAtADeathIsSuspectAndThenRunsAlone(t *testing.T) {
 		t.Error("finished work is still suspect")
 	}
 }
+
+func TestAnEarlierRequestThatEndedDoesNotClearTheWork(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "crashes")
+	for range Strikes {
+		c := watch(t, path)
+		end, _ := c.Begin(t.Context(), "post")
+		end()
+		_, _ = c.Begin(t.Context(), "post")
+	}
+	if strikes := watch(t, path).StrikesOf("post"); strikes != Strikes {
+		t.Errorf("%d strikes", strikes)
+	}
+}
