@@ -10,6 +10,6 @@ FROM (SELECT sha256, blob_cid, storage_path FROM blobs UNION ALL SELECT sha256, 
 WHERE storage_path IS NOT NULL AND NOT coalesce(ends_with(storage_path, sha256), false);
 
 -- Pictures that were never hashed, because some post had declared the same bytes as a video.
-UPDATE blobs SET state = 'pending', reason = 'queued' WHERE is_image AND state = 'captured' AND reason = 'not_an_image';
+UPDATE blobs SET state = 'pending', reason = 'queued', hashed_at = NULL WHERE is_image AND state = 'captured' AND reason = 'not_an_image';
 
-UPDATE profile_blobs SET state = 'pending', reason = 'queued' WHERE state = 'captured' AND reason = 'not_an_image';
+UPDATE profile_blobs SET state = 'pending', reason = 'queued', hashed_at = NULL WHERE state = 'captured' AND reason = 'not_an_image';
