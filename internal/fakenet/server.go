@@ -87,9 +87,11 @@ func HangUp(http.ResponseWriter, *http.Request) bool { panic(http.ErrAbortHandle
 // Stall sends the start of an answer and nothing more.
 func Stall(w http.ResponseWriter, r *http.Request) bool {
 	_, _ = io.Copy(io.Discard, r.Body)
-	w.Header().Set("Content-Length", "1000")
-	_, _ = io.WriteString(w, "{")
-	_ = http.NewResponseController(w).Flush()
+	if r.Method != http.MethodHead { // whose start would be all of it
+		w.Header().Set("Content-Length", "1000")
+		_, _ = io.WriteString(w, "{")
+		_ = http.NewResponseController(w).Flush()
+	}
 	<-r.Context().Done()
 	return true
 }

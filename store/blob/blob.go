@@ -17,6 +17,12 @@ type Store interface {
 	Put(ctx context.Context, sha256 string, src io.Reader) (location string, err error)
 }
 
+// place is a Store that can tell whether it is sure to hold a blob.
+type place interface {
+	Store
+	has(ctx context.Context, key string) bool
+}
+
 // Open returns the store that the settings name. It touches neither disk nor network.
 func Open(ctx context.Context, settings *config.Settings) (Store, error) {
 	if settings.BlobStorageType == "s3" {

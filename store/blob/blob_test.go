@@ -60,3 +60,18 @@ func TestFailedPutLeavesNothing(t *testing.T) {
 		kit.Equal(t, "contents", contents(), map[string]string{})
 	})
 }
+
+func TestABlobThatWasThereAlreadyIsNotThisRunsToDelete(t *testing.T) {
+	kit.SetAWSEnv(t)
+	w := kit.NewWorld(t)
+	w.AddS3()
+	store, err := blob.Open(t.Context(), w.Settings())
+	kit.Check(t, err)
+	for _, want := range []int{1, 0} {
+		_, err := store.Put(t.Context(), digest, strings.NewReader("bytes"))
+		kit.Check(t, err)
+		noted, err := blob.JournalOf(w.Settings()).Files()
+		kit.Check(t, errors.Join(err, blob.JournalOf(w.Settings()).Clear()))
+		kit.Equal(t, "files noted", len(noted), want)
+	}
+}

@@ -72,6 +72,13 @@ func (b *Bucket) Put(ctx context.Context, sha256 string, src io.Reader) (string,
 	return "s3://" + b.name + "/" + key, b.Upload(ctx, key, io.NewSectionReader(spool, 0, size))
 }
 
+// has asks only once, because the upload that follows will find out about an outage.
+func (b *Bucket) has(ctx context.Context, key string) bool {
+	once := func(o *s3.Options) { o.Retryer = aws.NopRetryer{} }
+	object, err := b.client.HeadObject(ctx, &s3.HeadObjectInput{Bucket: &b.name, Key: &key}, once)
+	return err == nil && object.ETag != nil
+}
+
 // Upload writes one object.
 func (b *Bucket) Upload(ctx context.Context, key string, body io.ReadSeeker) error {
 	receipt, err := b.client.PutObject(ctx, &s3.PutObjectInput{Bucket: &b.name, Key: &key, Body: body})

@@ -40,6 +40,11 @@ func (f *folder) Put(_ context.Context, sha256 string, src io.Reader) (string, e
 	return path, errors.Join(atomicfile.Sync(filepath.Dir(shard)), atomicfile.Sync(f.root))
 }
 
+func (f *folder) has(_ context.Context, key string) bool {
+	_, err := os.Stat(filepath.Join(f.root, key))
+	return err == nil
+}
+
 // removeStale clears what killed runs left half written. Recent files may belong to a run on another database.
 func removeStale(dir string) {
 	entries, _ := os.ReadDir(dir)

@@ -59,7 +59,7 @@ func (j Journal) Clear() error {
 
 // journaled notes each blob before storing it.
 type journaled struct {
-	Store
+	place
 	settings *config.Settings
 }
 
@@ -68,13 +68,13 @@ func (s journaled) Put(ctx context.Context, sha256 string, src io.Reader) (strin
 	if err != nil {
 		return "", err
 	}
-	// A file that is there already is not this run's to delete: another database may share the folder.
-	if _, missing := os.Stat(location); missing != nil {
+	// A file that is there already is not this run's to delete: another database may share the place.
+	if key, _ := Key(sha256); !s.has(ctx, key) {
 		if err := JournalOf(s.settings).note(model.StoredFile{SHA256: sha256, StoragePath: location}); err != nil {
 			return "", err
 		}
 	}
-	return s.Store.Put(ctx, sha256, src)
+	return s.place.Put(ctx, sha256, src)
 }
 
 // Location is where the settings put a blob.
