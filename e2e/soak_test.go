@@ -28,14 +28,15 @@ type soakWorld struct {
 	*kit.World
 	binary    kit.Binary
 	bot       *fakenet.Account
+	list      string
 	jetstream *fakenet.Jetstream
 }
 
 func newSoakWorld(t *testing.T) soakWorld {
 	w := soakWorld{World: kit.NewWorld(t, "APPLY_ACTIONS=true", "HYDRATE_BLOBS=true", "BLOB_STORAGE_PATH=blobs", "SAMPLE_RATE=1")}
 	w.bot, w.jetstream = w.Account("bot"), w.AddJetstream()
-	w.binary = kit.Binary{T: t, Path: binaryPath, Dir: w.Dir, Env: slices.Concat(w.Env, w.bot.LogInEnv())}.With("JETSTREAM_URL=" + w.jetstream.URL)
-	w.bot.List("main")
+	w.binary = kit.Binary{T: t, Path: binaryPath, Dir: w.Dir, Env: slices.Concat(w.Env, w.bot.LogInEnv())}.With("JETSTREAM_URL="+w.jetstream.URL, "LABELER_DID="+w.Labeler.DID)
+	w.list = w.bot.List("main")
 	w.Write("lists.json", `[{"label":"repeat","rkey":"main"}]`)
 	w.Write("tracked-labels.json", `[{"label":"spam","threshold":2,"accountLabel":"repeat","accountComment":"Again","reportAcct":true}]`)
 	w.Write("rules/posts.json", `[{"label":"kettle","comment":"Kettles","check":"kettle","toLabel":true,"reportPost":true}]`)
@@ -71,7 +72,7 @@ func (w soakWorld) outcome() []string {
 	for _, event := range w.Labeler.Events() {
 		lines = append(lines, event.Kind+" "+event.Subject+" "+event.Val)
 	}
-	lines = append(lines, w.bot.Members("main")...)
+	lines = append(lines, w.bot.Members(w.list)...)
 	lines = slices.AppendSeq(lines, maps.Keys(kit.Files(w.T, filepath.Join(w.Dir, "blobs"))))
 	return slices.Sorted(slices.Values(lines))
 }
@@ -108,5 +109,8 @@ func TestSoak(t *testing.T) {
 		}
 		kit.Equal(t, fmt.Sprint("the outcome of chapter ", n), disturbed.outcome(), calm.outcome())
 	}
-	t.Logf("kills: %v; events in Ozone: %d; list members: %d", kills, len(disturbed.Labeler.Events()), len(disturbed.bot.Members("main")))
+	events, members := len(disturbed.Labeler.Events()), len(disturbed.bot.Members(disturbed.list))
+	if t.Logf("kills: %v; events in Ozone: %d; list members: %d", kills, events, members); events == 0 || members == 0 {
+		t.Error("a kind of rule never acted")
+	}
 }

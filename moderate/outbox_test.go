@@ -186,3 +186,20 @@ func TestLoginsAreScarce(t *testing.T) {
 		}
 	}
 }
+
+func TestAWriteIsRecordedBeforeItIsSent(t *testing.T) {
+	w := newOffenderWorld(t, "a")
+	w.PDS.SetFault(fakenet.When("emitEvent", fakenet.Times(1, func(http.ResponseWriter, *http.Request) bool {
+		w.Want("SELECT state, first_sent_at IS NOT NULL FROM actions", "sending|true", "sending|true")
+		return false
+	})))
+	w.Drain()
+	kit.Equal(t, "writes", len(w.PDS.Requests("emitEvent")), 2)
+}
+
+func TestNobodyLogsInUntilAWriteIsDue(t *testing.T) {
+	w := newOffenderWorld(t)
+	w.Strike("below the threshold", 0)
+	w.Drain()
+	kit.Equal(t, "logins", len(w.PDS.Requests("createSession")), 0)
+}

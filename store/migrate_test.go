@@ -92,3 +92,14 @@ func TestACommitThatHasBegunIsNotInterrupted(t *testing.T) {
 	}))
 	file.Want("SELECT cursor FROM streams", "7")
 }
+
+func TestAWriteThatFailsHalfwayLeavesNothing(t *testing.T) {
+	db, file := newDatabase(t)
+	file.Create()
+	err := db.Write(t.Context(), func(tx *store.Tx) error {
+		kit.Check(t, tx.SaveStreams([]model.Stream{{URL: "ws://labeler.test", Cursor: 7}}))
+		return os.ErrClosed
+	})
+	kit.Contains(t, fmt.Sprint(err), os.ErrClosed.Error())
+	file.Want("SELECT cursor FROM streams")
+}
