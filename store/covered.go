@@ -68,3 +68,9 @@ func (tx *Tx) uris(query string, params any) (uris []string, err error) {
 	err = Each(tx, query, params, func(s model.Subject) { uris = append(uris, s.URI) })
 	return uris, err
 }
+
+// Cover keeps these blobs from ever being downloaded.
+func (tx *Tx) Cover(refs []model.BlobRef) error {
+	_, err := Merge(tx, "staged_covered", refs, "erase/cover", nil)
+	return err
+}

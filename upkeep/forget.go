@@ -21,13 +21,22 @@ import (
 type Forgotten struct {
 	store.Erased
 	Files int `json:"files"` // stored blobs that nothing else used
+	// UnreadCovered counts the subjects under NEVER_FETCH_LABELS whose pictures will now never be known.
+	UnreadCovered int `json:"-"`
 }
 
 // Forget erases subjects for good. With an error and a result that is not empty, the rows are gone but some files are not.
 func Forget(ctx context.Context, settings *config.Settings, subjects []model.Subject) (result Forgotten, err error) {
 	db := store.DB{Path: settings.DBPath, LockWait: settings.LockWait}
+	var covered []model.BlobRef
+	if covered, result.UnreadCovered, err = coveredPictures(ctx, settings, db, subjects); err != nil {
+		return result, err
+	}
 	var unused []model.StoredFile
 	err = db.Edit(ctx, func(tx *store.Tx) (err error) {
+		if err := tx.Cover(covered); err != nil {
+			return err
+		}
 		if result.Erased, err = tx.Forget(subjects, settings.NeverFetchLabels); err != nil {
 			return err
 		}

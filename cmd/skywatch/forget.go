@@ -47,6 +47,10 @@ func (c *forgetCommand) Run(a *app) error {
 		if result.Erased, err = a.forget(uris); err != nil {
 			return err
 		}
+		if unread := result.Erased.UnreadCovered; unread > 0 {
+			a.log.Warn("the pictures of " + plural(unread, "subject") + " under NEVER_FETCH_LABELS could not be looked up first, " +
+				"so they may be downloaded if another post has them")
+		}
 	}
 	if a.json {
 		return a.printJSON(result)

@@ -3,6 +3,7 @@ package hydrate_test
 import (
 	"net/http"
 	"path/filepath"
+	"strconv"
 	"testing"
 
 	"github.com/ipfs/go-cid"
@@ -91,5 +92,50 @@ func TestAFileThatALaterLabelCoversIsNamedUntilItIsErased(t *testing.T) {
 	}
 	forget(w, post.URI)
 	kit.Equal(t, "remarks", story.Remarks(w.Sync()), "")
+	kit.Equal(t, "files", len(kit.Files(t, filepath.Join(w.Dir, "blobs"))), 0)
+}
+
+func TestAPictureStaysCoveredWhenItsPostIsForgottenUnread(t *testing.T) {
+	w := newCoveringWorld(t)
+	a := w.Account("a")
+	w.Labeler.Label(a.Post("covered", fakenet.JPEG(1)).URI, "illegal")
+	w.LabeledPost(w.Account("b"), "the same picture", fakenet.JPEG(1))
+	w.Drain()
+	forget(w, a.DID)
+	w.Sync()
+	wantDownloads(w, 0)
+	w.Want("SELECT text FROM posts", "the same picture")
+}
+
+func TestEverySpellingOfAnAccountCoversItsPosts(t *testing.T) {
+	w := newCoveringWorld(t)
+	for i, prefix := range []string{"", "at://"} {
+		a := w.Account("a" + strconv.Itoa(i))
+		w.LabeledPost(a, "post", fakenet.JPEG(uint64(i)))
+		w.Labeler.Label(prefix+a.DID, "illegal")
+	}
+	w.Sync()
+	wantDownloads(w, 0)
+}
+
+func TestForgettingABystanderDoesNotMakeACoverPermanent(t *testing.T) {
+	w := newCoveringWorld(t)
+	w.Labeler.Label(w.Account("a").Post("covered", fakenet.JPEG(1)).URI, "illegal")
+	bystander := w.LabeledPost(w.Account("b"), "the same picture", fakenet.JPEG(1))
+	w.Sync()
+	forget(w, bystander.URI)
+	w.Want("FROM covered_blobs")
+}
+
+func TestACoveredImportedFileIsErasedThoughAnotherPostHasThePicture(t *testing.T) {
+	w := newCoveringWorld(t)
+	post := w.LabeledPost(w.Account("a"), "post", fakenet.JPEG(1))
+	w.Sync()
+	w.Write("blobs/tail.jpg", "imported")
+	w.Exec("INSERT INTO imported_files SELECT sha256, blob_cid, '" + filepath.Join(w.Dir, "blobs/tail.jpg") + "' FROM blobs")
+	w.Labeler.Label(post.URI, "illegal")
+	w.LabeledPost(w.Account("b"), "the same picture", fakenet.JPEG(1))
+	w.Sync()
+	forget(w, post.URI)
 	kit.Equal(t, "files", len(kit.Files(t, filepath.Join(w.Dir, "blobs"))), 0)
 }

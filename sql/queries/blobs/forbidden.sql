@@ -6,7 +6,7 @@ WITH uris AS (FROM covered_subjects)
 SELECT uri, blob_cid, sha256
 FROM (SELECT uri, did, blob_cid, sha256 FROM all_blobs UNION ALL SELECT uri, did, blob_cid, sha256 FROM fresh_blobs)
 WHERE {{any}} AND (uri IN (FROM uris) OR did IN (FROM uris)
-    OR uri = did AND ('at://' || did IN (FROM uris) OR 'at://' || did || '/app.bsky.actor.profile/self' IN (FROM uris)));
+    OR uri = did AND 'at://' || did || '/app.bsky.actor.profile/self' IN (FROM uris));
 
 CREATE OR REPLACE TEMP TABLE forbidden_blobs AS
 SELECT DISTINCT sha256 FROM (SELECT sha256 FROM covered_rows UNION ALL SELECT sha256 FROM covered_blobs) WHERE {{any}} AND sha256 IS NOT NULL;

@@ -7,7 +7,8 @@ DELETE FROM blobs WHERE post_uri IN (FROM doomed);
 
 DELETE FROM profile_blobs WHERE did IN (FROM doomed);
 
-DELETE FROM erased_blobs WHERE blob_cid IN (SELECT blob_cid FROM all_blobs WHERE blob_cid IN (SELECT blob_cid FROM erased_blobs));
+DELETE FROM erased_blobs
+WHERE blob_cid IN (SELECT blob_cid FROM all_blobs WHERE blob_cid IN (SELECT blob_cid FROM erased_blobs) AND storage_path IS NOT NULL);
 
 INSERT INTO unused_blobs SELECT sha256, storage_path FROM imported_files SEMI JOIN erased_blobs USING (blob_cid);
 

@@ -2,7 +2,7 @@
 -- In doubt nothing is fetched: a label counts even if it has expired or its signature is bad, and a negation only if
 -- it is not.
 CREATE OR REPLACE TEMP TABLE covered_subjects AS
-SELECT DISTINCT uri
+SELECT DISTINCT regexp_replace(uri, '^at://([^/]+)/?$', '\1') AS uri -- at://DID is the account
 FROM (
     SELECT uri, neg
     FROM (
