@@ -77,11 +77,11 @@ func (a *Account) Post(text string, images ...[]byte) Record {
 
 // PostSharingAlt makes a post of a hundred small blobs that all stand beside one alt text.
 func (a *Account) PostSharingAlt(alt string) Record {
-	fields := `"alt":` + quote(alt)
+	fields := []string{`"alt":` + quote(alt)}
 	for i := range 100 {
-		fields += fmt.Sprintf(`,"b%d":%s`, i, a.Upload(fmt.Append(nil, a.DID, i), "text/plain"))
+		fields = append(fields, fmt.Sprintf(`"b%d":%s`, i, a.Upload(fmt.Append(nil, a.DID, i), "text/plain")))
 	}
-	return a.Put(model.PostCollection, "", `{"text":"","x":{`+fields+`}}`)
+	return a.Put(model.PostCollection, "", `{"text":"","x":{`+strings.Join(fields, ",")+`}}`)
 }
 
 // SetProfile writes the profile record. avatar may be nil.

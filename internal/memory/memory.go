@@ -21,7 +21,7 @@ var Limit = sync.OnceValue(func() int64 {
 })
 
 // ForDecoding is the share of all the pictures that are being decoded. The database is closed or only read meanwhile.
-func ForDecoding() int64 { return Limit() / 20 * 9 }
+func ForDecoding() int64 { return Limit() / 2 }
 
 // ForDatabase is the most that DuckDB is given before it has shown that it needs more.
 func ForDatabase() int64 { return Limit() / 2 }
