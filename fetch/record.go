@@ -54,7 +54,9 @@ func ParseRecord(subject model.Subject, recordCID string, raw []byte, source mod
 		case "tags":
 			post.Tags = rawOrEmpty(value)
 		case "createdAt":
-			post.CreatedAt = model.ParseTime(value.Str)
+			if claimed := model.ParseTime(value.Str); claimed.Year() > 0 { // Python cannot load a data set with the year 0
+				post.CreatedAt = claimed
+			}
 		case "reply":
 			post.IsReply = value.IsObject()
 		case "embed":

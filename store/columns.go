@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"skywatch/internal/model"
 )
 
 // column is a struct field as DuckDB sees it. Embedded structs are flattened, and fields tagged db:"-" left out.
@@ -105,6 +107,8 @@ func (s fieldScanner) Scan(src any) error {
 			list[i], _ = item.(string)
 		}
 		src = list
+	} else if moment, ok := src.(time.Time); ok {
+		src = model.Present(moment)
 	}
 	switch value := reflect.ValueOf(src); {
 	case src == nil:

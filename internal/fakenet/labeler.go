@@ -24,6 +24,7 @@ type Labeler struct {
 	events  []Event
 	history []Label
 	seq     int64
+	owed    int           // frames that connections have asked for
 	changed chan struct{} // closed, and replaced, when rows change
 }
 
@@ -96,6 +97,8 @@ func (l *Labeler) draw(labels ...Label) row {
 func (l *Labeler) publish(r row) {
 	if r.label.URI != "" {
 		l.history = append(l.history, r.label)
+	}
+	if r.label.URI != "" && !l.quirks.KeepsHistory {
 		l.rows = slices.DeleteFunc(l.rows, func(old row) bool {
 			return old.label.URI == r.label.URI && old.label.CID == r.label.CID && old.label.Val == r.label.Val
 		})

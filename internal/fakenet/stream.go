@@ -4,19 +4,28 @@ import (
 	"net/http"
 	"slices"
 	"strconv"
+	"time"
 
 	"github.com/gorilla/websocket"
 )
 
 // Quirks are the ways in which a labeler's stream can differ from Ozone's.
 type Quirks struct {
-	Inclusive      bool     // sends the frame at the cursor too
-	IgnoreCursor   bool     // replays from the start
-	NoFutureCursor bool     // is silent about a cursor beyond its head
-	Preamble       [][]byte // frames that open every connection
-	DropAfter      int      // frames on one connection, after which it hangs up
-	Farewell       []byte   // a frame sent before hanging up
-	StallAbove     int64    // a connection that began below this seq sends nothing above it
+	Inclusive      bool          // sends the frame at the cursor too
+	IgnoreCursor   bool          // replays from the start
+	NoFutureCursor bool          // is silent about a cursor beyond its head
+	Preamble       [][]byte      // frames that open every connection
+	DropAfter      int           // frames on one connection, after which it hangs up
+	Farewell       []byte        // a frame sent before hanging up
+	StallAbove     int64         // a connection that began below this seq sends nothing above it
+	KeepsHistory   bool          // a label overwrites no earlier one
+	Delay          time.Duration // before the first frame of a connection that is owed any
+}
+
+// FramesOwed is how many frames lay beyond the cursors of all connections so far. Some servers load them all.
+func (l *Labeler) FramesOwed() (frames int) {
+	l.network.locked(func() { frames = l.owed })
+	return frames
 }
 
 // SetQuirks applies to new connections.
@@ -69,6 +78,17 @@ func (l *Labeler) subscribe(w http.ResponseWriter, r *http.Request) {
 		cursor = 0
 	case quirks.Inclusive:
 		cursor--
+	}
+	owed := 0
+	l.network.locked(func() {
+		owed = len(l.rows) - l.indexAfter(cursor)
+		l.owed += owed
+	})
+	if owed > 0 && quirks.Delay > 0 {
+		select {
+		case <-time.After(quirks.Delay):
+		case <-left:
+		}
 	}
 	for _, frame := range quirks.Preamble {
 		send(frame)

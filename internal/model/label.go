@@ -60,33 +60,46 @@ func ParseTime(s string) time.Time {
 		time.RFC3339, "2006-01-02T15:04:05Z0700", "2006-01-02T15:04:05Z07", "2006-01-02T15:04:05",
 		"2006-01-02T15:04Z07:00", "2006-01-02T15:04", time.DateOnly,
 	} {
-		if t, err := time.Parse(layout, s); err == nil && t.UTC().Year() >= 1 && t.UTC().Year() <= 9999 {
-			return t.UTC().Truncate(time.Microsecond)
+		if t, err := time.Parse(layout, s); err == nil && t.UTC().Year() >= 0 && t.UTC().Year() <= 9999 {
+			return Present(t.UTC().Truncate(time.Microsecond))
 		}
 	}
 	return time.Time{}
 }
 
+// Present keeps the first moment of the year 1, which is Go's zero time, from being taken for no time at all. The
+// database does not keep the nanosecond that it adds.
+func Present(t time.Time) time.Time {
+	if t.IsZero() {
+		return t.Add(time.Nanosecond)
+	}
+	return t
+}
+
 // trust ranks the copies of a label.
 var trust = map[Signature]int{Invalid: 0, Unsigned: 1, Unchecked: 2, Valid: 3}
 
-// OneOfEach drops repeats in place. It keeps the most trusted copy, and of unchecked ones the last.
+// OneOfEach drops repeats in place. It keeps the most trusted copy, and of unchecked ones the last. A label is no repeat
+// if the labeler said something else at the same cts in between, because then the order decides.
 func OneOfEach(labels []Label) []Label {
-	type identity struct {
-		src           syntax.DID
-		uri, cid, val string
-		neg           bool
-		cts           int64
+	type moment struct {
+		src      syntax.DID
+		uri, val string
+		cts      int64
 	}
-	first := make(map[identity]int, len(labels))
+	latest := make(map[moment]int, len(labels))
 	kept := labels[:0]
 	for _, l := range labels {
-		id := identity{l.Src, l.URI, l.CID, l.Val, l.Neg, l.Cts.UnixMicro()}
-		if at, seen := first[id]; !seen {
-			first[id], kept = len(kept), append(kept, l)
+		key := moment{l.Src, l.URI, l.Val, l.Cts.UnixMicro()}
+		if at, seen := latest[key]; !seen || !l.saysTheSameAs(kept[at]) {
+			latest[key], kept = len(kept), append(kept, l)
 		} else if trust[l.Signature] > trust[kept[at].Signature] || l.Signature == Unchecked && kept[at].Signature == Unchecked {
 			kept[at] = l
 		}
 	}
 	return kept
+}
+
+func (l Label) saysTheSameAs(other Label) bool {
+	return l.ID == other.ID && l.CID == other.CID && l.Neg == other.Neg && l.Exp.Equal(other.Exp)
 }

@@ -2,6 +2,7 @@
 -- The last word on each label as of the chosen time. One on a profile record goes with the account's row.
 CREATE OR REPLACE TEMP TABLE last_words AS
 SELECT if(uri = 'at://' || did || '/app.bsky.actor.profile/self', did, uri) AS subject, uri, src, val, cid, cts, neg,
+    greatest(cts, TIMESTAMP '0001-01-01') AS dated, -- Python has no year 0
     NOT neg AND coalesce(exp > $as_of, true) AS active,
     (list_contains($labelers::VARCHAR[], src) OR len($labelers::VARCHAR[]) = 0)
         AND (list_contains($labels::VARCHAR[], val) OR len($labels::VARCHAR[]) = 0) AS chosen
@@ -26,7 +27,7 @@ SELECT subject,
     list(val) FILTER (chosen AND active AND uri <> subject) AS record_labels,
     list(val) FILTER (chosen AND NOT active) AS former_labels,
     list(val) FILTER (chosen AND cts > sent_at - INTERVAL 1 MINUTE) AS rule_labels,
-    coalesce(min(cts) FILTER (chosen AND active), min(cts) FILTER (chosen)) AS labeled_at,
+    coalesce(min(dated) FILTER (chosen AND active), min(dated) FILTER (chosen)) AS labeled_at,
     coalesce(list(cid) FILTER (chosen AND active AND cid IS NOT NULL), list(cid) FILTER (chosen AND NOT active AND cid IS NOT NULL)) AS cids
 FROM last_words LEFT JOIN ours USING (uri, val)
 GROUP BY subject;

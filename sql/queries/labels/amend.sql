@@ -3,5 +3,5 @@
 -- no original.
 UPDATE labels l
 SET signature = s.signature, raw = s.raw, exp = s.exp, seq = s.seq, stream = s.stream
-FROM staged_copies s
+FROM (SELECT DISTINCT ON (id) * FROM staged_copies ORDER BY id, signature = 'invalid', seq DESC) s
 WHERE l.id = s.id AND (s.signature = 'valid' OR s.signature = 'unchecked' AND s.raw <> l.raw OR l.raw IS NULL);

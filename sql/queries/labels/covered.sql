@@ -6,11 +6,11 @@ SELECT DISTINCT regexp_replace(uri, '^at://([^/]+)/?$', '\1') AS uri -- at://DID
 FROM (
     SELECT uri, neg
     FROM (
-        SELECT src, uri, val, neg, cts, seq, signature FROM labels WHERE val IN (SELECT unnest($never_fetch::VARCHAR[]))
+        SELECT src, uri, val, neg, cts, seq, signature, false AS is_new, id FROM labels WHERE val IN (SELECT unnest($never_fetch::VARCHAR[]))
         UNION ALL
-        SELECT src, uri, val, neg, cts, seq, signature FROM staged_labels
+        SELECT src, uri, val, neg, cts, seq, signature, true, rowid FROM staged_labels
     )
     WHERE {{any}} AND (NOT neg OR signature = 'valid')
-    QUALIFY row_number() OVER (PARTITION BY src, uri, val ORDER BY cts DESC, seq DESC) = 1
+    QUALIFY row_number() OVER (PARTITION BY src, uri, val ORDER BY cts DESC, seq DESC, is_new DESC, id DESC) = 1
 )
 WHERE NOT neg;
