@@ -3,6 +3,7 @@ package fetch
 import (
 	"bytes"
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"math"
@@ -57,6 +58,8 @@ func decodeFrame(data []byte, cut bool) Frame {
 	}
 	payload, err := strictCBOR.UnmarshalFirst(data, &header)
 	switch {
+	case err != nil && json.Valid(data):
+		return malformedFrame(data, nil, errors.New("frame is JSON, where the protocol asks for CBOR: tell the labeler's operator"))
 	case err != nil:
 		return malformedFrame(data, nil, fmt.Errorf("frame header: %w", err))
 	case header.Op != -1 && (header.Op != 1 || header.T != "#labels" && header.T != "#info"):

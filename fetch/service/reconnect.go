@@ -22,7 +22,7 @@ func Follow(ctx context.Context, report *run.Report, position *int64, connect fu
 		stop, err := connect()
 		paused, isPaused := errors.AsType[*fetch.PausedError](err)
 		switch {
-		case err == nil, stop == model.Reset:
+		case err == nil, stop == model.Reset, stop == model.Down:
 			return stop, err
 		case errors.Is(err, ErrReconnect):
 			continue

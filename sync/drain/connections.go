@@ -12,6 +12,9 @@ type connection struct {
 	socket   *fetch.Socket[fetch.Frame] // nil while there is none
 	position int64                      // the highest seq that the pass has read
 	since    time.Time                  // when the pass began
+	hasShown bool                       // a frame with a seq has come
+	fresh    int                        // frames beyond the stored cursor
+	moreUpTo int64                      // a seq that a probe has shown to lie before the end
 }
 
 func (c *connection) hangUp() {

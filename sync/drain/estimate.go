@@ -16,21 +16,14 @@ const (
 )
 
 // EstimateUnread tells how many seqs lie beyond a stream's cursor, to within a sixth, or zero if it cannot.
-//
-// It comes down on the head from above. A cursor beyond the head costs a server nothing, while one below it makes some
-// servers send all that follows, so it stops at the first of those.
 func EstimateUnread(ctx context.Context, client *fetch.Client, settings *config.Settings, stream model.Stream) int64 {
-	prober := newProber(ctx, client, stream.URL, slices.Contains(settings.StreamURLs, stream.URL))
-	for unread := int64(mostUnread); unread > leastUnread; unread -= unread / 4 {
-		wait, cancel := context.WithTimeout(ctx, settings.Patience())
-		isBeyond, answered := prober.probe(wait, stream.Cursor+unread)
-		cancel()
-		switch {
-		case !answered, !isBeyond && unread == mostUnread:
-			return 0
-		case !isBeyond:
-			return unread + unread/6
-		}
+	p := prober{client, stream.URL, slices.Contains(settings.StreamURLs, stream.URL), settings.Patience()}
+	search := distances(mostUnread, leastUnread, 4)
+	switch found := p.descend(ctx, stream.Cursor, search[:len(search)-1]); {
+	case found.answer == beyond:
+		return leastUnread / 2
+	case found.answer == more && found.distance < mostUnread:
+		return found.distance + found.distance/6
 	}
-	return leastUnread / 2
+	return 0
 }

@@ -10,15 +10,11 @@ import (
 	"skywatch/fetch"
 	"skywatch/fetch/service"
 	"skywatch/internal/model"
-	"skywatch/internal/run"
 )
 
 const (
-	firstQuiet = 150 * time.Millisecond // before the first probe, while no frame has come
-	quiet      = 20 * time.Millisecond  // doubles with each probe that proves nothing
-	idleAfter  = 5 * time.Second
-	liveAfter  = 2 * time.Second // of live labels with no pause long enough for a proof
-	skipAfter  = 500             // seqs not worth reading through to reach the next part of the overlap
+	liveAfter = 2 * time.Second // of live labels with no pause long enough for a proof
+	skipAfter = 500             // seqs not worth reading through to reach the next part of the overlap
 )
 
 // follower reads one labeler's stream.
@@ -33,6 +29,7 @@ type follower struct {
 
 	advanced  bool
 	wasIdle   bool
+	wasEmpty  bool  // the last run found the end here, and left nothing to read again
 	idleAt    int64 // the cursor at the last silence, or at the start
 	liveSince time.Time
 	labels    []model.Label
@@ -54,60 +51,15 @@ func (f *follower) connect(ctx context.Context) (stop model.Stop, err error) {
 		}
 		f.socket.Outlast()
 	}
-	if stop, err = f.listen(ctx); stop != model.MaxLabels && stop != model.BatchFull && stop != model.MaxDuration {
+	stop, err = f.listen(ctx)
+	isSpent := stop == model.MaxLabels || stop == model.BatchFull || stop == model.MaxDuration || errors.Is(err, errNothingShown)
+	if isUnreadable := !f.hasShown && len(f.malformed) > 0; isUnreadable && stop != model.Interrupted {
+		stop, err, isSpent = model.Down, fmt.Errorf("none of its frames can be read: %s", f.malformed[0].Reason), false
+	}
+	if !isSpent {
 		f.hangUp()
 	}
 	return stop, err
-}
-
-func (f *follower) listen(ctx context.Context) (model.Stop, error) {
-	prober := newProber(ctx, f.Client, f.stream.URL, f.trusted)
-	defer prober.close()
-
-	patience := min(f.Settings.Patience(), run.TimeLeft(ctx)*2/3)
-	if f.wasIdle {
-		patience = min(patience, idleAfter)
-	}
-	probeTimer, idleTimer := time.NewTimer(firstQuiet), time.NewTimer(patience)
-	defer probeTimer.Stop()
-	defer idleTimer.Stop()
-	for hasMore := false; ; {
-		select {
-		case <-ctx.Done():
-			return f.Report.Spent(), nil
-		case frame, open := <-f.socket.Messages:
-			if !open {
-				return "", f.socket.Err()
-			}
-			if stop, err := f.take(frame); stop != "" || err != nil {
-				return stop, err
-			}
-			hasMore = false
-			probeTimer.Reset(quiet << min(prober.sent, 6))
-			idleTimer.Reset(min(patience, idleAfter))
-		case <-probeTimer.C:
-			prober.ask(f.position)
-		case answer := <-prober.answers:
-			if answer.isHead && answer.position < f.stream.Cursor && !f.advanced {
-				return f.beyondHead()
-			} else if answer.isHead {
-				return model.CaughtUp, nil
-			}
-			hasMore = answer.position == f.position
-		case <-idleTimer.C:
-			if patience < 200*time.Millisecond {
-				return f.Report.Spent(), nil // too short a wait to judge by
-			}
-			if hasMore || f.position < f.stream.Cursor {
-				return "", errors.New("stalled: the stream has more labels but sends none")
-			}
-			if f.idleAt != f.stream.Cursor && !f.wasIdle && run.TimeLeft(ctx) > 2*min(patience, idleAfter) {
-				f.idleAt, f.wasIdle = f.stream.Cursor, true
-				return "", service.ErrReconnect // a second silence, on a new connection, rules out a stall
-			}
-			return model.Idle, nil
-		}
-	}
 }
 
 func (f *follower) beyondHead() (model.Stop, error) {
@@ -129,7 +81,7 @@ func (f *follower) take(frame fetch.Frame) (model.Stop, error) {
 		return f.budgetStop(), nil
 	}
 	now := model.Now()
-	f.position = max(f.position, frame.Seq)
+	f.position, f.hasShown = max(f.position, frame.Seq), true
 	switch f.overlap.admit(frame, f.stream.Cursor, now) {
 	case contradiction:
 		return model.Reset, fmt.Errorf("its seq %d is not the label that it was before", frame.Seq)
@@ -138,7 +90,7 @@ func (f *follower) take(frame fetch.Frame) (model.Stop, error) {
 	case fresh:
 		f.Meter.Labels.Add(int64(len(frame.Labels)))
 		f.Meter.Seqs.Add(frame.Seq - f.stream.Cursor)
-		f.stream.Cursor, f.advanced = frame.Seq, true
+		f.stream.Cursor, f.advanced, f.fresh = frame.Seq, true, f.fresh+1
 		f.allowance -= f.keep(frame)
 		if stop := f.budgetStop(); stop != "" {
 			return stop, nil

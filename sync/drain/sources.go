@@ -80,8 +80,10 @@ func (d *Drain) newFollower(stream model.Stream, trusted bool) *follower {
 		return !stream.HasHoles || len(wanted) > 0 && !slices.Contains(wanted, val)
 	})
 	stream.CaptureLabels = wanted
+	overlap := parseOverlap(stream.Overlap, stream.Cursor)
 	return &follower{
-		Drain: d, stream: stream, trusted: trusted, idleAt: stream.Cursor, overlap: parseOverlap(stream.Overlap, stream.Cursor),
+		Drain: d, stream: stream, trusted: trusted, idleAt: stream.Cursor, overlap: overlap,
+		wasEmpty:   d.Cursor == nil && stream.Stopped == model.CaughtUp && len(overlap.Marks) == 0,
 		connection: d.Kept.take(stream, d.Report.Summary.StartedAt),
 	}
 }
