@@ -8,7 +8,7 @@ COPY go.mod go.sum ./
 RUN go mod download
 COPY . .
 ARG VERSION=devel
-RUN CGO_ENABLED=1 go build -trimpath -ldflags "-s -w -X main.version=${VERSION}" -o /out/skywatch ./cmd/skywatch \
+RUN CGO_ENABLED=1 go build -trimpath -ldflags "-s -w -X skywatch/internal/build.release=${VERSION}" -o /out/skywatch ./cmd/skywatch \
     && mkdir /out/data
 
 FROM ${RUNTIME_IMAGE}

@@ -6,6 +6,6 @@ NAME := skywatch-$(VERSION)-$(shell go env GOOS)-$(shell go env GOARCH)
 dist:
 	rm -rf dist/$(NAME)
 	mkdir -p dist/$(NAME)
-	CGO_ENABLED=1 go build -trimpath -ldflags "-s -w -X main.version=$(VERSION)" -o dist/$(NAME)/skywatch ./cmd/skywatch
+	CGO_ENABLED=1 go build -trimpath -ldflags "-s -w -X skywatch/internal/build.release=$(VERSION)" -o dist/$(NAME)/skywatch ./cmd/skywatch
 	cp -R README.md .env.example crontab docs examples dist/$(NAME)/
 	tar -C dist -czf dist/$(NAME).tar.gz $(NAME)

@@ -93,7 +93,8 @@ func parseView(subject model.Subject, view gjson.Result) (model.Content, error) 
 
 // CheckAppView returns an error if the AppView as a whole is failing for this kind of subject.
 func (c *Client) CheckAppView(ctx context.Context, kind model.Kind) error {
-	subject := model.Subject{URI: "at://" + nobody.String() + "/" + model.PostCollection + "/3aaaaaaaaaaaa", DID: nobody, Kind: kind}
+	did := nobody()
+	subject := model.Subject{URI: "at://" + did.String() + "/" + model.PostCollection + "/3aaaaaaaaaaaa", DID: did, Kind: kind}
 	_, err := c.View(ctx, []model.Subject{subject}, "")
 	return err
 }

@@ -14,12 +14,12 @@ import (
 	"sync/atomic"
 	"time"
 
+	"skywatch/internal/build"
 	"skywatch/internal/config"
 	"skywatch/internal/model"
 )
 
 const (
-	userAgent    = "skywatch"
 	maxRedirects = 5
 	maxRefusals  = 3        // 429s to sit out for one request
 	maxJSON      = 16 << 20 // bytes in an answer; 25 posts are about 100 KB
@@ -39,8 +39,8 @@ type Client struct {
 func NewClient(settings *config.Settings, hosts []model.Host) *Client {
 	return &Client{
 		settings:  settings,
-		trusted:   newTransport(false),
-		untrusted: newTransport(!settings.AllowPrivateHosts),
+		trusted:   newTransport(settings, false),
+		untrusted: newTransport(settings, !settings.AllowPrivateHosts),
 		limits:    newLimits(settings, hosts),
 	}
 }
@@ -121,7 +121,7 @@ func (c *Client) roundTrip(ctx context.Context, target *url.URL, req request) (*
 		if req.header != nil {
 			outgoing.Header = req.header.Clone()
 		}
-		outgoing.Header.Set("User-Agent", userAgent)
+		outgoing.Header.Set("User-Agent", build.UserAgent())
 		resp, err = transport.RoundTrip(outgoing)
 	}
 	bucket.release(resp)

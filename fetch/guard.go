@@ -13,18 +13,20 @@ import (
 
 	"github.com/bluesky-social/indigo/util/ssrf"
 
+	"skywatch/internal/config"
 	"skywatch/internal/text"
 )
 
 // ErrForbiddenHost means that a DID document or a redirect points somewhere that strangers may not send us.
 var ErrForbiddenHost = errors.New("not a public HTTPS host (on a private network, set ALLOW_PRIVATE_HOSTS=true)")
 
-func newTransport(publicOnly bool) *http.Transport {
+func newTransport(settings *config.Settings, publicOnly bool) *http.Transport {
 	dialer := &net.Dialer{}
 	transport := &http.Transport{
 		DialContext:            dialer.DialContext,
 		Proxy:                  http.ProxyFromEnvironment,
 		ForceAttemptHTTP2:      true,
+		HTTP2:                  settings.HTTP2(),
 		MaxIdleConns:           512,
 		MaxIdleConnsPerHost:    16,
 		IdleConnTimeout:        30 * time.Second,

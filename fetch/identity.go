@@ -2,6 +2,7 @@ package fetch
 
 import (
 	"context"
+	"crypto/rand"
 	"fmt"
 	"net/http"
 	"net/url"
@@ -16,13 +17,13 @@ import (
 const maxDIDDocument = 256 << 10
 
 // nobody is an account that does not exist. A healthy server has a ready answer about it, so asking tells an outage
-// from a fault that concerns one subject.
-const nobody syntax.DID = "did:plc:aaaaaaaaaaaaaaaaaaaaaaaa"
+// from a fault that concerns one subject. It is another each time, so that no cache can answer for the server.
+func nobody() syntax.DID { return syntax.DID("did:plc:" + strings.ToLower(rand.Text()[:24])) }
 
 // CheckDirectory returns an error if the directory that holds a DID is failing as a whole.
 func (c *Client) CheckDirectory(ctx context.Context, did syntax.DID) error {
 	if _, configured := c.DirectoryOf(did); configured { // any other holds that one DID alone
-		did = nobody
+		did = nobody()
 	}
 	_, err := c.Resolve(ctx, did)
 	return unlessGone(err)

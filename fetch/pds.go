@@ -12,6 +12,7 @@ import (
 	"io"
 	"net/http"
 	"net/url"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -89,8 +90,17 @@ func (r *Repo) Status(ctx context.Context) error {
 // CheckHost returns an error if the account's server as a whole is failing.
 func (r *Repo) CheckHost(ctx context.Context) error {
 	control := *r
-	control.DID = nobody
-	return unlessGone(control.Status(ctx))
+	control.DID = nobody()
+	err := unlessGone(control.Status(ctx))
+	if status(err).Status != http.StatusInternalServerError {
+		return err
+	}
+	// So some makers' servers answer about any account that they lack. They are up if they answer something else.
+	other := r.client.sendJSON(ctx, request{url: xrpc(r.URL, "com.atproto.server.describeServer", nil)}, maxDIDDocument, &struct{}{})
+	if code := status(other).Status; other == nil || code == http.StatusNotFound || code == http.StatusNotImplemented {
+		return nil
+	}
+	return err
 }
 
 // asGone turns the refusals that mean absence into a GoneError. The reference server sends them all as 400.
@@ -146,6 +156,9 @@ type Blob struct {
 	mismatch error
 }
 
+// noSuchBlob is how servers say so that have no name for the error.
+var noSuchBlob = regexp.MustCompile(`(?i)blob not found|no blob found|could not find blob`)
+
 // Blob opens the original of one of this account's blobs.
 func (r *Repo) Blob(ctx context.Context, download model.Download) (*Blob, error) {
 	params := url.Values{"did": {r.DID.String()}, "cid": {download.BlobCID}}
@@ -156,7 +169,7 @@ func (r *Repo) Blob(ctx context.Context, download model.Download) (*Blob, error)
 	resp, err := r.client.send(ctx, req)
 	refusal := status(err)
 	switch {
-	case refusal.Status == http.StatusBadRequest && strings.Contains(refusal.Message, "Blob not found"):
+	case refusal.Status == http.StatusBadRequest && noSuchBlob.MatchString(refusal.Message):
 		return nil, &GoneError{"deleted"}
 	case refusal.Status == http.StatusNotFound:
 		// So answers a server without the blob, and so does a proxy with no server behind it.

@@ -12,6 +12,7 @@ import (
 
 	"github.com/gorilla/websocket"
 
+	"skywatch/internal/build"
 	"skywatch/internal/text"
 )
 
@@ -101,7 +102,7 @@ func (c *Client) upgrade(ctx, life context.Context, address string, trusted bool
 			return conn, err
 		},
 	}
-	conn, resp, err := dialer.DialContext(ctx, address, http.Header{"User-Agent": {userAgent}})
+	conn, resp, err := dialer.DialContext(ctx, address, http.Header{"User-Agent": {build.UserAgent()}})
 	bucket.release(resp)
 	switch {
 	case err == nil:

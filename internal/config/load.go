@@ -37,6 +37,7 @@ func Load(sources Sources) (*Settings, error) {
 		return nil, Errorf("settings file %s: %w", sources.EnvFile, err)
 	}
 	values := layer(file, parseEnviron(sources.Environ), sources.Flags)
+	values["S3_REGION"] = cmp.Or(values["S3_REGION"], values["AWS_REGION"], values["AWS_DEFAULT_REGION"])
 
 	s := &Settings{RateLimit: defaultRate, DirectoryRateLimit: defaultDirectoryRate, AWS: map[string]Secret{}, Notes: notes(values)}
 	var problems []error

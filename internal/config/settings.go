@@ -3,6 +3,7 @@ package config
 
 import (
 	"log/slog"
+	"net/http"
 	"time"
 
 	"github.com/bluesky-social/indigo/atproto/syntax"
@@ -136,7 +137,7 @@ func (s *Settings) definitions() []Definition {
 		{"BLOB_STORAGE_TYPE", "local", Blobs, "local or s3.", into(&s.BlobStorageType, "TYPE", oneOf("local", "s3"))},
 		{"BLOB_STORAGE_PATH", "./data/blobs", Blobs, "The folder of local storage.", into(&s.BlobStoragePath, "DIR", parsePath)},
 		{"S3_BUCKET", "", Blobs, "The bucket of s3 storage.", into(&s.S3Bucket, "NAME", parseBucket)},
-		{"S3_REGION", "us-east-1", Blobs, "The bucket's region.", into(&s.S3Region, "NAME", parseWord)},
+		{"S3_REGION", "us-east-1", Blobs, "The bucket's region; if not set, AWS_REGION counts.", into(&s.S3Region, "NAME", parseWord)},
 		{"S3_ENDPOINT", "", Blobs, "An S3-compatible service; AWS by default.", into(&s.S3Endpoint, "URL", parseService)},
 
 		{"JETSTREAM_URL", "", Scanning, "The Jetstream to scan. Setting it makes schedule scan too.", into(&s.JetstreamURL, "URL", parseJetstream)},
@@ -183,4 +184,10 @@ func into[T any](field *T, placeholder string, parse func(string) (T, error)) Va
 // stalled server from a spent budget.
 func (s *Settings) Patience() time.Duration {
 	return min(max(s.MaxDuration/12, time.Second), 15*time.Second)
+}
+
+// HTTP2 pings a connection that has gone silent, and drops it in time for its requests to be made again on a new one.
+func (s *Settings) HTTP2() *http.HTTP2Config {
+	wait := max(s.Patience()/5, 400*time.Millisecond)
+	return &http.HTTP2Config{SendPingTimeout: wait, PingTimeout: wait}
 }

@@ -75,3 +75,21 @@ func TestABlobThatWasThereAlreadyIsNotThisRunsToDelete(t *testing.T) {
 		kit.Equal(t, "files noted", len(noted), want)
 	}
 }
+
+func TestRequestsSuitGoogleCloudStorageAndNameTheRegion(t *testing.T) {
+	kit.SetAWSEnv(t)
+	for region, env := range map[string][]string{"us-east-1": nil, "eu-west-1": {"AWS_REGION=eu-west-1"}, "auto": {"AWS_REGION=eu-west-1", "S3_REGION=auto"}} {
+		w := kit.NewWorld(t, env...)
+		s3 := w.AddS3()
+		store, err := blob.Open(t.Context(), w.Settings())
+		kit.Check(t, err)
+		_, err = store.Put(t.Context(), digest, strings.NewReader("bytes"))
+		kit.Check(t, err)
+		kit.Equal(t, "requests", len(s3.Requests("")), 2)
+		for _, request := range s3.Requests("") {
+			signature := request.Header.Get("Authorization")
+			kit.Contains(t, signature+request.UserAgent(), "/"+region+"/", "skywatch/")
+			kit.Equal(t, "signs Accept-Encoding", strings.Contains(signature, "accept-encoding"), false)
+		}
+	}
+}

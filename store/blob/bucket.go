@@ -12,13 +12,16 @@ import (
 	"time"
 
 	"github.com/aws/aws-sdk-go-v2/aws"
+	awsmiddleware "github.com/aws/aws-sdk-go-v2/aws/middleware"
 	"github.com/aws/aws-sdk-go-v2/aws/retry"
 	awshttp "github.com/aws/aws-sdk-go-v2/aws/transport/http"
 	awsconfig "github.com/aws/aws-sdk-go-v2/config"
 	"github.com/aws/aws-sdk-go-v2/service/s3"
 	"github.com/aws/aws-sdk-go-v2/service/s3/types"
 	"github.com/aws/smithy-go/logging"
+	"github.com/aws/smithy-go/middleware"
 
+	"skywatch/internal/build"
 	"skywatch/internal/config"
 )
 
@@ -31,7 +34,7 @@ type Bucket struct {
 // OpenBucket connects to a bucket at the configured endpoint, with credentials from the AWS chain.
 func OpenBucket(ctx context.Context, settings *config.Settings, name string) (*Bucket, error) {
 	transport := awshttp.NewBuildableClient().WithTransportOptions(func(t *http.Transport) {
-		t.ResponseHeaderTimeout = settings.Patience()
+		t.ResponseHeaderTimeout, t.HTTP2, t.DisableCompression = settings.Patience(), settings.HTTP2(), true
 	})
 	cfg, err := awsconfig.LoadDefaultConfig(ctx, awsconfig.WithRegion(settings.S3Region),
 		awsconfig.WithHTTPClient(transport), awsconfig.WithLogger(logging.Nop{}))
@@ -40,6 +43,7 @@ func OpenBucket(ctx context.Context, settings *config.Settings, name string) (*B
 	}
 	client := s3.NewFromConfig(cfg, func(o *s3.Options) {
 		o.Retryer = retry.AddWithMaxBackoffDelay(retry.NewStandard(), 500*time.Millisecond)
+		o.APIOptions = append(o.APIOptions, omitAcceptEncoding, awsmiddleware.AddUserAgentKeyValue("skywatch", build.Version()))
 		if settings.S3Endpoint != "" {
 			// Other makers' servers seldom have a host name for each bucket, or AWS's trailing checksums.
 			o.BaseEndpoint, o.UsePathStyle = &settings.S3Endpoint, true
@@ -48,6 +52,13 @@ func OpenBucket(ctx context.Context, settings *config.Settings, name string) (*B
 		}
 	})
 	return &Bucket{client: client, name: name}, nil
+}
+
+// omitAcceptEncoding leaves out a header that the SDK would sign. Google Cloud Storage changes it on the way in, and then
+// refuses the signature.
+func omitAcceptEncoding(stack *middleware.Stack) error {
+	_, _ = stack.Finalize.Remove("DisableAcceptEncodingGzip") // not every operation has it
+	return nil
 }
 
 // Put spools the blob to a nameless file first: the upload needs its length, and must not begin before src has
