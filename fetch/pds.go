@@ -95,9 +95,10 @@ func (r *Repo) CheckHost(ctx context.Context) error {
 	if status(err).Status != http.StatusInternalServerError {
 		return err
 	}
-	// So some makers' servers answer about any account that they lack. They are up if they answer something else.
-	other := r.client.sendJSON(ctx, request{url: xrpc(r.URL, "com.atproto.server.describeServer", nil)}, maxDIDDocument, &struct{}{})
-	if code := status(other).Status; other == nil || code == http.StatusNotFound || code == http.StatusNotImplemented {
+	// So some makers' servers answer about any account that they lack. They are up if another question that
+	// needs their database does not fail them too.
+	other := r.client.sendJSON(ctx, request{url: xrpc(r.URL, "com.atproto.sync.listRepos", url.Values{"limit": {"1"}})}, maxJSON, &struct{}{})
+	if code := status(other).Status; other == nil || code/100 == 4 || code == http.StatusNotImplemented {
 		return nil
 	}
 	return err

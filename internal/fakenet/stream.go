@@ -20,6 +20,7 @@ type Quirks struct {
 	StallAbove     int64         // a connection that began below this seq sends nothing above it
 	KeepsHistory   bool          // a label overwrites no earlier one
 	Delay          time.Duration // before the first frame of a connection that is owed any
+	PauseAt        int64         // a seq before which every connection pauses for a while
 }
 
 // FramesOwed is how many frames lay beyond the cursors of all connections so far. Some servers load them all.
@@ -100,6 +101,9 @@ func (l *Labeler) subscribe(w http.ResponseWriter, r *http.Request) {
 		for _, row := range rows {
 			if stalls && row.seq > quirks.StallAbove {
 				break
+			}
+			if row.seq == quirks.PauseAt {
+				time.Sleep(600 * time.Millisecond)
 			}
 			if sent++; quirks.DropAfter > 0 && sent > quirks.DropAfter {
 				if quirks.Farewell != nil {

@@ -79,7 +79,7 @@ func Present(t time.Time) time.Time {
 // trust ranks the copies of a label.
 var trust = map[Signature]int{Invalid: 0, Unsigned: 1, Unchecked: 2, Valid: 3}
 
-// OneOfEach drops repeats in place. It keeps the most trusted copy, and of unchecked ones the last. A label is no repeat
+// OneOfEach drops repeats in place. It keeps the last of the most trusted copies. A label is no repeat
 // if the labeler said something else at the same cts in between, because then the order decides.
 func OneOfEach(labels []Label) []Label {
 	type moment struct {
@@ -93,7 +93,7 @@ func OneOfEach(labels []Label) []Label {
 		key := moment{l.Src, l.URI, l.Val, l.Cts.UnixMicro()}
 		if at, seen := latest[key]; !seen || !l.saysTheSameAs(kept[at]) {
 			latest[key], kept = len(kept), append(kept, l)
-		} else if trust[l.Signature] > trust[kept[at].Signature] || l.Signature == Unchecked && kept[at].Signature == Unchecked {
+		} else if trust[l.Signature] >= trust[kept[at].Signature] {
 			kept[at] = l
 		}
 	}

@@ -9,18 +9,19 @@ import (
 
 // connection is a pass over a stream, which may last for several Drains.
 type connection struct {
-	socket   *fetch.Socket[fetch.Frame] // nil while there is none
-	position int64                      // the highest seq that the pass has read
-	since    time.Time                  // when the pass began
-	hasShown bool                       // a frame with a seq has come
-	fresh    int                        // frames beyond the stored cursor
-	moreUpTo int64                      // a seq that a probe has shown to lie before the end
+	socket    *fetch.Socket[fetch.Frame] // nil while there is none
+	position  int64                      // the highest seq that the pass has read
+	since     time.Time                  // when the pass began
+	hasShown  bool                       // a frame with a seq has come
+	isFlowing bool                       // one has come on this socket
+	fresh     int64                      // frames beyond the stored cursor
+	reaches   int64                      // a seq that a probe has shown the stream to reach
 }
 
 func (c *connection) hangUp() {
 	if c.socket != nil {
 		c.socket.Close()
-		c.socket = nil
+		c.socket, c.isFlowing = nil, false
 	}
 }
 

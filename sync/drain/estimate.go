@@ -18,12 +18,12 @@ const (
 // EstimateUnread tells how many seqs lie beyond a stream's cursor, to within a sixth, or zero if it cannot.
 func EstimateUnread(ctx context.Context, client *fetch.Client, settings *config.Settings, stream model.Stream) int64 {
 	p := prober{client, stream.URL, slices.Contains(settings.StreamURLs, stream.URL), settings.Patience()}
-	search := distances(mostUnread, leastUnread, 4)
-	switch found := p.descend(ctx, stream.Cursor, search[:len(search)-1]); {
+	found := p.descend(ctx, stream.Cursor, shrinking(mostUnread, leastUnread, 4))
+	switch unread := found.reaches - stream.Cursor; {
 	case found.answer == beyond:
 		return leastUnread / 2
-	case found.answer == more && found.distance < mostUnread:
-		return found.distance + found.distance/6
+	case found.answer == more && unread < mostUnread:
+		return unread + unread/7
 	}
 	return 0
 }

@@ -81,7 +81,7 @@ func (f *follower) take(frame fetch.Frame) (model.Stop, error) {
 		return f.budgetStop(), nil
 	}
 	now := model.Now()
-	f.position, f.hasShown = max(f.position, frame.Seq), true
+	f.position, f.hasShown, f.isFlowing = max(f.position, frame.Seq), true, true
 	switch f.overlap.admit(frame, f.stream.Cursor, now) {
 	case contradiction:
 		return model.Reset, fmt.Errorf("its seq %d is not the label that it was before", frame.Seq)

@@ -16,6 +16,8 @@ const (
 	quiet        = 20 * time.Millisecond  // doubles with each search that proves nothing
 	longestQuiet = time.Second
 	idleAfter    = 5 * time.Second
+	// backlogFrames is so many new frames that many more may follow.
+	backlogFrames = 100
 	// leastWait is the shortest silence that says anything.
 	leastWait = 200 * time.Millisecond
 )
@@ -47,15 +49,15 @@ func (f *follower) listen(ctx context.Context) (model.Stop, error) {
 			}
 			stopSearch()
 			findings, isWaiting = nil, false
-			pause.Reset(f.quietFor(searches))
+			pause.Reset(min(quiet<<min(searches, 6), longestQuiet))
 		case <-pause.C:
 			switch {
 			case isWaiting:
 				return "", errStalled
-			case f.position > f.moreUpTo || f.moreUpTo == 0:
+			case f.position >= f.reaches:
 				findings, stopSearch = p.search(ctx, f.position, f.search())
 				searches++
-			case f.hasShown:
+			case f.isFlowing: // a new connection may be slow to begin, and is waited for
 				isWaiting = true
 				pause.Reset(p.wait)
 			}
@@ -65,10 +67,10 @@ func (f *follower) listen(ctx context.Context) (model.Stop, error) {
 				return f.beyondHead()
 			case found.answer == beyond:
 				return model.CaughtUp, nil
-			case found.answer == silence && hasSpoken && p.wait >= leastWait:
+			case found.isSilence() && hasSpoken && p.wait >= leastWait:
 				return f.afterSilence(run.TimeLeft(ctx) > 2*p.wait)
 			case found.answer == more:
-				f.moreUpTo = f.position + found.distance
+				f.reaches = found.reaches
 				pause.Reset(0)
 			case found.answer == blocked:
 				pause.Reset(longestQuiet)
@@ -77,16 +79,11 @@ func (f *follower) listen(ctx context.Context) (model.Stop, error) {
 	}
 }
 
-// quietFor is how long a pause must be to be worth a search. After a long backlog, a pause is less likely its end.
-func (f *follower) quietFor(searches int) time.Duration {
-	return min(quiet<<min(searches, 6)+time.Duration(f.fresh)*quiet/4000, longestQuiet)
-}
-
 // search chooses how carefully to look for the end, by how much may be unread.
 func (f *follower) search() []int64 {
 	switch {
-	case f.moreUpTo > 0, !f.hasShown && !f.wasEmpty:
-		return descending
+	case f.fresh >= backlogFrames, !f.hasShown && !f.wasEmpty:
+		return descending(f.fresh)
 	case f.hasShown && f.fresh == 0 && f.position >= f.stream.Cursor:
 		return direct
 	}

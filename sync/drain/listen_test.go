@@ -24,6 +24,29 @@ func TestASlowBacklogIsWaitedForAndNotAskedForAgain(t *testing.T) {
 	}
 }
 
+func TestAPauseIsNotTakenForTheEndAndCostsLittle(t *testing.T) {
+	for name, c := range map[string]struct {
+		quirks   fakenet.Quirks
+		mostOwed int
+	}{
+		"early in a backlog":                           {fakenet.Quirks{PauseAt: 150}, 1500},
+		"before the last frame of an inclusive stream": {fakenet.Quirks{PauseAt: 1000, Inclusive: true}, 1500},
+		"on a second connection":                       {fakenet.Quirks{DropAfter: 600, Delay: 2500 * time.Millisecond}, 2100},
+	} {
+		t.Run(name, func(t *testing.T) {
+			w := story.NewWorld(t, "MAX_DURATION=24s", "VERIFY_SIGNATURES=false")
+			c.quirks.KeepsHistory = true
+			w.Labeler.SetQuirks(c.quirks)
+			story.Fill(w.Labeler, "spam", 1000)
+			w.Drain()
+			w.Want("SELECT cursor, stopped FROM streams", "1000|caught_up")
+			if owed := w.Labeler.FramesOwed(); owed > c.mostOwed {
+				t.Errorf("the server had to load %d frames", owed)
+			}
+		})
+	}
+}
+
 func TestAQuietRunMakesOneProbe(t *testing.T) {
 	w := story.NewWorld(t)
 	story.Fill(w.Labeler, "spam", 3)

@@ -19,23 +19,30 @@ var (
 	direct = []int64{1}
 	// guarded first waits until the server answers at all: one that is still loading its backlog does not.
 	guarded = []int64{1 << 32, 1}
-	// descending costs a server at most a third of what is unread.
-	descending = distances(1<<20, 256, 3)
 )
 
-// distances go from most down to least, each a part smaller than the last, and end with 1.
-func distances(most, least, part int64) (all []int64) {
-	for distance := most; distance > least; distance -= distance / part {
-		all = append(all, distance)
+// descending costs a server at most a third of its whole backlog, of which some frames have been read.
+func descending(read int64) (search []int64) {
+	for _, backlog := range shrinking(max(1<<20, 2*read), read+256, 3) {
+		search = append(search, backlog-read)
 	}
-	return append(all, 1)
+	return append(search, 1)
+}
+
+// shrinking goes from most down toward least, each number a part smaller than the last.
+func shrinking(most, least, part int64) (all []int64) {
+	for n := most; n > least; n -= n / part {
+		all = append(all, n)
+	}
+	return all
 }
 
 // answer is what a server does with a cursor.
 type answer int
 
 const (
-	silence answer = iota // the cursor may be the end itself, or the server may refuse no cursor
+	refused answer = iota // the connection failed, which says nothing
+	taken                 // and nothing came: it may be the end itself, or the server may refuse no cursor
 	beyond                // it is past the end
 	more                  // frames follow it
 	blocked               // the server did not even take the connection
@@ -49,11 +56,13 @@ type prober struct {
 	wait    time.Duration // for a frame, once connected
 }
 
-// finding is how a search ended: with the first answer other than beyond, or else with beyond at distance 1.
+// finding is a server's answer, and with more, a seq that the stream reaches at least.
 type finding struct {
-	answer   answer
-	distance int64
+	answer  answer
+	reaches int64
 }
+
+func (f finding) isSilence() bool { return f.answer == taken || f.answer == refused }
 
 // search runs in the background until it has a finding, or until stop is called.
 func (p prober) search(ctx context.Context, position int64, distances []int64) (_ <-chan finding, stop func()) {
@@ -63,19 +72,23 @@ func (p prober) search(ctx context.Context, position int64, distances []int64) (
 	return found, stop
 }
 
+// descend asks until the answer is not beyond. A server that refused a higher cursor and takes this one has more, even
+// if it is slow to send it.
 func (p prober) descend(ctx context.Context, position int64, distances []int64) (last finding) {
-	for _, distance := range distances {
-		if last = (finding{p.ask(ctx, position, distance), distance}); last.answer != beyond {
+	for i, distance := range distances {
+		if last = p.ask(ctx, position, distance); last.answer == taken && i > 0 {
+			return finding{more, position + distance}
+		} else if last.answer != beyond {
 			break
 		}
 	}
 	return last
 }
 
-func (p prober) ask(ctx context.Context, position, distance int64) answer {
+func (p prober) ask(ctx context.Context, position, distance int64) finding {
 	socket, err := p.client.Labels(ctx, p.stream, p.trusted, max(position+distance, position+1)) // the sum may overflow
 	if timeout, ok := errors.AsType[net.Error](err); ok && timeout.Timeout() || errors.Is(err, fetch.ErrNoTime) {
-		return blocked
+		return finding{answer: blocked}
 	}
 	tooLong := time.After(p.wait)
 	var frames <-chan fetch.Frame // none from a server that refuses a second connection
@@ -88,16 +101,19 @@ func (p prober) ask(ctx context.Context, position, distance int64) answer {
 		case frame, open := <-frames:
 			switch {
 			case frame.Err.FutureCursor():
-				return beyond
+				return finding{answer: beyond}
 			case frame.Seq > position:
-				return more
+				return finding{more, frame.Seq}
 			case !open, frame.Err != nil, frame.Seq != 0:
 				frames = nil
 			}
 		case <-tooLong:
-			return silence
+			if frames == nil {
+				return finding{answer: refused}
+			}
+			return finding{answer: taken}
 		case <-ctx.Done():
-			return blocked
+			return finding{answer: blocked}
 		}
 	}
 }

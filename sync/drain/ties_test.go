@@ -54,6 +54,19 @@ func TestTheLastWordOfASecondWins(t *testing.T) {
 	}
 }
 
+func TestAReplayRepairsATieWhoseLabelWasRepeated(t *testing.T) {
+	w := story.NewWorld(t)
+	w.Labeler.SetQuirks(fakenet.Quirks{KeepsHistory: true})
+	second := time.Now().Truncate(time.Second)
+	for _, neg := range []bool{false, false, true, false} {
+		w.Labeler.Issue(fakenet.Label{URI: fakenet.DID("a"), Val: "spam", Cts: second, Neg: neg})
+	}
+	w.Drain()
+	w.Exec("DELETE FROM labels WHERE seq = 4; UPDATE labels SET seq = 1 WHERE seq = 2") // as an earlier release stored it
+	w.SyncWith(sync.Options{NoHydrate: true, Cursor: new(int64(0))}, model.RunOK)
+	w.Want("SELECT count(*) FROM active_labels", "1")
+}
+
 func TestTheFirstYearsAreTimes(t *testing.T) {
 	w := story.NewWorld(t)
 	for i, moment := range []string{"0000-01-01T00:00:00.000Z", "0001-01-01T00:00:00.000Z"} {
