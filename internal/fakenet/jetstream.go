@@ -1,6 +1,9 @@
 package fakenet
 
 import (
+	"cmp"
+	"crypto/sha1"
+	"encoding/base64"
 	"fmt"
 	"net/http"
 	"strconv"
@@ -11,17 +14,28 @@ import (
 	"github.com/tidwall/gjson"
 )
 
-// Jetstream serves stored events from a cursor. Like the real one, it may start before the cursor, starts at its oldest
-// if the cursor is older, and never pauses for long: after them comes an event of the present.
+// Jetstream serves stored events from a cursor, which is a number or a time. Like the real one, it may start before a
+// time, starts at its oldest if the cursor is older, and never pauses for long: after them comes an event of the present.
 type Jetstream struct {
 	*Server
 	network *Network
 	events  []timedEvent
+	quirks  JetstreamQuirks
+}
+
+// JetstreamQuirks are the ways in which a Jetstream can differ from today's public one.
+type JetstreamQuirks struct {
+	Old      bool      // has no numbers and no compression, and takes every cursor for a time
+	Exact    bool      // does not start before a time
+	Quiet    bool      // has no event of the present
+	Renumber int64     // is added to each event's number, as on another instance
+	Oldest   time.Time // earlier events have left its replay window
 }
 
 type timedEvent struct {
 	timeUS int64
-	json   []byte
+	number int64
+	json   string
 }
 
 // AddJetstream starts a Jetstream.
@@ -31,14 +45,18 @@ func (n *Network) AddJetstream() *Jetstream {
 	return j
 }
 
-// Raw adds a message. One with no time is sent along with the one before it.
+// SetQuirks applies to new connections.
+func (j *Jetstream) SetQuirks(quirks JetstreamQuirks) { j.network.locked(func() { j.quirks = quirks }) }
+
+// Raw adds a message. One with no time is sent along with the one before it, and one with no number gets the next.
 func (j *Jetstream) Raw(json string) {
 	j.network.locked(func() {
-		at := gjson.Get(json, "time_us").Int()
-		if at == 0 && len(j.events) > 0 {
-			at = j.events[len(j.events)-1].timeUS
+		var last timedEvent
+		if len(j.events) > 0 {
+			last = j.events[len(j.events)-1]
 		}
-		j.events = append(j.events, timedEvent{at, []byte(json)})
+		at, number := gjson.Get(json, "time_us").Int(), gjson.Get(json, "cursor").Int()
+		j.events = append(j.events, timedEvent{cmp.Or(at, last.timeUS), cmp.Or(number, last.number+1), json})
 	})
 }
 
@@ -80,18 +98,56 @@ func (j *Jetstream) DeleteAccount(did string) {
 }
 
 func (j *Jetstream) subscribe(w http.ResponseWriter, r *http.Request) {
-	conn, left, err := j.network.upgrade(w, r)
+	var events []timedEvent
+	var quirks JetstreamQuirks
+	j.network.locked(func() { events, quirks = j.events, j.quirks })
+	conn, left, err := j.network.upgradeWith(websocket.Upgrader{EnableCompression: !quirks.Old}, w, r)
 	if err != nil {
 		return
 	}
 	cursor, _ := strconv.ParseInt(r.URL.Query().Get("cursor"), 10, 64)
-	var events []timedEvent
-	j.network.locked(func() { events = j.events })
 	for _, e := range events {
-		if e.timeUS >= cursor-time.Minute.Microseconds() && conn.WriteMessage(websocket.TextMessage, e.json) != nil {
+		if quirks.replays(e, cursor) && conn.WriteMessage(websocket.TextMessage, quirks.frame(e)) != nil {
 			return
 		}
 	}
-	_ = conn.WriteMessage(websocket.TextMessage, []byte(event(DID("someone"), "account", `{"active":true}`)))
+	if !quirks.Quiet {
+		present := timedEvent{number: int64(len(events) + 1), json: event(DID("someone"), "account", `{"active":true}`)}
+		_ = conn.WriteMessage(websocket.TextMessage, quirks.frame(present))
+	}
 	<-left
+}
+
+func (q JetstreamQuirks) replays(e timedEvent, cursor int64) bool {
+	const leastTime = 1e15
+	switch {
+	case e.timeUS < q.Oldest.UnixMicro():
+		return false
+	case q.Old, q.Exact && cursor >= leastTime:
+		return e.timeUS >= cursor
+	case cursor < leastTime:
+		return e.number+q.Renumber >= cursor
+	}
+	return e.timeUS >= cursor-time.Minute.Microseconds()
+}
+
+func (q JetstreamQuirks) frame(e timedEvent) []byte {
+	if q.Old || strings.Contains(e.json, `"cursor":`) {
+		return []byte(e.json)
+	}
+	return []byte(strings.Replace(e.json, `"time_us":`, fmt.Sprintf(`"cursor":%d,"time_us":`, e.number+q.Renumber), 1))
+}
+
+// OtherCompression accepts an offer of compression, though not on the terms that were offered.
+func OtherCompression(w http.ResponseWriter, r *http.Request) bool {
+	if r.Header.Get("Sec-WebSocket-Extensions") == "" {
+		return false
+	}
+	accept := sha1.Sum([]byte(r.Header.Get("Sec-WebSocket-Key") + "258EAFA5-E914-47DA-95CA-C5AB0DC85B11")) // RFC 6455
+	w.Header().Set("Connection", "Upgrade")
+	w.Header().Set("Upgrade", "websocket")
+	w.Header().Set("Sec-WebSocket-Accept", base64.StdEncoding.EncodeToString(accept[:]))
+	w.Header().Set("Sec-WebSocket-Extensions", "permessage-deflate; server_no_context_takeover")
+	w.WriteHeader(http.StatusSwitchingProtocols)
+	return true
 }

@@ -34,7 +34,11 @@ func (l *Labeler) SetQuirks(quirks Quirks) { l.network.locked(func() { l.quirks 
 
 // upgrade returns a connection, and a channel that is closed when the client leaves or the network closes.
 func (n *Network) upgrade(w http.ResponseWriter, r *http.Request) (*websocket.Conn, <-chan struct{}, error) {
-	conn, err := (&websocket.Upgrader{}).Upgrade(w, r, nil)
+	return n.upgradeWith(websocket.Upgrader{}, w, r)
+}
+
+func (n *Network) upgradeWith(upgrader websocket.Upgrader, w http.ResponseWriter, r *http.Request) (*websocket.Conn, <-chan struct{}, error) {
+	conn, err := upgrader.Upgrade(w, r, nil)
 	if err != nil {
 		return nil, nil, err
 	}
