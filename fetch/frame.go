@@ -42,7 +42,7 @@ func (e *StreamError) FutureCursor() bool { return e != nil && e.Name == "Future
 
 // Labels subscribes to a labeler's stream. Servers differ on whether the frame at the cursor itself is sent.
 func (c *Client) Labels(ctx context.Context, stream string, trusted bool, cursor int64) (*Socket[Frame], error) {
-	return dial(ctx, c, stream+"?cursor="+strconv.FormatInt(cursor, 10), trusted, decodeFrame)
+	return dial(ctx, c, endpoint{url: stream + "?cursor=" + strconv.FormatInt(cursor, 10), trusted: trusted}, decodeFrame)
 }
 
 var strictCBOR, _ = cbor.DecOptions{

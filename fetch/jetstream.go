@@ -15,9 +15,13 @@ import (
 	"skywatch/internal/model"
 )
 
+// leastTime divides Jetstream's cursors: a smaller one is an event's number, and any other is a time.
+const leastTime = 1e15
+
 // Event is one message of Jetstream. One that is of no interest has only its time and account.
 type Event struct {
 	TimeUS int64  // zero if unreadable
+	Number int64  // its place on this instance alone; zero from an older server
 	Print  uint64 // the same for the same event from any instance
 	DID    syntax.DID
 
@@ -28,12 +32,23 @@ type Event struct {
 	Malformed  error
 }
 
-// Events subscribes to posts and profiles from a time in Unix microseconds. A server that no longer has that time
+// EventsFromTime subscribes to posts and profiles from a time in Unix microseconds. A server that no longer has that time
 // starts later, and does not say so. It may also start earlier, at the beginning of one of its files.
-func (c *Client) Events(ctx context.Context, cursor int64) (*Socket[Event], error) {
-	const leastTime = 1e15 // a smaller cursor is taken for a sequence number
-	params := url.Values{"cursor": {strconv.FormatInt(max(cursor, leastTime), 10)}, "wantedCollections": {model.PostCollection, model.ProfileCollection}}
-	return dial(ctx, c, c.settings.JetstreamURL+"?"+params.Encode(), true, func(data []byte, _ bool) Event {
+func (c *Client) EventsFromTime(ctx context.Context, timeUS int64) (*Socket[Event], error) {
+	return c.events(ctx, max(timeUS, leastTime))
+}
+
+// EventsFromNumber subscribes from the event with that number, which is sent again. A server that lacks the number starts
+// at its oldest event or at the present, and another instance has a different event there. None of them says so.
+func (c *Client) EventsFromNumber(ctx context.Context, number int64) (*Socket[Event], error) {
+	return c.events(ctx, number)
+}
+
+func (c *Client) events(ctx context.Context, cursor int64) (*Socket[Event], error) {
+	params := url.Values{"cursor": {strconv.FormatInt(cursor, 10)}, "wantedCollections": {model.PostCollection, model.ProfileCollection}}
+	// Jetstream's other compression, zstd, needs a dictionary that it does not serve for this endpoint.
+	to := endpoint{url: c.settings.JetstreamURL + "?" + params.Encode(), trusted: true, compress: true}
+	return dial(ctx, c, to, func(data []byte, _ bool) Event {
 		var event Event
 		event.Malformed = event.decode(data)
 		return event
@@ -51,6 +66,9 @@ func (e *Event) decode(data []byte) error {
 		return errors.New("time_us is missing or impossible")
 	}
 	e.TimeUS = at.Int()
+	if number := object.Get("cursor").Int(); number > 0 && number < leastTime {
+		e.Number = number
+	}
 	kind := object.Get("kind").Str
 	body := object.Get(gjson.Escape(kind))
 	hash := fnv.New64a()

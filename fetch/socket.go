@@ -16,7 +16,8 @@ import (
 	"skywatch/internal/text"
 )
 
-// maxMessage is the most that is kept of one WebSocket message. The rest is read and dropped, so the stream goes on.
+// maxMessage is the most that is kept of one WebSocket message, once it is decompressed.
+// The rest is read and dropped, so the stream goes on.
 const maxMessage = 4 << 20
 
 // Socket is an open stream of decoded messages.
@@ -33,11 +34,18 @@ type Socket[T any] struct {
 // Err says why Messages was closed.
 func (s *Socket[T]) Err() error { return s.err }
 
+// endpoint is a stream to connect to.
+type endpoint struct {
+	url      string
+	trusted  bool
+	compress bool // offer permessage-deflate
+}
+
 // dial connects and decodes messages until Close is called or ctx ends. decode must not keep its argument.
-func dial[T any](ctx context.Context, c *Client, address string, trusted bool, decode func(data []byte, cut bool) T) (*Socket[T], error) {
+func dial[T any](ctx context.Context, c *Client, to endpoint, decode func(data []byte, cut bool) T) (*Socket[T], error) {
 	life, cancel := context.WithCancel(context.WithoutCancel(ctx))
 	detach := context.AfterFunc(ctx, cancel)
-	conn, err := c.upgrade(ctx, life, address, trusted)
+	conn, err := c.upgrade(ctx, life, to)
 	if err != nil {
 		cancel()
 		return nil, err
@@ -78,12 +86,12 @@ func readMessage(conn *websocket.Conn, into *bytes.Buffer) (cut bool, err error)
 }
 
 // upgrade connects within ctx. The connection ends with life.
-func (c *Client) upgrade(ctx, life context.Context, address string, trusted bool) (*websocket.Conn, error) {
-	target, err := url.Parse(address)
+func (c *Client) upgrade(ctx, life context.Context, to endpoint) (*websocket.Conn, error) {
+	target, err := url.Parse(to.url)
 	if err != nil {
 		return nil, err
 	}
-	transport, err := c.transportFor(target, trusted)
+	transport, err := c.transportFor(target, to.trusted)
 	if err != nil {
 		return nil, err
 	}
@@ -92,7 +100,7 @@ func (c *Client) upgrade(ctx, life context.Context, address string, trusted bool
 		return nil, err
 	}
 	dialer := websocket.Dialer{
-		Proxy: transport.Proxy, HandshakeTimeout: c.settings.Patience(), ReadBufferSize: 64 << 10,
+		Proxy: transport.Proxy, HandshakeTimeout: c.settings.Patience(), ReadBufferSize: 64 << 10, EnableCompression: to.compress,
 		// The library heeds ctx only until TCP is up. This ends the connection at any later stage.
 		NetDialContext: func(dialCtx context.Context, network, addr string) (net.Conn, error) {
 			conn, err := transport.DialContext(dialCtx, network, addr)
@@ -102,13 +110,16 @@ func (c *Client) upgrade(ctx, life context.Context, address string, trusted bool
 			return conn, err
 		},
 	}
-	conn, resp, err := dialer.DialContext(ctx, address, http.Header{"User-Agent": {build.UserAgent()}})
+	conn, resp, err := dialer.DialContext(ctx, to.url, http.Header{"User-Agent": {build.UserAgent()}})
 	bucket.release(resp)
 	switch {
 	case err == nil:
 		return conn, nil
 	case resp == nil:
 		return nil, fmt.Errorf("%s: %w", target.Host, err)
+	case resp.StatusCode == http.StatusSwitchingProtocols && to.compress: // on terms that the library cannot meet
+		to.compress = false
+		return c.upgrade(ctx, life, to)
 	case resp.StatusCode == http.StatusOK:
 		return nil, fmt.Errorf("%s answered with an HTML page or other document, not a stream: check the URL", target.Host)
 	}

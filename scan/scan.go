@@ -61,7 +61,7 @@ func Scan(ctx context.Context, settings *config.Settings, since time.Time, log *
 // Prepare reads the rules, and reports what in them or in the settings would stop a scan before it began.
 func Prepare(settings *config.Settings) (*rules.Set, error) {
 	if settings.JetstreamURL == "" {
-		return nil, config.Errorf("no Jetstream is set: pass --jetstream-url jetstream2.us-east.bsky.network, or set JETSTREAM_URL")
+		return nil, config.Errorf("no Jetstream is set: pass --jetstream-url jetstream.us-east.bsky.network, or set JETSTREAM_URL")
 	}
 	set, err := runner.LoadRules(settings)
 	if err == nil && !set.CanScan() && settings.SampleRate == 0 {
@@ -71,7 +71,6 @@ func Prepare(settings *config.Settings) (*rules.Set, error) {
 }
 
 func (s *scan) load(tx *store.Tx) (err error) {
-	s.stream = s.Known.At(s.Settings.JetstreamURL)
 	if s.reading, err = s.lastReading(tx); err != nil {
 		return err
 	}
@@ -119,6 +118,11 @@ func (s *scan) commit() error {
 		}
 		if err := tx.SaveAccounts(s.accounts); err != nil {
 			return err
+		}
+		for _, earlier := range jetstreams(s.Known) {
+			if err := tx.DeleteStream(earlier.URL); err != nil {
+				return err
+			}
 		}
 		return tx.SaveStreams([]model.Stream{s.stream})
 	})

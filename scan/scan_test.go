@@ -168,6 +168,7 @@ func TestSampleIsDeterministicAndErasedOnDeletion(t *testing.T) {
 func TestScanReportsAGapAndAnOutage(t *testing.T) {
 	w := newScanWorld(t)
 	w.Exec(fmt.Sprint("UPDATE streams SET cursor = cursor - ", (40 * time.Hour).Microseconds()))
+	w.jet.SetQuirks(quirks{Oldest: time.Now()})
 	run := w.scan()
 	kit.Contains(t, story.Remarks(run), "replay window")
 	kit.Equal(t, "hours of gap", (run.GapSeconds+60)/3600, 40)

@@ -3,7 +3,9 @@ package scan
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
+	"net/http"
 	"time"
 
 	"skywatch/fetch"
@@ -19,29 +21,15 @@ const (
 	maxRecent   = 10_000
 	firstQuiet  = 5 * time.Second
 	eventsQuiet = 2 * time.Second // the public stream never is
-	// leastGap is the silence after the cursor that means that the server no longer had those events.
-	leastGap = time.Minute
 )
 
 // eventReader reads Jetstream from the cursor up to the start of the run.
 type eventReader struct {
 	*scan
-	eventOverlap
+	place
 	seen     map[uint64]bool
-	asked    int64 // the time that this connection asked for
+	asked    int64 // the time from which this connection's events are wanted
 	position int64 // the newest time that this run has read
-	started  bool  // an event has come
-}
-
-// eventOverlap is what the next run reads again.
-type eventOverlap struct {
-	From   int64         `json:"from"`
-	Recent []recentEvent `json:"recent"` // the events since, oldest first
-}
-
-type recentEvent struct {
-	TimeUS int64  `json:"t"`
-	Print  uint64 `json:"p"`
 }
 
 func (s *scan) read() error {
@@ -52,17 +40,15 @@ func (s *scan) read() error {
 	ctx, cancel := s.Phase(share)
 	defer cancel()
 	reader := &eventReader{scan: s, seen: map[uint64]bool{}}
+	s.stream, reader.place = resume(s.Known, s.Settings.JetstreamURL)
 	if !s.since.IsZero() {
 		if skipped := s.since.Sub(time.UnixMicro(s.stream.Cursor)); s.stream.Cursor > 0 && skipped > leastGap {
 			s.Summary.GapSeconds = int(skipped.Seconds())
 			s.Warn("gap: --since is %s after the stored cursor, and that time is not scanned", skipped.Round(time.Second))
 		}
-		s.stream.Cursor, s.stream.Overlap = s.since.UnixMicro(), ""
+		reader.startAt(s.since)
 	} else if s.stream.Cursor == 0 {
-		s.stream.Cursor = s.Summary.StartedAt.UnixMicro()
-	}
-	if json.Unmarshal([]byte(s.stream.Overlap), &reader.eventOverlap) != nil {
-		reader.eventOverlap = eventOverlap{From: s.stream.Cursor}
+		reader.startAt(s.Summary.StartedAt)
 	}
 	for _, event := range reader.Recent {
 		reader.seen[event.Print] = true
@@ -70,40 +56,119 @@ func (s *scan) read() error {
 
 	var err error
 	s.stream.Stopped, err = service.Follow(ctx, s.Report, &reader.position, func() (model.Stop, error) { return reader.connect(ctx) })
+	if s.stream.Stopped == model.Idle && reader.Pace.stalled(s.Summary.StartedAt) {
+		s.stream.Stopped, err = model.Down, reader.Pace.stallError()
+	}
 	if err != nil {
 		s.Degrade(fmt.Errorf("the Jetstream %s is down: %w", s.stream.URL, err))
 	}
-	overlap, _ := json.Marshal(reader.eventOverlap) // plain numbers
+	overlap, _ := json.Marshal(reader.place) // plain numbers
 	s.stream.Overlap, s.stream.NewestLabelAt = string(overlap), time.UnixMicro(s.stream.Cursor).UTC()
 	s.stream.Settled, s.stream.UpdatedAt = s.stream.Stopped == model.CaughtUp || s.stream.Stopped == model.Idle, model.Now()
 	s.Stream(s.stream)
 	return nil
 }
 
+func (r *eventReader) startAt(at time.Time) {
+	r.stream.Cursor, r.place = at.UnixMicro(), place{From: at.UnixMicro(), Pace: r.Pace}
+}
+
 func (r *eventReader) connect(ctx context.Context) (model.Stop, error) {
 	r.asked = max(r.From, r.stream.Cursor-rewind.Microseconds())
-	socket, err := r.Client.Events(ctx, r.asked)
+	if r.Last.Number > 0 {
+		return r.readFromNumber(ctx)
+	}
+	return r.readFromTime(ctx)
+}
+
+// readFromNumber trusts the number only if it leads to the very event that had it. If not, the time takes its place.
+func (r *eventReader) readFromNumber(ctx context.Context) (model.Stop, error) {
+	socket, err := r.Client.EventsFromNumber(ctx, r.Last.Number)
+	if refusal, ok := errors.AsType[*fetch.StatusError](err); ok && refusal.Status == http.StatusBadRequest {
+		return r.dropNumber()
+	} else if err != nil {
+		return "", err
+	}
+	defer socket.Close()
+	first, err := r.next(socket, firstQuiet)
+	switch {
+	case ctx.Err() != nil:
+		return r.Spent(), nil
+	case err != nil, markOf(first) != r.Last:
+		return r.dropNumber()
+	}
+	r.position = max(r.position, first.TimeUS)
+	return r.readOn(ctx, socket)
+}
+
+func (r *eventReader) dropNumber() (model.Stop, error) {
+	r.Log.Debug("Jetstream does not know the stored number, so the time is used", "number", r.Last.Number)
+	r.Last = mark{}
+	return "", service.ErrReconnect
+}
+
+func (r *eventReader) readFromTime(ctx context.Context) (model.Stop, error) {
+	socket, err := r.Client.EventsFromTime(ctx, r.asked)
 	if err != nil {
 		return "", err
 	}
 	defer socket.Close()
-	idle := time.NewTimer(min(r.Settings.Patience(), firstQuiet))
-	defer idle.Stop()
 	for {
-		select {
-		case event, open := <-socket.Messages:
-			if ctx.Err() != nil {
-				return r.Spent(), nil
-			} else if !open {
-				return "", socket.Err()
-			}
-			if stop := r.take(event); stop != "" {
-				return stop, nil
-			}
-			idle.Reset(min(r.Settings.Patience(), eventsQuiet))
-		case <-idle.C:
+		event, err := r.next(socket, firstQuiet)
+		switch {
+		case ctx.Err() != nil:
+			return r.Spent(), nil
+		case errors.Is(err, errSilent):
+			r.EmptyAt = r.Summary.StartedAt.UnixMicro()
 			return model.Idle, nil
+		case err != nil:
+			return "", err
+		case event.TimeUS == 0:
+			r.take(event)
+			continue
 		}
+		if r.noteGap(ctx, event.TimeUS); ctx.Err() != nil {
+			return r.Spent(), nil
+		}
+		if stop := r.take(event); stop != "" {
+			return stop, nil
+		}
+		return r.readOn(ctx, socket)
+	}
+}
+
+// readOn takes the events that follow a connection's first.
+func (r *eventReader) readOn(ctx context.Context, socket *fetch.Socket[fetch.Event]) (model.Stop, error) {
+	before := r.Pace
+	for {
+		event, err := r.next(socket, eventsQuiet)
+		switch {
+		case ctx.Err() != nil:
+			return r.Spent(), nil
+		case errors.Is(err, errSilent) && r.Pace != before && r.Pace.stalled(r.Summary.StartedAt):
+			return "", service.ErrReconnect // it may only have paused in its backlog
+		case errors.Is(err, errSilent):
+			return model.Idle, nil
+		case err != nil:
+			return "", err
+		}
+		if stop := r.take(event); stop != "" {
+			return stop, nil
+		}
+	}
+}
+
+var errSilent = errors.New("the stream is silent")
+
+func (r *eventReader) next(socket *fetch.Socket[fetch.Event], wait time.Duration) (fetch.Event, error) {
+	select {
+	case event, open := <-socket.Messages:
+		if !open {
+			return event, socket.Err()
+		}
+		return event, nil
+	case <-time.After(min(r.Settings.Patience(), wait)):
+		return fetch.Event{}, errSilent
 	}
 }
 
@@ -115,16 +180,11 @@ func (r *eventReader) take(event fetch.Event) model.Stop {
 		}
 		return ""
 	}
-	end := r.Summary.StartedAt.UnixMicro()
-	if missed := time.Duration(min(event.TimeUS, end)-r.stream.Cursor) * time.Microsecond; !r.started && missed > leastGap {
-		r.Summary.GapSeconds += int(missed.Seconds())
-		r.Warn("gap: Jetstream has no events for the %s after %s, which are out of its replay window and were not scanned",
-			missed.Round(time.Second), time.UnixMicro(r.stream.Cursor).UTC().Format(time.RFC3339))
-		r.stream.Cursor = min(event.TimeUS, end) - 1
-	}
-	if r.started = true; event.TimeUS >= end {
+	if event.TimeUS >= r.Summary.StartedAt.UnixMicro() {
 		return model.CaughtUp
 	}
+	r.Last, r.EmptyAt = markOf(event), 0
+	r.Pace.add(event.TimeUS)
 	if r.position = max(r.position, event.TimeUS); event.TimeUS < r.asked { // the server began early
 		return ""
 	}

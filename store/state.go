@@ -17,6 +17,11 @@ func (tx *Tx) SaveStreams(streams []model.Stream) error {
 	return err
 }
 
+// DeleteStream forgets a stream's cursor.
+func (tx *Tx) DeleteStream(url string) error {
+	return tx.Exec("state/delete_stream", struct{ URL string }{url})
+}
+
 // Hosts returns the token buckets as the last run left them.
 func (tx *Tx) Hosts() ([]model.Host, error) { return Select[model.Host](tx, "state/hosts", nil) }
 

@@ -31,7 +31,7 @@ type Stream struct {
 	ResolvedAt    time.Time
 	Src           syntax.DID // whose stream it is
 	Cursor        int64
-	Overlap       string // JSON, private to the drain
+	Overlap       string // JSON, private to the drain or the scan
 	CaptureLabels []string
 	// HasHoles means that the filter was widened with no replay since. Only WholeLabels then have all their history.
 	HasHoles      bool

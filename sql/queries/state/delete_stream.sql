@@ -1,0 +1,2 @@
+-- Forgets the stream at $url.
+DELETE FROM streams WHERE url = $url;
