@@ -28,7 +28,7 @@ linters:
         leaves:
           list-mode: lax
           files: ["**/fetch/**", "**/hashing/**", "**/internal/**", "**/sql/**", "!**/testkit/**", "!**/runner/**", "!**/fetch/service/**"]
-          allow: [skywatch/internal]
+          allow: [skywatch/internal, skywatch/hashing/]
           deny: [{ pkg: skywatch, desc: "fetch, hashing and internal import only internal" }]
         service:
           list-mode: lax

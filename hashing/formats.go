@@ -13,37 +13,49 @@ import (
 
 // format recognises a file by its first bytes.
 type format struct {
-	magic string
-	open  func(data []byte) (*file, error)
+	magicAt int
+	magic   string
+	open    opener
+	repair  opener // for a file that the decoder refuses; may be nil
 }
 
-var formats = []format{{"\xff\xd8", openJPEG}, {"\x89PNG", openPNG}, {"GIF8", openGIF}, {"RIFF", openWebP}}
+type opener func(data []byte) (*file, error)
 
-var errUnknownFormat = &Error{"unsupported_format", errors.New("not a JPEG, PNG, WebP or GIF")}
+var formats = []format{
+	{0, "\xff\xd8", openJPEG, repairJPEG},
+	{0, "\x89PNG", openPNG, repairPNG},
+	{0, "GIF8", openGIF, repairGIF},
+	{0, "RIFF", openWebP, repairWebP},
+	{4, "ftyp", openAVIF, nil},
+}
+
+func (f format) matches(data []byte) bool {
+	return len(data) >= f.magicAt && bytes.HasPrefix(data[f.magicAt:], []byte(f.magic))
+}
+
+var errUnknownFormat = &Error{"unsupported_format", errors.New("not a JPEG, PNG, WebP, GIF or AVIF")}
 
 // file is an image whose header has been read, and nothing more.
 type file struct {
 	width, height int
 	bytesPerPixel float64 // of memory at the peak of decoding and hashing
 	data          []byte
-	read          func(io.Reader) (*picture, error)
+	read          func(context.Context, io.Reader) (*picture, error)
 }
 
-func open(data []byte, formats []format) (*file, error) {
-	for _, f := range formats {
-		if bytes.HasPrefix(data, []byte(f.magic)) {
-			file, err := f.open(data)
-			if err == nil && min(file.width, file.height) <= 0 {
-				err = errors.New("the image has no pixels")
-			}
-			return file, classify(err)
-		}
+func (open opener) checked(data []byte) (*file, error) {
+	file, err := open(data)
+	if err == nil && min(file.width, file.height) <= 0 {
+		err = errors.New("the image has no pixels")
 	}
-	return nil, errUnknownFormat
+	return file, classify(err)
 }
+
+// paddedPixels allows for decoders that round sizes up to whole blocks.
+func paddedPixels(width, height int) float64 { return float64(width+32) * float64(height+32) }
 
 func (f *file) decode(ctx context.Context) (*picture, error) {
-	picture, err := f.read(cancellable{ctx, bytes.NewReader(f.data)})
+	picture, err := f.read(ctx, cancellable{ctx, bytes.NewReader(f.data)})
 	if err != nil {
 		return nil, cmp.Or(ctx.Err(), classify(err))
 	}
@@ -88,7 +100,7 @@ func openPNG(data []byte) (*file, error) {
 	if interlaced {
 		decoded *= 2
 	}
-	return &file{config.Width, config.Height, decoded + 1, data, func(r io.Reader) (*picture, error) {
+	return &file{config.Width, config.Height, decoded + 1, data, func(_ context.Context, r io.Reader) (*picture, error) {
 		img, err := png.Decode(r)
 		if err != nil {
 			return nil, err

@@ -2,6 +2,7 @@ package hashing
 
 import (
 	"bytes"
+	"context"
 	"image"
 	"image/color"
 	"image/gif"
@@ -21,7 +22,7 @@ func openGIF(data []byte) (*file, error) {
 		data[flags] &^= 1
 		transparent = int(data[flags+3])
 	}
-	return &file{config.Width, config.Height, 12, data, func(r io.Reader) (*picture, error) {
+	return &file{config.Width, config.Height, 12, data, func(_ context.Context, r io.Reader) (*picture, error) {
 		img, err := gif.Decode(r)
 		if err != nil {
 			return nil, err

@@ -5,12 +5,15 @@ package hashing
 import (
 	"context"
 	"encoding/hex"
+	"errors"
 	"fmt"
 	"runtime"
 	"runtime/debug"
+	"slices"
 
 	"golang.org/x/sync/semaphore"
 
+	"skywatch/hashing/repair"
 	"skywatch/internal/memory"
 	"skywatch/internal/model"
 )
@@ -29,6 +32,8 @@ type Error struct {
 
 func (e *Error) Error() string { return e.Err.Error() }
 
+func (e *Error) Unwrap() error { return e.Err }
+
 // Pool hashes as many images at a time as there are cores, and as fit in its memory.
 type Pool struct {
 	cores, memory *semaphore.Weighted
@@ -44,21 +49,37 @@ func newPool(bytes int64) *Pool {
 
 // Hash returns an image's hashes, an *Error, or the error of ctx.
 func (p *Pool) Hash(ctx context.Context, data []byte) (model.Hashes, error) {
-	return p.hash(ctx, data, formats)
+	i := slices.IndexFunc(formats, func(f format) bool { return f.matches(data) })
+	if i < 0 {
+		return model.Hashes{}, errUnknownFormat
+	}
+	hashes, err := p.hash(ctx, data, formats[i].open)
+	if formats[i].repair == nil || !isRefusedByDecoder(err) {
+		return hashes, err
+	}
+	hashes, errOfRepair := p.hash(ctx, data, formats[i].repair)
+	if isRefusedByDecoder(errOfRepair) && !errors.Is(errOfRepair, repair.ErrTooLittle) {
+		return hashes, err // which says more about the file
+	}
+	return hashes, errOfRepair
 }
 
-func (p *Pool) hash(ctx context.Context, data []byte, formats []format) (hashes model.Hashes, err error) {
+func isRefusedByDecoder(err error) bool {
+	refusal, ok := errors.AsType[*Error](err)
+	return ok && refusal.Reason != "too_many_pixels"
+}
+
+func (p *Pool) hash(ctx context.Context, data []byte, open opener) (hashes model.Hashes, err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = &Error{"undecodable", fmt.Errorf("the decoder panicked: %v", cause)}
 		}
 	}()
-	file, err := open(data, formats)
+	file, err := open.checked(data)
 	if err != nil {
 		return hashes, err
 	}
-	// Decoders round sizes up to whole blocks.
-	need := int64(float64(file.width+32) * float64(file.height+32) * file.bytesPerPixel)
+	need := int64(paddedPixels(file.width, file.height) * file.bytesPerPixel)
 	if max(file.width, file.height) > maxSide || file.width*file.height > maxPixels || need > poolBytes {
 		return hashes, &Error{"too_many_pixels", fmt.Errorf("%d by %d pixels is over the limit", file.width, file.height)}
 	}

@@ -23,6 +23,7 @@ import (
 
 	"golang.org/x/sync/semaphore"
 
+	"skywatch/hashing/repair"
 	"skywatch/internal/fakenet"
 )
 
@@ -115,16 +116,19 @@ func TestRefusalsHaveReasons(t *testing.T) {
 	jpeg := fakenet.JPEG(1)
 	heavy := read(t, "testdata/cmyk.jpg") // 48 million pixels pass, but not as progressive CMYK
 	copy(heavy[max(bytes.Index(heavy, []byte{0xff, 0xc0}), 0):], "\xff\xc2\x00\x14\x08\x17\x70\x1f\x40")
-	scan := jpeg[max(bytes.Index(jpeg, []byte{0xff, 0xda}), 0) : len(jpeg)-2]
+	progressive := read(t, "testdata/large-progressive.jpg")
+	end := len(progressive) - 2
+	scan := progressive[max(bytes.LastIndex(progressive, []byte{0xff, 0xda}), 0):end]
 	for name, c := range map[string]struct {
 		data []byte
 		want string
 	}{
 		"empty":      {nil, "unsupported_format"},
-		"AVIF":       {[]byte("\x00\x00\x00\x1cftypavif"), "unsupported_format"},
+		"HEIC":       {[]byte("\x00\x00\x00\x1cftypheic"), "unsupported_format"},
+		"empty AVIF": {[]byte("\x00\x00\x00\x1cftypavif"), "undecodable"},
 		"WAV":        {[]byte("RIFF\x00\x00\x00\x00WAVE"), "unsupported_format"},
-		"truncated":  {jpeg[:len(jpeg)/2], "undecodable"},
-		"many scans": {slices.Concat(jpeg[:len(jpeg)-2], bytes.Repeat(scan, maxScans), jpeg[len(jpeg)-2:]), "undecodable"},
+		"truncated":  {jpeg[:len(jpeg)/3], "undecodable"},
+		"many scans": {slices.Concat(progressive[:end], bytes.Repeat(scan, repair.MaxScans), progressive[end:]), "undecodable"},
 		"huge":       {claiming(8000, 7000), "too_many_pixels"},
 		"a thread":   {claiming(1, 2_000_000), "too_many_pixels"},
 		"heavy":      {heavy, "too_many_pixels"},
@@ -151,8 +155,8 @@ func TestEverySmallSizeHashes(t *testing.T) {
 
 func TestPoolBoundsMemoryAndSurvivesPanics(t *testing.T) {
 	var decoding atomic.Int32
-	large := []format{{open: func([]byte) (*file, error) {
-		return &file{width: 6000, height: 6000, bytesPerPixel: 6, read: func(io.Reader) (*picture, error) {
+	large := func([]byte) (*file, error) {
+		return &file{width: 6000, height: 6000, bytesPerPixel: 6, read: func(context.Context, io.Reader) (*picture, error) {
 			defer decoding.Add(-1)
 			if decoding.Add(1) > 1 {
 				t.Error("two images of over half the pool's memory are decoded at once")
@@ -160,7 +164,7 @@ func TestPoolBoundsMemoryAndSurvivesPanics(t *testing.T) {
 			time.Sleep(10 * time.Millisecond)
 			panic("a decoder's bug")
 		}}, nil
-	}}}
+	}
 	pool := NewPool()
 	pool.cores = semaphore.NewWeighted(4)
 	var workers sync.WaitGroup
@@ -176,7 +180,7 @@ func TestPoolBoundsMemoryAndSurvivesPanics(t *testing.T) {
 
 func TestDeadlineIsNoVerdictOnTheImage(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
-	file, err := open(fakenet.JPEG(1), formats)
+	file, err := openJPEG(fakenet.JPEG(1))
 	if cancel(); err == nil {
 		_, err = file.decode(ctx)
 	}
@@ -186,13 +190,22 @@ func TestDeadlineIsNoVerdictOnTheImage(t *testing.T) {
 }
 
 func FuzzHash(f *testing.F) {
-	files, _ := filepath.Glob("testdata/*a[ln]*")
+	seed(f, "testdata/*a[ln]*")
+	f.Fuzz(func(t *testing.T, data []byte) {
+		_, err := NewPool().Hash(t.Context(), data)
+		wantNoPanic(t, err)
+	})
+}
+
+func seed(f *testing.F, pattern string) {
+	files, _ := filepath.Glob(pattern)
 	for _, name := range files {
 		f.Add(read(f, name))
 	}
-	f.Fuzz(func(t *testing.T, data []byte) {
-		if _, err := NewPool().Hash(t.Context(), data); err != nil && strings.Contains(err.Error(), "panicked") {
-			t.Error(err)
-		}
-	})
+}
+
+func wantNoPanic(t *testing.T, err error) {
+	if err != nil && strings.Contains(err.Error(), "panicked") {
+		t.Error(err)
+	}
 }

@@ -2,15 +2,14 @@ package hashing
 
 import (
 	"bytes"
+	"context"
 	"encoding/binary"
 	"errors"
 	"image/jpeg"
 	"io"
-)
 
-// maxScans stops a small progressive file from making the decoder pass over a large image thousands of times. Encoders
-// write about ten.
-const maxScans = 100
+	"skywatch/hashing/repair"
+)
 
 func openJPEG(data []byte) (*file, error) {
 	config, err := jpeg.DecodeConfig(bytes.NewReader(data))
@@ -18,10 +17,10 @@ func openJPEG(data []byte) (*file, error) {
 		return nil, err
 	}
 	cost, scans := surveyJPEG(data)
-	if scans > maxScans {
+	if scans > repair.MaxScans {
 		return nil, errors.New("too many scans")
 	}
-	return &file{config.Width, config.Height, cost, data, func(r io.Reader) (*picture, error) {
+	return &file{config.Width, config.Height, cost, data, func(_ context.Context, r io.Reader) (*picture, error) {
 		img, err := jpeg.Decode(r)
 		if err != nil {
 			return nil, err

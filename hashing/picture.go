@@ -38,6 +38,9 @@ func newPlane(width, height int) plane {
 
 func (p *plane) at(x, y int) uint8 { return p.pix[(y>>p.shiftY)*p.stride+(x>>p.shiftX)*p.step] }
 
+// set is for a plane that is not subsampled.
+func (p *plane) set(x, y int, sample uint8) { p.pix[y*p.stride+x*p.step] = sample }
+
 func newPicture(img image.Image) *picture {
 	p := &picture{width: img.Bounds().Dx(), height: img.Bounds().Dy()}
 	switch img := img.(type) {

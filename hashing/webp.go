@@ -2,6 +2,7 @@ package hashing
 
 import (
 	"bytes"
+	"context"
 	"encoding/binary"
 	"errors"
 	"image"
@@ -30,7 +31,7 @@ func openWebP(data []byte) (*file, error) {
 	if chunk(data[12:], "VP8L") != nil || chunk(data[12:], "ALPH") != nil {
 		cost += 8
 	}
-	return &file{canvas.Width, canvas.Height, cost + 2, data, func(r io.Reader) (*picture, error) {
+	return &file{canvas.Width, canvas.Height, cost + 2, data, func(_ context.Context, r io.Reader) (*picture, error) {
 		img, err := webp.Decode(r)
 		if err != nil {
 			return nil, err
