@@ -75,7 +75,9 @@ func (s *scan) commitImages(fetched hydrate.Result) error {
 		}
 	}
 	s.drop(dropped, "their servers kept failing")
-	s.Summary.Counts = s.Summary.Plus(model.Counts{Images: fetched.Counts.Images, Posts: len(matched.Posts), Matched: len(matched.Posts)})
+	s.Summary.Counts = s.Summary.Plus(model.Counts{
+		Images: fetched.Counts.Images, Unhashed: fetched.Counts.Unhashed, Posts: len(matched.Posts), Matched: len(matched.Posts),
+	})
 	return s.Commit(s.reading, func(tx *store.Tx) error {
 		if _, err := tx.SaveScan(matched, store.Scanned{Matches: matches, Queue: s.requeued}, s.Settings.NeverFetchLabels); err != nil {
 			return err

@@ -47,11 +47,13 @@ func describe(run model.Run) (parts []string) {
 	}
 	if run.Command == "scan" {
 		parts = []string{plural(run.Events, "event"), fmt.Sprint(run.Matched, " matched"), fmt.Sprint(run.Sampled, " sampled"), plural(run.Images, "image")}
+		unlessZero(run.Unhashed, "not hashed")
 		unlessZero(run.Erased, "erased")
 		unlessZero(run.Dropped, "dropped")
 		unlessZero(run.QueuedEvents, "still queued")
 	} else {
 		parts = []string{plural(run.Labels, "label"), plural(run.Posts, "post"), plural(run.Profiles, "profile"), plural(run.Images, "image")}
+		unlessZero(run.Unhashed, "not hashed")
 		unlessZero(run.Records, "other")
 		unlessZero(run.Stored, "stored")
 		unlessZero(run.Failed, "given up")

@@ -33,6 +33,7 @@ type Counts struct {
 	Profiles          int `json:"profiles"`
 	Records           int `json:"records"`
 	Images            int `json:"images"`
+	Unhashed          int `json:"unhashed"` // pictures that arrived and got no hash
 	Stored            int `json:"stored"`
 	Gone              int `json:"gone"`
 	Failed            int `json:"failed"`

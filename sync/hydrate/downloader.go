@@ -103,6 +103,8 @@ func (t *transfer) run(repo *fetch.Repo) error {
 func (t *transfer) counts() (counts model.Counts) {
 	if t.needsHash() && t.after.Phash != "" {
 		counts.Images++
+	} else if t.needsHash() {
+		counts.Unhashed++
 	}
 	if t.after.StoragePath != "" {
 		counts.Stored++
