@@ -78,12 +78,20 @@ func (tx *Tx) DueDownloads(newLabels []model.Label, refs []model.BlobRef, due Du
 	if _, err := tx.ExecTemplate("blobs/wanted", due, "{{queued}}", queuedCondition[due.Queued]); err != nil {
 		return nil, err
 	}
-	return Select[model.Download](tx, "blobs/due", nil)
+	return Select[model.Download](tx, "blobs/due", due)
 }
 
-// Retry makes all queued work due, and with failed also queues again what was given up.
+// Retry makes all queued work due, and with failed also queues again what was given up and the pictures that were refused.
 func (tx *Tx) Retry(failed bool) error {
-	return tx.Exec("subjects/retry", struct{ Failed bool }{failed})
+	if err := tx.Exec("subjects/retry", struct{ Failed bool }{failed}); err != nil || !failed {
+		return err
+	}
+	for _, table := range []string{"blobs", "profile_blobs"} {
+		if _, err := tx.ExecTemplate("blobs/retry_refused", nil, "{{table}}", table); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // SaveProgress records what became of subjects and blobs that are already stored.

@@ -12,7 +12,7 @@ type syncCommand struct {
 	Cursor        *int64 `help:"Replay every configured stream from this seq. Stored labels are kept." placeholder:"N"`
 	NoHydrate     bool   `help:"Take labels only, and leave their subjects queued."`
 	RetryNow      bool   `help:"Make all queued work due now."`
-	RetryFailed   bool   `help:"As --retry-now, and also queue again the work that was given up."`
+	RetryFailed   bool   `help:"As --retry-now, and also queue again the work that was given up and the images that could not be hashed."`
 	RereadLists   bool   `help:"Read the lists in full now, instead of once a day."`
 	ForcePrune    bool   `help:"Let prune remove most of a list's members."`
 }

@@ -1,5 +1,6 @@
 -- The blobs that need work, newest first, with what any other row knows of the same bytes. Reads wanted_blobs.
 -- The search for row IDs reads one column, and the others are read only for the rows that it finds.
+-- A run that looks again at refused pictures believes no refusal.
 WITH same_bytes AS (
     FROM blobs WHERE rowid IN (SELECT rowid FROM blobs WHERE blob_cid IN (SELECT blob_cid FROM wanted_blobs))
     UNION ALL BY NAME
@@ -8,7 +9,7 @@ WITH same_bytes AS (
 known AS (
     SELECT DISTINCT ON (blob_cid) blob_cid, phash, ahash, pdq, pdq_quality, storage_path, mimetype, size, reason, detail
     FROM same_bytes
-    WHERE hashed_at IS NOT NULL
+    WHERE hashed_at IS NOT NULL AND NOT ($retry_failed AND coalesce(reason IN ('undecodable', 'unsupported_format', 'too_many_pixels'), false))
     ORDER BY blob_cid, coalesce(reason = 'not_an_image', false), storage_path NULLS LAST, phash NULLS LAST
 )
 SELECT w.did, w.blob_cid, w.sha256, w.is_image, w.attempts, w.failing_since, w.labeled_at,

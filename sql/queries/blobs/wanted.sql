@@ -3,14 +3,14 @@ CREATE OR REPLACE TEMP TABLE wanted_blobs AS
 WITH candidates AS (
     SELECT *
     FROM (
-        SELECT uri, did, blob_cid, sha256, is_image, labeled_at, queued_at, attempts, failing_since, next_try_at, state, storage_path
+        SELECT uri, did, blob_cid, sha256, is_image, labeled_at, queued_at, attempts, failing_since, next_try_at, state, reason, storage_path
         FROM all_blobs
         WHERE {{queued}}
         UNION ALL
-        SELECT uri, did, blob_cid, sha256, is_image, labeled_at, queued_at, 0, NULL, NULL, state, NULL FROM fresh_blobs
+        SELECT uri, did, blob_cid, sha256, is_image, labeled_at, queued_at, 0, NULL, NULL, state, reason, NULL FROM fresh_blobs
     )
     WHERE sha256 IS NOT NULL AND coalesce(next_try_at <= $due_by, true)
-      AND (state IN ('pending', 'withheld') OR $retry_failed AND state = 'failed'
+      AND (state IN ('pending', 'withheld') OR $retry_failed AND (state = 'failed' OR reason IN ('undecodable', 'unsupported_format', 'too_many_pixels'))
            OR $storing AND state = 'captured' AND storage_path IS NULL)
 ),
 relabeled AS (SELECT if(kind = 'profile', did, uri) AS uri, max(labeled_at) AS relabeled_at FROM staged_mentions GROUP BY 1)
