@@ -11,6 +11,9 @@ CREATE OR REPLACE MACRO hamming_distance(a, b) AS CASE
         + hamming64(substr(a, 49, 16), substr(b, 49, 16))
 END;
 
+-- Whether a blob's reason is a decoder's refusal, which a later release or a larger machine may not repeat.
+CREATE OR REPLACE MACRO is_refusal(reason) AS coalesce(reason IN ('undecodable', 'unsupported_format', 'too_many_pixels'), false);
+
 CREATE OR REPLACE VIEW latest_labels AS
 SELECT id, src, uri, val, cts, exp, neg, cid, seq, signature, stream, received_at, did
 FROM labels

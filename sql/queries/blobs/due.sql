@@ -9,7 +9,7 @@ WITH same_bytes AS (
 known AS (
     SELECT DISTINCT ON (blob_cid) blob_cid, phash, ahash, pdq, pdq_quality, storage_path, mimetype, size, reason, detail
     FROM same_bytes
-    WHERE hashed_at IS NOT NULL AND NOT ($retry_failed AND coalesce(reason IN ('undecodable', 'unsupported_format', 'too_many_pixels'), false))
+    WHERE hashed_at IS NOT NULL AND NOT ($retry_failed AND is_refusal(reason))
     ORDER BY blob_cid, coalesce(reason = 'not_an_image', false), storage_path NULLS LAST, phash NULLS LAST
 )
 SELECT w.did, w.blob_cid, w.sha256, w.is_image, w.attempts, w.failing_since, w.labeled_at,

@@ -3,4 +3,4 @@
 UPDATE {{table}}
 SET state = 'pending', reason = 'queued', detail = NULL, hashed_at = NULL, revision = nextval('revisions'),
     attempts = 0, failing_since = NULL, next_try_at = NULL
-WHERE reason IN ('undecodable', 'unsupported_format', 'too_many_pixels');
+WHERE is_refusal(reason);

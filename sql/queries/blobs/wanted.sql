@@ -10,7 +10,7 @@ WITH candidates AS (
         SELECT uri, did, blob_cid, sha256, is_image, labeled_at, queued_at, 0, NULL, NULL, state, reason, NULL FROM fresh_blobs
     )
     WHERE sha256 IS NOT NULL AND coalesce(next_try_at <= $due_by, true)
-      AND (state IN ('pending', 'withheld') OR $retry_failed AND (state = 'failed' OR reason IN ('undecodable', 'unsupported_format', 'too_many_pixels'))
+      AND (state IN ('pending', 'withheld') OR $retry_failed AND (state = 'failed' OR is_refusal(reason))
            OR $storing AND state = 'captured' AND storage_path IS NULL)
 ),
 relabeled AS (SELECT if(kind = 'profile', did, uri) AS uri, max(labeled_at) AS relabeled_at FROM staged_mentions GROUP BY 1)
