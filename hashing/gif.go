@@ -3,16 +3,22 @@ package hashing
 import (
 	"bytes"
 	"context"
+	"errors"
 	"image"
 	"image/color"
 	"image/gif"
 	"io"
+
+	"skywatch/hashing/repair"
 )
 
 func openGIF(data []byte) (*file, error) {
 	config, err := gif.DecodeConfig(bytes.NewReader(data))
 	if err != nil {
 		return nil, err
+	}
+	if g, err := repair.OpenGIF(data); err == nil && g.HasFalseScreen {
+		return nil, errors.New("the GIF's screen is far larger than its picture")
 	}
 	// The decoder blackens the transparent colour, but phash and PDQ ignore alpha and need it. So the decoder gets a
 	// copy with nothing transparent.

@@ -155,7 +155,7 @@ func TestEverySmallSizeHashes(t *testing.T) {
 
 func TestPoolBoundsMemoryAndSurvivesPanics(t *testing.T) {
 	var decoding atomic.Int32
-	large := func([]byte) (*file, error) {
+	large := opener(func([]byte) (*file, error) {
 		return &file{width: 6000, height: 6000, bytesPerPixel: 6, read: func(context.Context, io.Reader) (*picture, error) {
 			defer decoding.Add(-1)
 			if decoding.Add(1) > 1 {
@@ -164,7 +164,7 @@ func TestPoolBoundsMemoryAndSurvivesPanics(t *testing.T) {
 			time.Sleep(10 * time.Millisecond)
 			panic("a decoder's bug")
 		}}, nil
-	}
+	})
 	pool := NewPool()
 	pool.cores = semaphore.NewWeighted(4)
 	var workers sync.WaitGroup

@@ -47,8 +47,8 @@ func surveyJPEG(data []byte) (bytesPerPixel float64, scans int) {
 		data = data[end:]
 		if marker == 0xda {
 			scans++
-		} else if marker >= 0xc0 && marker <= 0xc2 && len(segment) >= 9 {
-			bytesPerPixel = max(bytesPerPixel, jpegCost(segment[6:], marker == 0xc2))
+		} else if isFrame := marker >= 0xc0 && marker <= 0xc2; isFrame && len(segment) >= 9 && bytesPerPixel == 0 {
+			bytesPerPixel = jpegCost(segment[6:], marker == 0xc2) // the decoder refuses a second frame
 		}
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"image"
+	stdgif "image/gif"
 	"path/filepath"
 	"runtime"
 	"slices"
@@ -95,6 +96,23 @@ func overwrite(data []byte, mark string, offset int, with string) []byte {
 	data = slices.Clone(data)
 	copy(data[bytes.Index(data, []byte(mark))+offset:], with)
 	return data
+}
+
+func TestHeadersThatSharpIgnoresHideNoPicture(t *testing.T) {
+	jpeg, gif := read(t, odd+"jpg-no-eoi.jpg"), read(t, odd+"gif-unknown-extension.gif")
+	var plainGIF bytes.Buffer
+	if err := stdgif.Encode(&plainGIF, fakenet.Picture(1, 300, 200), nil); err != nil {
+		t.Fatal(err)
+	}
+	for name, pair := range map[string][2][]byte{
+		"a frame in a JPEG's trailer": {jpeg, slices.Concat(jpeg, []byte("\xff\xc2\xff\xf0"), bytes.Repeat([]byte{0x11}, 0xffee))},
+		"a huge screen":               {gif, overwrite(gif, "GIF8", 6, "\xff\xff\xff\xff")},
+		"a monitor's screen":          {plainGIF.Bytes(), overwrite(plainGIF.Bytes(), "GIF8", 6, "\x40\x06\xb0\x04")},
+	} {
+		if bits := distance(t, mustHash(t, name, pair[0]).PDQ, mustHash(t, name, pair[1]).PDQ); bits > pdqMatch {
+			t.Errorf("%s: %d bits from the plain file", name, bits)
+		}
+	}
 }
 
 func TestLimitsHoldForOddFiles(t *testing.T) {

@@ -6,13 +6,12 @@ import (
 	"context"
 	"encoding/binary"
 	"image"
-	"iter"
 	"slices"
 )
 
 // File is an AVIF file whose header has been read.
 type File struct {
-	Width, Height int // of the largest picture in it
+	Width, Height int // of its main picture
 
 	data     []byte
 	isDeep   bool // it has more than 8 bits to a sample
@@ -32,21 +31,20 @@ func Open(data []byte) (f *File, ok bool) {
 		return nil, false
 	}
 	f = &File{data: data}
-	meta := find(data, "meta")
-	for name, content := range boxes(find(find(meta[min(4, len(meta)):], "iprp"), "ipco")) {
+	meta := after(find(data, "meta"), 4)
+	var all []property
+	for name, content := range boxes(find(find(meta, "iprp"), "ipco")) {
+		all = append(all, property{name, content})
+		// These may belong to the picture's tiles or to its alpha plane.
+		f.isDeep = f.isDeep || name == "av1C" && len(content) >= 3 && content[2]&0x40 != 0
+		f.hasAlpha = f.hasAlpha || name == "auxC"
+	}
+	for _, p := range mainProperties(meta, all) {
 		switch {
-		case name == "ispe" && len(content) >= 12:
-			f.Width = max(f.Width, int(binary.BigEndian.Uint32(content[4:])))
-			f.Height = max(f.Height, int(binary.BigEndian.Uint32(content[8:])))
-		case name == "av1C" && len(content) >= 3:
-			f.isDeep = f.isDeep || content[2]&0x40 != 0
-		case name == "auxC":
-			f.hasAlpha = true
-		case (name == "irot" || name == "imir") && len(content) >= 1:
-			// The alpha plane may repeat the picture's.
-			if !slices.ContainsFunc(f.turns, func(t turn) bool { return t.name == name }) {
-				f.turns = append(f.turns, turn{name, content[0]})
-			}
+		case p.name == "ispe" && len(p.content) >= 12:
+			f.Width, f.Height = int(binary.BigEndian.Uint32(p.content[4:])), int(binary.BigEndian.Uint32(p.content[8:]))
+		case (p.name == "irot" || p.name == "imir") && len(p.content) >= 1:
+			f.turns = append(f.turns, turn{p.name, p.content[0]})
 		}
 	}
 	return f, true
@@ -59,34 +57,6 @@ func isAVIF(brands []byte) bool {
 		}
 	}
 	return false
-}
-
-// boxes yields the name and the content of each box.
-func boxes(data []byte) iter.Seq2[string, []byte] {
-	return func(yield func(string, []byte) bool) {
-		for len(data) >= 8 {
-			start, size := uint64(8), uint64(binary.BigEndian.Uint32(data))
-			if size == 1 && len(data) >= 16 {
-				start, size = 16, binary.BigEndian.Uint64(data[8:])
-			}
-			if size < start || size > uint64(len(data)) {
-				size = uint64(len(data))
-			}
-			if !yield(string(data[4:8]), data[start:size]) {
-				return
-			}
-			data = data[size:]
-		}
-	}
-}
-
-func find(data []byte, wanted string) []byte {
-	for name, content := range boxes(data) {
-		if name == wanted {
-			return content
-		}
-	}
-	return nil
 }
 
 // Memory is the most bytes that Decode takes.

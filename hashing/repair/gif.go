@@ -10,18 +10,19 @@ import (
 )
 
 const (
-	gifExtension   = 0x21
-	gifControl     = 0xf9
-	gifFrame       = 0x2c
-	gifHasPalette  = 0x80
-	gifInterlaced  = 0x40
-	gifPaletteSize = 3 * 256
+	gifExtension  = 0x21
+	gifControl    = 0xf9
+	gifFrame      = 0x2c
+	gifHasPalette = 0x80
+	gifInterlaced = 0x40
 )
 
 // GIF is the first frame of a GIF file, on a screen that holds it and with a colour for every index.
 type GIF struct {
 	// Header is the start of the repaired file, as far as a decoder needs to tell its size and what is transparent.
 	Header []byte
+	// HasFalseScreen means that libvips ignores the file's screen, which would leave the picture mostly blank.
+	HasFalseScreen bool
 
 	frame      image.Rectangle
 	interlaced bool
@@ -50,10 +51,13 @@ func OpenGIF(data []byte) (*GIF, error) {
 	if g.frame.Empty() || len(g.pixels) == 0 {
 		return nil, errNoPicture
 	}
-	screen := gifScreen(gifPoint(data[6:]))
-	header := binary.LittleEndian.AppendUint16([]byte("GIF89a"), uint16(min(max(screen.X, g.frame.Max.X), 0xffff)))
-	header = binary.LittleEndian.AppendUint16(header, uint16(min(max(screen.Y, g.frame.Max.Y), 0xffff)))
-	g.Header = slices.Concat(header, []byte{gifHasPalette | 7, 0, 0}, palette, make([]byte, gifPaletteSize-len(palette)),
+	claimed := gifPoint(data[6:])
+	screen := gifScreen(claimed)
+	width, height := min(max(screen.X, g.frame.Max.X), 0xffff), min(max(screen.Y, g.frame.Max.Y), 0xffff)
+	g.HasFalseScreen = claimed.X*claimed.Y > 2*width*height
+	header := binary.LittleEndian.AppendUint16([]byte("GIF89a"), uint16(width))
+	header = binary.LittleEndian.AppendUint16(header, uint16(height))
+	g.Header = slices.Concat(header, []byte{gifHasPalette | 7, 0, 0}, palette, make([]byte, paletteSize-len(palette)),
 		control, []byte{gifFrame}, place, []byte{flags & gifInterlaced})
 	return g, nil
 }

@@ -49,6 +49,7 @@ func OpenPNG(data []byte) (*PNG, error) {
 		case name == "IHDR" && header == nil:
 			header = content
 		case name == "PLTE":
+			content = upTo(content, paletteSize)
 			palette = slices.Concat(content, after(palette, len(content))) // a second one overwrites the first
 		case name == "tRNS" && transparency == nil:
 			transparency = content
@@ -128,8 +129,8 @@ func (p *PNG) Body(ctx context.Context) (Body, error) {
 		repaired.Lost = func(_, y int) bool { return y%2 == 1 && y >= firstLost }
 		return repaired, nil
 	}
-	// Of a very small file libvips shows next to nothing, and then all that could be read counts.
-	if shown := copyPNGRows(ctx, io.Discard, stream[:inWholePieces], rows); 4*shown >= p.height {
+	// Of a small file libvips may show less than half, and then all that could be read counts.
+	if shown := copyPNGRows(ctx, io.Discard, stream[:inWholePieces], rows); 2*shown >= p.height {
 		read = shown
 	}
 	repaired.Lost = func(_, y int) bool { return y >= read }

@@ -14,6 +14,9 @@ var ErrTooLittle = errors.New("less than half of the picture could be read")
 
 var errNoPicture = errors.New("the file has no picture")
 
+// paletteSize is the bytes of the largest palette.
+const paletteSize = 3 * 256
+
 // Enough returns ErrTooLittle if read is under half of total.
 func Enough(read, total int) error {
 	if 2*read < total {
