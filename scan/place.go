@@ -18,7 +18,7 @@ type place struct {
 
 	// These hold for one server only.
 	Last    mark  `json:"last,omitzero"`     // the last event that was read or passed
-	EmptyAt int64 `json:"empty_at,omitzero"` // when a run got no event at all, if none has come since
+	EmptyAt int64 `json:"empty_at,omitzero"` // when a run found no more events, if none has come since
 }
 
 type recentEvent struct {

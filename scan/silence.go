@@ -45,6 +45,9 @@ func (p *pace) stallError() error {
 
 // noteGap reports and skips the time between the cursor and a connection's first event, unless the server was merely quiet.
 func (r *eventReader) noteGap(ctx context.Context, firstUS int64) {
+	if firstUS < r.EmptyAt { // the server had this event then, and was only slow to send it
+		r.EmptyAt = 0
+	}
 	from, until := r.stream.Cursor, min(firstUS, r.Summary.StartedAt.UnixMicro())
 	if !r.Pace.busy() {
 		from = max(from, r.EmptyAt)

@@ -119,8 +119,7 @@ func (r *eventReader) readFromTime(ctx context.Context) (model.Stop, error) {
 		case ctx.Err() != nil:
 			return r.Spent(), nil
 		case errors.Is(err, errSilent):
-			r.EmptyAt = r.Summary.StartedAt.UnixMicro()
-			return model.Idle, nil
+			return r.idle(), nil
 		case err != nil:
 			return "", err
 		case event.TimeUS == 0:
@@ -139,16 +138,16 @@ func (r *eventReader) readFromTime(ctx context.Context) (model.Stop, error) {
 
 // readOn takes the events that follow a connection's first.
 func (r *eventReader) readOn(ctx context.Context, socket *fetch.Socket[fetch.Event]) (model.Stop, error) {
-	before := r.Pace
+	before := r.position
 	for {
 		event, err := r.next(socket, eventsQuiet)
 		switch {
 		case ctx.Err() != nil:
 			return r.Spent(), nil
-		case errors.Is(err, errSilent) && r.Pace != before && r.Pace.stalled(r.Summary.StartedAt):
+		case errors.Is(err, errSilent) && r.position > before && r.Pace.stalled(r.Summary.StartedAt):
 			return "", service.ErrReconnect // it may only have paused in its backlog
 		case errors.Is(err, errSilent):
-			return model.Idle, nil
+			return r.idle(), nil
 		case err != nil:
 			return "", err
 		}
@@ -156,6 +155,11 @@ func (r *eventReader) readOn(ctx context.Context, socket *fetch.Socket[fetch.Eve
 			return stop, nil
 		}
 	}
+}
+
+func (r *eventReader) idle() model.Stop {
+	r.EmptyAt = r.Summary.StartedAt.UnixMicro()
+	return model.Idle
 }
 
 var errSilent = errors.New("the stream is silent")

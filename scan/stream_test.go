@@ -160,6 +160,19 @@ func TestAPauseInABacklogIsNoStall(t *testing.T) {
 	kit.Equal(t, "events", w.scanFrom(ago(12*time.Minute), model.RunOK).Events, 301)
 }
 
+func TestAPauseInAReplayIsNoStall(t *testing.T) {
+	w := newStreamWorld(t, quirks{Quiet: true})
+	w.post(300, 10*time.Millisecond, ago(11*time.Minute))
+	w.scanFrom(ago(12*time.Minute), model.RunDegraded)
+	w.jet.SetFault(func(_ http.ResponseWriter, r *http.Request) bool {
+		if r.URL.Query().Get("cursor") == "300" {
+			w.post(1, 0, ago(time.Minute))
+		}
+		return false
+	})
+	kit.Equal(t, "events", w.scanFrom(ago(12*time.Minute), model.RunOK).Events, 301)
+}
+
 func TestOtherSilenceIsHealthy(t *testing.T) {
 	for name, c := range map[string]struct {
 		posts        int
@@ -186,6 +199,14 @@ func TestAQuietServerHasNoGap(t *testing.T) {
 		run := w.scanFrom(ago(time.Hour), model.RunOK)
 		kit.Equal(t, "events and gap", []int{run.Events, run.GapSeconds}, []int{1, 0})
 	})
+	t.Run("its last event has left the window since the last run", func(t *testing.T) {
+		w := newStreamWorld(t, quirks{Quiet: true})
+		w.post(1, 0, ago(3*time.Hour))
+		w.scanFrom(ago(3*time.Hour+time.Second), model.RunOK)
+		w.post(1, 0, time.Now())
+		w.jet.SetQuirks(quirks{Quiet: true, Oldest: ago(time.Hour)})
+		w.cursorsOfScan(1)
+	})
 	t.Run("it had none on the last run", func(t *testing.T) {
 		w := newStreamWorld(t, quirks{Quiet: true, Old: true})
 		w.scanFrom(ago(time.Hour), model.RunOK)
@@ -208,6 +229,13 @@ func TestEventsThatLeftTheReplayWindowAreAGap(t *testing.T) {
 			w.cursorsOfScan(0)
 		})
 	}
+}
+
+func TestASlowStartHidesNoGap(t *testing.T) {
+	w := newStreamWorld(t, quirks{Quiet: true})
+	w.scanFrom(ago(72*time.Hour), model.RunOK)
+	w.post(1, 0, ago(36*time.Hour))
+	kit.Equal(t, "hours of gap", (w.scan().GapSeconds+60)/3600, 36)
 }
 
 func TestAServerThatWasEmptyLongAgoHasAGap(t *testing.T) {
