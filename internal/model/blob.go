@@ -39,6 +39,7 @@ type Download struct {
 	Size     int64
 	Hashes
 	StoragePath string
+	StoredCopy  string    // where the bytes are, even if they have yet to be hashed
 	LabeledAt   time.Time // or when it was queued, if its owner has no label
 	Progress
 }

@@ -117,7 +117,7 @@ func (b *blobStage) offer(blob model.Download) {
 		blob.Progress = model.Progress{State: model.Withheld, Reason: "never_fetch"}
 	case b.Storing && blob.StoragePath == "", blob.IsImage && blob.State != model.Captured:
 		if !b.setsAside(blob.BlobCID) {
-			b.want(blob)
+			b.obtain(blob)
 			return
 		}
 		blob.Progress = setback(blob.Progress, errCrashed, model.Now())
@@ -132,6 +132,21 @@ func (b *blobStage) settle(blob model.Download, counts model.Counts) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	b.done, b.counts = append(b.done, blob), b.counts.Plus(counts)
+}
+
+// obtain takes a picture from storage if it is there, because its author may have deleted it since.
+func (b *blobStage) obtain(blob model.Download) {
+	if blob.StoredCopy == "" || !blob.IsImage {
+		b.want(blob)
+		return
+	}
+	b.in.Go(func() {
+		if hashed, err := b.downloader.hashStored(b.in, blob); err == nil {
+			b.settle(hashed, hashCounts(hashed))
+		} else {
+			b.want(blob)
+		}
+	})
 }
 
 func (b *blobStage) want(blob model.Download) {

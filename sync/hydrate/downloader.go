@@ -8,6 +8,7 @@ import (
 	"io"
 	"net/http"
 	"runtime"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -52,13 +53,15 @@ type downloader struct {
 	window       time.Duration // the time that downloads have
 	storage      blob.Store    // nil unless storing
 	storageDown  atomic.Bool
+	reading      sync.Mutex // guards stored, and keeps one stored picture in memory at a time
+	stored       *blob.Locator
 }
 
 func newDownloader(ctx context.Context, p Pipeline, storage blob.Store) *downloader {
 	hashCtx, cancel := context.WithCancel(context.WithoutCancel(ctx))
 	context.AfterFunc(ctx, func() { time.AfterFunc(hashGrace, cancel) })
 	return &downloader{
-		Pipeline: p, ctx: ctx, hashCtx: hashCtx, window: run.TimeLeft(ctx), storage: storage,
+		Pipeline: p, ctx: ctx, hashCtx: hashCtx, window: run.TimeLeft(ctx), storage: storage, stored: blob.NewLocator(p.Settings),
 		places: turnstile{free: placesPerCore * runtime.GOMAXPROCS(0)}, pool: hashing.NewPool(),
 		usual: semaphore.NewWeighted(usualPoolBytes), large: semaphore.NewWeighted(largeImages),
 	}
@@ -101,15 +104,32 @@ func (t *transfer) run(repo *fetch.Repo) error {
 }
 
 func (t *transfer) counts() (counts model.Counts) {
-	if t.needsHash() && t.after.Phash != "" {
-		counts.Images++
-	} else if t.needsHash() {
-		counts.Unhashed++
+	if t.needsHash() {
+		counts = hashCounts(t.after)
 	}
 	if t.after.StoragePath != "" {
 		counts.Stored++
 	}
 	return counts
+}
+
+func hashCounts(image model.Download) model.Counts {
+	if image.Phash == "" {
+		return model.Counts{Unhashed: 1}
+	}
+	return model.Counts{Images: 1}
+}
+
+// hash gives a download the hashes of its bytes, or the reason why it has none.
+func (d *downloader) hash(image []byte, download *model.Download) (err error) {
+	download.Size, download.Mimetype = int64(len(image)), http.DetectContentType(image)
+	download.Hashes, err = d.pool.Hash(d.hashCtx, image)
+	if unhashable, ok := errors.AsType[*hashing.Error](err); ok {
+		download.Reason, download.Detail = unhashable.Reason, text.Excerpt(err.Error())
+	} else if err != nil {
+		return fetch.ErrNoTime
+	}
+	return nil
 }
 
 func (t *transfer) takeImage(body *fetch.Blob) error {
@@ -141,13 +161,8 @@ func (t *transfer) takeImage(body *fetch.Blob) error {
 		download.Reason, download.Detail, rest = "too_large", fmt.Sprintf("over %d bytes", maxImageBytes), body
 	} else {
 		t.slow.Stop() // it has arrived, and keeps its place until it is hashed
-		var err error
-		download.Size, download.Mimetype = body.Size, http.DetectContentType(image.Bytes())
-		download.Hashes, err = t.pool.Hash(t.hashCtx, image.Bytes())
-		if unhashable, ok := errors.AsType[*hashing.Error](err); ok {
-			download.Reason, download.Detail = unhashable.Reason, text.Excerpt(err.Error())
-		} else if err != nil {
-			return fetch.ErrNoTime
+		if err := t.hash(image.Bytes(), download); err != nil {
+			return err
 		}
 	}
 	// The hashes are worth keeping even if storage fails: a row without a path is stored by a later run.

@@ -34,7 +34,7 @@ func TestAHostThatFailsOnlyAboutAccountsItLacksIsUp(t *testing.T) {
 func TestBridgyFedsMissingBlobIsGone(t *testing.T) {
 	w := story.NewWorld(t)
 	w.LabeledPost(w.Account("a"), "post", fakenet.JPEG(1))
-	w.PDS.SetFault(fakenet.When("getBlob", func(rw http.ResponseWriter, r *http.Request) bool {
+	w.PDS.SetFault(fakenet.When("getBlob", func(rw http.ResponseWriter, _ *http.Request) bool {
 		rw.WriteHeader(http.StatusBadRequest)
 		_, _ = io.WriteString(rw, `{"error":"InvalidRequest","message":"No blob found for CID bafk"}`)
 		return true

@@ -37,14 +37,15 @@ func wantHashedAgain(w story.World) {
 }
 
 func TestRetryFailedHashesWhatAnEarlierReleaseRefused(t *testing.T) {
-	for _, storing := range []string{"HYDRATE_BLOBS=false", "HYDRATE_BLOBS=true"} {
+	// A stored picture is not downloaded again, so it gets its hash even if its author has deleted it.
+	for storing, downloads := range map[string]int{"HYDRATE_BLOBS=false": 6, "HYDRATE_BLOBS=true": 3} {
 		t.Run(storing, func(t *testing.T) {
 			w := refusedEarlier(t, storing)
 			run := w.SyncWith(sync.Options{RetryFailed: true}, model.RunOK)
 			kit.Equal(t, "hashed, and not", []int{run.Images, run.Unhashed}, []int{2, 1})
 			wantHashedAgain(w)
 			w.Sync()
-			kit.Equal(t, "downloads", len(w.PDS.Requests("getBlob")), 6)
+			kit.Equal(t, "downloads", len(w.PDS.Requests("getBlob")), downloads)
 		})
 	}
 }
