@@ -31,13 +31,15 @@ type rawTable struct{ name, from, id, time string }
 var rawTables = []rawTable{
 	{"labels", "labels", "id", "received_at"},
 	{"posts", "posts", "revision", "fetched_at"},
+	{"context_posts", "context_posts", "revision", "fetched_at"},
+	{"label_definitions", "label_definitions", "revision", "coalesce(replaced_at, seen_at)"},
 	{"profiles", "(FROM profiles UNION ALL BY NAME FROM profile_versions)", "revision", "fetched_at"},
 	{"records", "records", "revision", "fetched_at"},
 	{"blobs", "(SELECT * EXCLUDE (labeled_at) FROM blobs)", "revision", "coalesce(hashed_at, queued_at)"},
 	{"profile_blobs", "(SELECT * EXCLUDE (labeled_at) FROM profile_blobs)", "revision", "coalesce(hashed_at, queued_at)"},
 	{"matches", "(SELECT * EXCLUDE (dry_run, began_at) FROM matches)", "revision", "found_at"},
 	{"actions", "(SELECT * EXCLUDE (rule_name, blob_cids, event_at, cleared_at, undone_at) FROM actions)", "revision", "updated_at"},
-	{"runs", "(SELECT * EXCLUDE (unhashed) FROM runs)", "id", "started_at"},
+	{"runs", "(SELECT * EXCLUDE (unhashed, context_posts) FROM runs)", "id", "started_at"},
 }
 
 // ExportTables adds the rows that are new since the last call to date-partitioned Parquet, and returns how many of each

@@ -84,11 +84,16 @@ func parseView(subject model.Subject, view gjson.Result) (model.Content, error) 
 		content, err := ParseRecord(subject, strings.Clone(view.Get("cid").Str), []byte(view.Get("record").Raw), model.FromAppView)
 		for i := range content.Posts {
 			content.Posts[i].Handle = strings.Clone(view.Get("author.handle").Str)
+			content.Posts[i].IsPrivate = asksForLogin(view.Get("author.labels")) || asksForLogin(view.Get("labels"))
 		}
 		return content, err
 	}
 	object, err := parseObject([]byte(view.Raw))
 	return model.Content{Profiles: []model.Profile{profileFromView(subject.DID, object)}}, err
+}
+
+func asksForLogin(labels gjson.Result) bool {
+	return slices.ContainsFunc(labels.Array(), func(label gjson.Result) bool { return label.Get("val").Str == "!no-unauthenticated" })
 }
 
 // CheckAppView returns an error if the AppView as a whole is failing for this kind of subject.

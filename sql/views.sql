@@ -14,6 +14,18 @@ END;
 -- Whether a blob's reason is a decoder's refusal, which a later release or a larger machine may not repeat.
 CREATE OR REPLACE MACRO is_refusal(reason) AS coalesce(reason IN ('undecodable', 'unsupported_format', 'too_many_pixels'), false);
 
+-- The posts that a post answers or quotes. A record may name anything there, and what is no post's URI is NULL.
+CREATE OR REPLACE MACRO if_post(uri) AS
+if(strlen(uri) < 3000 AND regexp_full_match(uri, 'at://did:[\w.:%-]+/app\.bsky\.feed\.post/[\w.:~-]+'), uri, NULL);
+
+CREATE OR REPLACE MACRO parent_of(record) AS if_post(record->>'$.reply.parent.uri');
+
+CREATE OR REPLACE MACRO root_of(record) AS if_post(record->>'$.reply.root.uri');
+
+CREATE OR REPLACE MACRO quoted_in(embeds) AS if_post(coalesce(embeds->>'$[0].record.record.uri', embeds->>'$[0].record.uri'));
+
+CREATE OR REPLACE MACRO context_of(record, embeds) AS list_distinct([parent_of(record), root_of(record), quoted_in(embeds)]);
+
 CREATE OR REPLACE VIEW latest_labels AS
 SELECT id, src, uri, val, cts, exp, neg, cid, seq, signature, stream, received_at, did
 FROM labels

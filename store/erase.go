@@ -25,10 +25,11 @@ func (tx *Tx) Swept(blobs []model.StoredFile) error {
 
 // Erased counts the rows that Forget removed.
 type Erased struct {
-	Posts    int `json:"posts"`
-	Profiles int `json:"profiles"`
-	Records  int `json:"records"`
-	Blobs    int `json:"blobs"`
+	Posts        int `json:"posts"`
+	Profiles     int `json:"profiles"`
+	Records      int `json:"records"`
+	Blobs        int `json:"blobs"`
+	ContextPosts int `json:"context_posts"`
 }
 
 // Forget erases the subjects' content and marks them, so that nothing brings it back. A DID covers all that the account
@@ -39,6 +40,9 @@ func (tx *Tx) Forget(subjects []model.Subject, neverFetch []string) (Erased, err
 	}
 	erased, err := One[Erased](tx, "erase/count", nil)
 	if err != nil {
+		return erased, err
+	}
+	if erased.ContextPosts, err = tx.ExecTemplate("erase/context", nil); err != nil {
 		return erased, err
 	}
 	return erased, tx.eraseDoomed(neverFetch)

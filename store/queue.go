@@ -12,6 +12,7 @@ type Due struct {
 	RetryFailed bool
 	Limit       int
 	Storing     bool
+	WithContext bool
 	NeverFetch  []string
 	Queued      QueuedBlobs `db:"-"`
 }

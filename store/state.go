@@ -46,6 +46,7 @@ func (tx *Tx) SaveRun(run model.Run) error {
 type Outlook struct {
 	NewestCts             time.Time // a later label cannot be stored already
 	HasSubjects, HasBlobs bool      // in the queue
+	LacksContext          bool      // some labeled post does
 }
 
 // Outlook reads the Outlook.

@@ -68,8 +68,9 @@ func catchUp(ctx context.Context, settings *config.Settings, options Options, be
 }
 
 func (r *round) end(catchUpBegan time.Time) roundEnd {
+	hasContent := r.Summary.Due > 0 || r.outlook.LacksContext
 	end := roundEnd{
-		moreLabels: r.drained.Midway, hasWork: r.Summary.Due > 0 && !r.options.NoHydrate || r.verified.Unfinished,
+		moreLabels: r.drained.Midway, hasWork: hasContent && !r.options.NoHydrate || r.verified.Unfinished,
 		didOldWork: len(r.verified.Verdicts) > 0 || r.yielded, outages: r.Outages, rateLimited: r.Summary.Stopped == model.RateLimit,
 	}
 	note := func(progress model.Progress, labeledAt time.Time) {
@@ -84,6 +85,9 @@ func (r *round) end(catchUpBegan time.Time) roundEnd {
 	}
 	for _, download := range r.fetched.Downloads {
 		note(download.Progress, download.LabeledAt)
+	}
+	for _, post := range r.fetched.Context.Completed() {
+		note(model.Progress{}, post.LabeledAt)
 	}
 	return end
 }

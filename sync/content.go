@@ -8,7 +8,8 @@ import (
 
 // hydrate gives the pipeline the due work, and all the time that is left.
 func (r *round) hydrate() error {
-	isIdle := len(r.verified.New) == 0 && !r.outlook.HasSubjects && !r.outlook.HasBlobs && !r.options.RetryFailed
+	hasQueue := r.outlook.HasSubjects || r.outlook.HasBlobs || r.outlook.LacksContext
+	isIdle := len(r.verified.New) == 0 && !hasQueue && !r.options.RetryFailed
 	if r.options.NoHydrate || r.putsLabelsFirst() || isIdle {
 		return nil
 	}
@@ -21,10 +22,14 @@ func (r *round) hydrate() error {
 	if mayDownload {
 		pipeline.Sift = r.sift
 	}
+	if r.Settings.CaptureContext {
+		pipeline.SiftContext = r.siftContext
+	}
 	work, err := r.dueWork(mayDownload)
 	if err != nil {
 		return err
 	}
+	work.IsPartial = r.drained.Midway || max(len(work.Subjects), len(work.Downloads)) >= r.due().Limit
 	ctx, cancel := r.Phase(1)
 	defer cancel()
 	if r.catchUp != nil {
@@ -62,6 +67,11 @@ func (r *round) dueWork(withBlobs bool) (work hydrate.Work, err error) {
 		if work.Subjects, err = tx.DueSubjects(r.verified.New, r.due()); err != nil {
 			return err
 		}
+		if r.Settings.CaptureContext {
+			if work.Context, err = tx.DueContext(r.due()); err != nil {
+				return err
+			}
+		}
 		if work.Covered, err = tx.UnreadCovered(r.verified.New, r.due()); err != nil {
 			return err
 		}
@@ -81,13 +91,28 @@ func (r *round) dueWork(withBlobs bool) (work hydrate.Work, err error) {
 	return work, err
 }
 
-// sift opens the database for a moment, to learn which of these blobs are known or forbidden.
+// sift learns which of these blobs are known or forbidden.
 func (r *round) sift(refs []model.BlobRef) (downloads []model.Download, err error) {
 	due := r.due()
 	due.Queued = store.NoneQueued
-	err = r.DB.Read(r.Grace, func(tx *store.Tx) (err error) {
+	err = r.peek(func(tx *store.Tx) (err error) {
 		downloads, err = tx.DueDownloads(r.verified.New, refs, due)
 		return err
 	})
 	return downloads, err
+}
+
+func (r *round) siftContext(sources []model.ContextSource) (links []model.ContextLink, err error) {
+	err = r.peek(func(tx *store.Tx) (err error) {
+		links, err = tx.ContextOf(sources)
+		return err
+	})
+	return links, err
+}
+
+// peek opens the database for a moment, for one stage of the pipeline at a time.
+func (r *round) peek(read func(*store.Tx) error) error {
+	r.peeking.Lock()
+	defer r.peeking.Unlock()
+	return r.DB.Read(r.Grace, read)
 }

@@ -3,6 +3,7 @@ package sync
 import (
 	"cmp"
 	"slices"
+	"sync"
 	"time"
 
 	"skywatch/internal/model"
@@ -28,6 +29,7 @@ type round struct {
 	drained  drain.Drained
 	verified drain.Verified
 	fetched  hydrate.Result
+	peeking  sync.Mutex
 	yielded  bool // it cut hydration short, to give somebody a turn
 }
 
@@ -129,10 +131,19 @@ func (r *round) commit() error {
 			func() error { return r.releaseRetries(tx) },
 			func() error { return tx.SaveContent(r.fetched.Content) },
 			func() error { return tx.SaveProgress(r.fetched.Subjects, r.fetched.Downloads) },
+			func() error { return r.saveContext(tx) },
 			func() error { return tx.SaveAccounts(r.fetched.Accounts) },
 			func() error { return tx.SaveStreams(r.drained.Streams) },
 		)
 	})
+}
+
+// saveContext also tells a catch-up whether any is still lacking.
+func (r *round) saveContext(tx *store.Tx) (err error) {
+	if err = tx.SaveContext(r.fetched.Context); err == nil && r.catchUp != nil {
+		r.outlook, err = tx.Outlook(r.Due())
+	}
+	return err
 }
 
 func (r *round) releaseRetries(tx *store.Tx) error {

@@ -28,7 +28,7 @@ func TestTablesPageNamesEveryPublicColumn(t *testing.T) {
 	w := newWorld(t)
 	w.Create()
 	page := kit.Files(t, "../../docs")["tables.md"]
-	for table := range strings.FieldsSeq("labels malformed_labels posts profiles records accounts blobs profile_blobs subjects actions matches runs") {
+	for table := range strings.FieldsSeq("labels malformed_labels posts context_posts label_definitions profiles records accounts blobs profile_blobs subjects actions matches runs") {
 		for _, column := range w.Rows("SELECT column_name FROM (DESCRIBE " + table + ")") {
 			if !strings.Contains(page, "`"+column+"`") {
 				t.Errorf("docs/tables.md lacks %s.%s", table, column)

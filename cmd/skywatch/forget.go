@@ -57,6 +57,9 @@ func (c *forgetCommand) Run(a *app) error {
 	} else if e := result.Erased; e != nil {
 		_, err = fmt.Fprintf(a.stdout, "Erased %s, %s, %s and %s; deleted %s. It will not be captured again.\n", plural(e.Posts, "post"),
 			plural(e.Profiles, "profile"), plural(e.Records, "other record"), plural(e.Blobs, "blob"), plural(e.Files, "stored file"))
+		if e.ContextPosts > 0 {
+			_, err = fmt.Fprintf(a.stdout, "Also erased %s kept as context.\n", plural(e.ContextPosts, "post"))
+		}
 	}
 	return err
 }

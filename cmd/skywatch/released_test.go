@@ -57,7 +57,7 @@ func (w world) writeFixture(name string) {
 	w.Write("rules/posts.json", `[{"label":"spam","comment":"Kettles","check":"kettle","toLabel":true}]`)
 	deleted, forgotten := a.Post("deleted"), a.Post("forgotten")
 	a.Delete(deleted)
-	for _, uri := range []string{a.Post("naïve 日本語", fakenet.JPEG(1)).URI, deleted.URI, forgotten.URI, bot.List("main"), "https://example.com/"} {
+	for _, uri := range []string{a.Post("naïve 日本語", fakenet.JPEG(1)).URI, a.Quote("quote", bot.Post("context")).URI, deleted.URI, forgotten.URI, bot.List("main"), "https://example.com/"} {
 		w.Labeler.Label(uri, "spam")
 	}
 	w.Labeler.Issue(fakenet.Label{URI: a.DID, Val: "forged", Forged: true})

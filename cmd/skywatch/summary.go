@@ -55,6 +55,7 @@ func describe(run model.Run) (parts []string) {
 		parts = []string{plural(run.Labels, "label"), plural(run.Posts, "post"), plural(run.Profiles, "profile"), plural(run.Images, "image")}
 		unlessZero(run.Unhashed, "not hashed")
 		unlessZero(run.Records, "other")
+		unlessZero(run.ContextPosts, "for context")
 		unlessZero(run.Stored, "stored")
 		unlessZero(run.Failed, "given up")
 		parts = append(parts, fmt.Sprint(run.Gone, " gone"), fmt.Sprint(run.Queued+run.QueuedBlobs, " still queued"))

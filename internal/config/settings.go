@@ -16,6 +16,7 @@ type Settings struct {
 	Labelers         []syntax.AtIdentifier
 	CaptureLabels    []string // sorted; empty means all
 	VerifySignatures bool
+	CaptureContext   bool
 
 	DBPath      string
 	LockWait    time.Duration
@@ -124,6 +125,7 @@ func (s *Settings) definitions() []Definition {
 		{"CAPTURE_LABELS", "", Labels, "Label values to keep, comma-separated; all by default.", into(&s.CaptureLabels, "LIST", parseLabelValues)},
 		{"MAX_LABELS", "100000", Labels, "Most labels to take in one run.", into(&s.MaxLabels, "N", intIn(1, 10_000_000))},
 		{"VERIFY_SIGNATURES", "true", Labels, "Check each label against its labeler's key.", into(&s.VerifySignatures, "", ParseBool)},
+		{"CAPTURE_CONTEXT", "true", Labels, "Also capture the posts that labeled posts answer or quote.", into(&s.CaptureContext, "", ParseBool)},
 
 		{"MAX_DURATION", "4m", Network, "Time budget of a whole run.", into(&s.MaxDuration, "TIME", durationFrom(100*time.Millisecond))},
 		{"RATE_LIMIT", "", Network, "Requests a second per host; 0 is unlimited. By default 8.5, after a burst of 300.", into(&s.RateLimit, "N", parseRate)},

@@ -19,6 +19,7 @@ type Account struct {
 	pds     *Server
 	labeler *Labeler
 	status  string // empty while active
+	private bool
 	records map[string]Record
 	blobs   map[string][]byte
 }
@@ -72,8 +73,27 @@ func (a *Account) Post(text string, images ...[]byte) Record {
 		}
 		fields += `,"embed":{"$type":"app.bsky.embed.images","images":[` + strings.Join(items, ",") + `]}`
 	}
+	return a.post(fields)
+}
+
+func (a *Account) post(fields string) Record {
 	return a.Put(model.PostCollection, "", `{"$type":"app.bsky.feed.post","createdAt":"2026-01-02T03:04:05.000Z","langs":["en"],`+fields+`}`)
 }
+
+// Reply makes a post in a thread.
+func (a *Account) Reply(text string, parent, root Record) Record {
+	return a.post(`"text":` + quote(text) + `,"reply":{"parent":` + parent.ref() + `,"root":` + root.ref() + `}`)
+}
+
+// Quote makes a post that quotes a record.
+func (a *Account) Quote(text string, quoted Record) Record {
+	return a.post(`"text":` + quote(text) + `,"embed":{"$type":"app.bsky.embed.record","record":` + quoted.ref() + `}`)
+}
+
+func (r Record) ref() string { return `{"uri":` + quote(r.URI) + `,"cid":` + quote(r.CID) + `}` }
+
+// HideFromLoggedOut gives the account the self-label !no-unauthenticated.
+func (a *Account) HideFromLoggedOut() { a.network.locked(func() { a.private = true }) }
 
 // PostSharingAlt makes a post of a hundred small blobs that all stand beside one alt text.
 func (a *Account) PostSharingAlt(alt string) Record {

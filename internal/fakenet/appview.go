@@ -48,8 +48,12 @@ func (n *Network) getPosts(w http.ResponseWriter, r *http.Request) {
 		if author == nil || author.records[item].URI == "" || uri.Collection() != model.PostCollection {
 			return "", nil
 		}
-		record := author.records[item]
-		return fmt.Sprintf(`{"uri":%q,"cid":%q,"author":{"did":%q,"handle":%q},"record":%s}`, item, record.CID, author.DID, author.Handle, record.JSON), nil
+		record, labels := author.records[item], ""
+		if author.private {
+			labels = `{"val":"!no-unauthenticated"}`
+		}
+		return fmt.Sprintf(`{"uri":%q,"cid":%q,"author":{"did":%q,"handle":%q,"labels":[%s]},"record":%s}`,
+			item, record.CID, author.DID, author.Handle, labels, record.JSON), nil
 	})
 }
 

@@ -42,6 +42,7 @@ type Post struct {
 	Sampled   bool
 	Source    Source
 	Handle    string `db:"-"` // the author's, if the AppView gave it
+	IsPrivate bool   `db:"-"` // the AppView says that its author wants it hidden from logged-out viewers
 }
 
 // Profile is an account as it presents itself.

@@ -32,6 +32,7 @@ type Counts struct {
 	Posts             int `json:"posts"`
 	Profiles          int `json:"profiles"`
 	Records           int `json:"records"`
+	ContextPosts      int `json:"context_posts"`
 	Images            int `json:"images"`
 	Unhashed          int `json:"unhashed"` // pictures that arrived and got no hash
 	Stored            int `json:"stored"`

@@ -37,7 +37,9 @@ type Stream struct {
 	HasHoles      bool
 	WholeLabels   []string
 	Stopped       Stop
-	Settled       bool // the last run read it to the end
+	Settled       bool      // the last run read it to the end
+	FailingSince  time.Time // zero unless the last run found it down
+	NextWaitAt    time.Time // when a run will again wait for it for as long as it can
 	NewestLabelAt time.Time
 	UpdatedAt     time.Time
 }

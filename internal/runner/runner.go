@@ -118,5 +118,8 @@ func (r *Run) Pipeline() hydrate.Pipeline {
 
 // Due selects the queued work that is due now.
 func (r *Run) Due() store.Due {
-	return store.Due{DueBy: model.Now(), Limit: r.Crashes.Less(MaxQueueItems), Storing: r.Settings.HydrateBlobs, NeverFetch: r.Settings.NeverFetchLabels}
+	return store.Due{
+		DueBy: model.Now(), Limit: r.Crashes.Less(MaxQueueItems),
+		Storing: r.Settings.HydrateBlobs, WithContext: r.Settings.CaptureContext, NeverFetch: r.Settings.NeverFetchLabels,
+	}
 }

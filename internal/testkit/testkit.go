@@ -107,6 +107,7 @@ func (d Database) Captured() []string {
 		UNION ALL SELECT t::VARCHAR FROM (SELECT * EXCLUDE (fetched_at, checked_at, raw, revision) FROM profiles) t
 		UNION ALL SELECT t::VARCHAR FROM (SELECT * EXCLUDE (fetched_at, checked_at, raw, revision) FROM profile_versions) t
 		UNION ALL SELECT t::VARCHAR FROM (SELECT * EXCLUDE (fetched_at, revision) FROM records) t
+		UNION ALL SELECT t::VARCHAR FROM (SELECT * EXCLUDE (fetched_at, revision) FROM context_posts) t
 		UNION ALL SELECT t::VARCHAR FROM (SELECT * EXCLUDE (queued_at, hashed_at, labeled_at, revision) FROM all_blobs) t
 		UNION ALL SELECT (uri, state, reason, attempts)::VARCHAR FROM subjects
 		UNION ALL SELECT cursor::VARCHAR FROM streams

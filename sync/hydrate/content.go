@@ -3,6 +3,7 @@ package hydrate
 import (
 	"errors"
 	"sync"
+	"time"
 
 	"skywatch/fetch"
 	"skywatch/fetch/service"
@@ -51,9 +52,10 @@ type contentFetch struct {
 	found func([]model.BlobRef) // is told of the blobs of each piece of content
 }
 
-// fetch starts on the chosen tasks.
-func (c *contentStage) fetch(in phase, chosen func(*task) bool, found func([]model.BlobRef)) {
+// fetch starts on the chosen tasks, and returns the AppView's part in that.
+func (c *contentStage) fetch(in phase, chosen func(*task) bool, found func([]model.BlobRef)) *viewer {
 	f := contentFetch{c, in, found}
+	views := &viewer{Pipeline: c.Pipeline, in: in, rank: c.labeledAt, isFull: c.isFull, take: f.takeViews}
 	var unviewed []model.Subject
 	for _, t := range c.tasks {
 		switch key := fetch.Key(t.Subject); {
@@ -63,44 +65,19 @@ func (c *contentStage) fetch(in phase, chosen func(*task) bool, found func([]mod
 		case t.Kind == model.KindRecord || t.Reason == model.NotInAppView:
 			f.askAuthor(t)
 		case c.Crashes.StrikesOf(key) == run.Strikes-1: // its last chance, which it must not share
-			f.view([]model.Subject{t.Subject})
+			views.view([]model.Subject{t.Subject})
 		default:
 			unviewed = append(unviewed, t.Subject)
 		}
 	}
 	for _, batch := range fetch.Batches(unviewed) {
-		f.view(batch)
+		views.view(batch)
 	}
+	return views
 }
 
-// view fetches a batch. If the AppView is up and still fails, one subject is to blame, and halving finds it.
-func (f contentFetch) view(batch []model.Subject) {
-	var found map[string]model.Content
-	keys := make([]string, len(batch))
-	for i, subject := range batch {
-		keys[i] = fetch.Key(subject)
-	}
-	request := func() (err error) {
-		if f.isFull() {
-			return service.ErrLater
-		}
-		found, err = f.Client.View(f.in.ctx, batch, f.Labeler)
-		return err
-	}
-	f.in.AppView(f.Settings.AppViewURL, batch[0].Kind).Add(service.Job{
-		Rank:    f.byKey[keys[0]].LabeledAt,
-		Request: func() error { return f.watched(f.in, request, keys...) },
-		Done: func(err error) {
-			switch {
-			case errors.Is(err, service.ErrLater):
-			case err != nil && len(batch) > 1:
-				f.view(batch[:len(batch)/2])
-				f.view(batch[len(batch)/2:])
-			default:
-				f.takeViews(batch, found)
-			}
-		},
-	})
+func (c *contentStage) labeledAt(subject model.Subject) time.Time {
+	return c.byKey[fetch.Key(subject)].LabeledAt
 }
 
 func (f contentFetch) takeViews(batch []model.Subject, found map[string]model.Content) {
@@ -167,6 +144,20 @@ func (c *contentStage) capture(t *task, content model.Content) []model.BlobRef {
 	c.fetched.Add(content)
 	c.bytes += content.Size()
 	return content.Blobs()
+}
+
+// contextSources describes the posts that have been fetched, other than the first few.
+func (c *contentStage) contextSources(skip int) (sources []model.ContextSource) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	for _, post := range c.fetched.Posts[skip:] {
+		source := model.ContextSource{URI: post.URI, Embeds: post.Embeds, LabeledAt: c.byKey[post.URI].LabeledAt}
+		if post.IsReply {
+			source.Record = post.Record.Record
+		}
+		sources = append(sources, source)
+	}
+	return sources
 }
 
 // unresolved counts those of the subjects that have neither been fetched nor found gone.

@@ -6,6 +6,7 @@ package hydrate
 
 import (
 	"context"
+	"errors"
 	"time"
 
 	"github.com/bluesky-social/indigo/atproto/syntax"
@@ -34,14 +35,18 @@ type Pipeline struct {
 	// Sift says which blobs of content just fetched need work, and what is known of them. If it is nil, none is
 	// downloaded. It is called a few times, and never twice at once.
 	Sift func([]model.BlobRef) ([]model.Download, error)
+	// SiftContext says what posts just fetched want as context. If it is nil, none is fetched. It may be called during Sift.
+	SiftContext func([]model.ContextSource) ([]model.ContextLink, error)
 }
 
 // Work says what to fetch.
 type Work struct {
 	Subjects  []model.QueuedSubject // newest first
 	Downloads []model.Download
-	Covered   []string        // the subjects that must be resolved before any download, whether or not they are among these
-	Accounts  []model.Account // what is remembered of their authors
+	Covered   []string            // the subjects that must be resolved before any download, whether or not they are among these
+	Accounts  []model.Account     // what is remembered of their authors
+	Context   []model.ContextLink // of posts that earlier runs captured
+	IsPartial bool                // more labeled work waits, so the run must not go on for the sake of context
 }
 
 // DIDs lists the authors, with repeats.
@@ -58,13 +63,14 @@ func (w Work) DIDs() (dids []syntax.DID) {
 // Result is what a commit should store. Work that is not in it stays queued as it was.
 type Result struct {
 	Content   model.Content
+	Context   model.Context
 	Subjects  []model.QueuedSubject
 	Downloads []model.Download
 	Accounts  []model.Account // what was learned
 	Counts    model.Counts
 }
 
-// Run works until nothing is left or ctx ends. Its error is Sift's, or that storage cannot be opened.
+// Run works until nothing is left or ctx ends. Its error is one of sifting, or that storage cannot be opened.
 func (p Pipeline) Run(ctx context.Context, work Work) (Result, error) {
 	if p.Meter == nil {
 		p.Meter = &run.Meter{}
@@ -81,6 +87,7 @@ func (p Pipeline) Run(ctx context.Context, work Work) (Result, error) {
 	authors := newAuthors(p.Client, work.Accounts)
 	content := newContentStage(p, authors, work.Subjects)
 	blobs := newBlobStage(p, authors, abort)
+	bystanders := newContextStage(p, content, work.Context)
 
 	// No download begins before it is known which pictures the subjects under NEVER_FETCH_LABELS have.
 	firstCtx, cancel := run.Part(ctx, 0.5)
@@ -98,13 +105,16 @@ func (p Pipeline) Run(ctx context.Context, work Work) (Result, error) {
 	} else {
 		blobs.begin(rest, storage, work.Downloads, content.fetched.Blobs())
 	}
-	content.fetch(rest, func(t *task) bool { return !t.Covered }, found)
+	views := content.fetch(rest, func(t *task) bool { return !t.Covered }, found)
+	finishContext := bystanders.start(ctx, views)
 	rest.Wait()
+	finishContext(!work.IsPartial)
 
-	result := Result{Content: content.fetched, Downloads: blobs.done, Accounts: authors.learned(content.fetched)}
+	result := Result{Content: content.fetched, Context: bystanders.outcome(), Downloads: blobs.done, Accounts: authors.learned(content.fetched)}
 	result.Subjects, result.Counts = content.outcome()
 	result.Counts = result.Counts.Plus(blobs.counts)
-	return result, blobs.failure
+	result.Counts.ContextPosts = len(result.Context.Posts)
+	return result, errors.Join(blobs.failure, bystanders.failure)
 }
 
 // phase is a stretch of time, and the servers that are at work in it.

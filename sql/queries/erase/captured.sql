@@ -2,6 +2,7 @@
 SELECT *, 'pending' AS state
 FROM (
     SELECT uri, did, 'post' AS kind FROM posts
+    UNION ALL SELECT uri, did, 'post' FROM context_posts ANTI JOIN posts USING (uri)
     UNION ALL SELECT uri, did, 'record' FROM records
     UNION ALL SELECT did, did, 'profile' FROM profiles
 )

@@ -1,0 +1,34 @@
+package store
+
+import "skywatch/internal/model"
+
+// DueContext returns what the labeled posts of earlier runs still want as context. It follows DueSubjects.
+func (tx *Tx) DueContext(due Due) ([]model.ContextLink, error) {
+	if err := tx.Exec("context/of_stored", due); err != nil {
+		return nil, err
+	}
+	return Select[model.ContextLink](tx, "context/links", nil)
+}
+
+// ContextOf returns what posts that are not stored yet want as context.
+func (tx *Tx) ContextOf(sources []model.ContextSource) ([]model.ContextLink, error) {
+	if _, err := Merge(tx, "staged_sources", sources, "context/of_fetched", nil); err != nil || len(sources) == 0 {
+		return nil, err
+	}
+	return Select[model.ContextLink](tx, "context/links", nil)
+}
+
+// SaveContext stores context posts, none of which is stored already. The labeled posts must have been saved.
+func (tx *Tx) SaveContext(context model.Context) error {
+	if len(context.Links) == 0 {
+		return nil
+	}
+	if err := Stage(tx, "staged_context", context.Posts); err != nil {
+		return err
+	}
+	if err := Stage(tx, "staged_completed", context.Completed()); err != nil {
+		return err
+	}
+	_, err := Merge(tx, "staged_links", context.Links, "context/save", nil)
+	return err
+}
