@@ -74,6 +74,7 @@ func (r *round) drain() (err error) {
 	streams := drain.Drain{
 		Settings: r.Settings, Client: r.Client, Report: r.Report, Meter: r.meter, Known: r.Known, Cursor: r.options.Cursor,
 		MaxLabels: r.Crashes.Less(r.Settings.MaxLabels), MaxBytes: r.Crashes.Less(maxLabelBytes),
+		Patient: r.options.RetryNow || r.options.RetryFailed,
 	}
 	if r.catchUp != nil {
 		streams.MaxLabels, streams.Kept = min(streams.MaxLabels, r.Crashes.Less(labelsPerRound)), &r.catchUp.connections

@@ -11,7 +11,7 @@ type syncCommand struct {
 	UntilCaughtUp bool   `help:"Read every label, and then fetch all their content, newest first. It commits as it goes."`
 	Cursor        *int64 `help:"Replay every configured stream from this seq. Stored labels are kept." placeholder:"N"`
 	NoHydrate     bool   `help:"Take labels only, and leave their subjects queued."`
-	RetryNow      bool   `help:"Make all queued work due now."`
+	RetryNow      bool   `help:"Make all queued work due now, and wait in full for labelers that were down."`
 	RetryFailed   bool   `help:"As --retry-now, and also queue again the work that was given up and the images that could not be hashed."`
 	RereadLists   bool   `help:"Read the lists in full now, instead of once a day."`
 	ForcePrune    bool   `help:"Let prune remove most of a list's members."`

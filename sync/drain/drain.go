@@ -3,12 +3,9 @@
 package drain
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"runtime/debug"
-	"slices"
-	"sync"
 
 	"skywatch/fetch"
 	"skywatch/internal/config"
@@ -26,6 +23,7 @@ type Drain struct {
 	Meter     *run.Meter
 	Known     model.Streams // as stored
 	Cursor    *int64        // replay every stream from here
+	Patient   bool          // wait in full even for labelers that were down the last time
 	MaxLabels int
 	MaxBytes  int
 	Kept      *Connections // takes the connections to streams that have more; if nil, they are closed
@@ -42,6 +40,7 @@ type Drained struct {
 
 // Read takes labels until every stream has ended, MaxLabels are taken or ctx ends. Its error is a wrong setting.
 func (d *Drain) Read(ctx context.Context) (Drained, error) {
+	d.Patient = d.Patient || d.owesDeadAWait()
 	followers, unresolved, err := d.followers(ctx)
 	if err != nil {
 		return Drained{}, err
@@ -52,35 +51,11 @@ func (d *Drain) Read(ctx context.Context) (Drained, error) {
 		d.collect(f, &drained)
 		d.Kept.keep(f.stream, f.connection)
 	}
+	d.reportDown(followers)
 	if len(drained.Labels) > manyLabels {
 		debug.SetGCPercent(30) // they are held until the commit, and by default the heap may grow to twice what it holds
 	}
 	return drained, nil
-}
-
-// share divides the count budget evenly, and again among those that used up their part whenever others left some.
-func (d *Drain) share(ctx context.Context, followers []*follower) {
-	// If there are fewer labels to take than streams, those that are furthest behind go first.
-	hungry := slices.SortedStableFunc(slices.Values(followers), func(a, b *follower) int {
-		return cmp.Compare(a.stream.NewestLabelAt.UnixMicro(), b.stream.NewestLabelAt.UnixMicro())
-	})
-	for _, f := range hungry {
-		f.stream.Stopped, f.bytes = model.MaxLabels, d.MaxBytes/len(hungry)
-	}
-	for left := d.MaxLabels; left > 0 && len(hungry) > 0; {
-		var readers sync.WaitGroup
-		for i, f := range hungry {
-			if f.allowance = (left + len(hungry) - 1 - i) / len(hungry); f.allowance > 0 {
-				readers.Go(func() { f.read(ctx) })
-			}
-		}
-		readers.Wait()
-		left = 0
-		for _, f := range hungry {
-			left += f.allowance
-		}
-		hungry = slices.DeleteFunc(hungry, func(f *follower) bool { return f.stream.Stopped != model.MaxLabels })
-	}
 }
 
 // collect takes over what a follower read, for the commit.
@@ -93,9 +68,7 @@ func (d *Drain) collect(f *follower, into *Drained) {
 		stream = d.Known.At(stream.URL)
 		stream.Stopped = model.Reset
 	} else {
-		if f.err != nil {
-			d.Report.Outage(stream.URL, fmt.Errorf("labeler %s is down: %w", stream.URL, f.err))
-		}
+		stream.FailingSince, stream.NextWaitAt = f.failureTimes()
 		f.overlap.expire(f.since, f.position)
 		stream.Overlap = f.overlap.String()
 		if into.Labels == nil {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sync/atomic"
 	"time"
 
 	"skywatch/fetch"
@@ -24,8 +25,9 @@ type follower struct {
 	trusted bool
 	overlap overlap
 	connection
-	// allowance is what it may still take: labels, and bytes of them.
-	allowance, bytes int
+	allowance allowance   // what it may still take
+	isDead    bool        // it gets only a glance
+	isAlive   atomic.Bool // a frame has come in this Drain
 
 	advanced  bool
 	wasIdle   bool
@@ -39,6 +41,14 @@ type follower struct {
 
 // read takes labels until the allowance is spent, ctx ends or the stream has no more.
 func (f *follower) read(ctx context.Context) {
+	if f.isDead {
+		f.glance(ctx)
+	} else {
+		f.follow(ctx)
+	}
+}
+
+func (f *follower) follow(ctx context.Context) {
 	f.stream.Stopped, f.err = service.Follow(ctx, f.Report, &f.position, func() (model.Stop, error) { return f.connect(ctx) })
 }
 
@@ -81,6 +91,7 @@ func (f *follower) take(frame fetch.Frame) (model.Stop, error) {
 		return f.budgetStop(), nil
 	}
 	now := model.Now()
+	f.isAlive.Store(true)
 	f.position, f.hasShown, f.isFlowing = max(f.position, frame.Seq), true, true
 	switch f.overlap.admit(frame, f.stream.Cursor, now) {
 	case contradiction:
@@ -91,7 +102,7 @@ func (f *follower) take(frame fetch.Frame) (model.Stop, error) {
 		f.Meter.Labels.Add(int64(len(frame.Labels)))
 		f.Meter.Seqs.Add(frame.Seq - f.stream.Cursor)
 		f.stream.Cursor, f.advanced, f.fresh = frame.Seq, true, f.fresh+1
-		f.allowance -= f.keep(frame)
+		f.allowance.spend(amount{labels: f.keep(frame)})
 		if stop := f.budgetStop(); stop != "" {
 			return stop, nil
 		}
@@ -111,7 +122,8 @@ func (f *follower) keep(frame fetch.Frame) int {
 	now, kept := model.Now(), len(frame.Malformed)
 	for _, bad := range frame.Malformed {
 		bad.Stream, bad.ReceivedAt = f.stream.URL, now
-		f.malformed, f.bytes = append(f.malformed, bad), f.bytes-len(bad.Raw)-len(bad.Reason)
+		f.malformed = append(f.malformed, bad)
+		f.allowance.spend(amount{bytes: len(bad.Raw) + len(bad.Reason)})
 	}
 	for _, label := range frame.Labels {
 		if f.stream.Src == "" {
@@ -122,7 +134,8 @@ func (f *follower) keep(frame fetch.Frame) int {
 		}
 		if wanted := f.stream.CaptureLabels; len(wanted) == 0 || slices.Contains(wanted, label.Val) {
 			label.Stream, label.ReceivedAt = f.stream.URL, now
-			f.labels, f.bytes = append(f.labels, label), f.bytes-len(label.Raw)
+			f.labels = append(f.labels, label)
+			f.allowance.spend(amount{bytes: len(label.Raw)})
 			kept++
 		}
 	}
@@ -130,10 +143,10 @@ func (f *follower) keep(frame fetch.Frame) int {
 }
 
 func (f *follower) budgetStop() model.Stop {
-	switch {
-	case f.allowance <= 0:
+	switch left := f.allowance.get(); {
+	case left.labels <= 0:
 		return model.MaxLabels
-	case f.bytes <= 0:
+	case left.bytes <= 0:
 		return model.BatchFull
 	}
 	return ""

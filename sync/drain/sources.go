@@ -9,13 +9,17 @@ import (
 	"time"
 
 	"github.com/bluesky-social/indigo/atproto/syntax"
+	"golang.org/x/sync/errgroup"
 
 	"skywatch/internal/config"
 	"skywatch/internal/model"
 )
 
-// resolveEvery is how long a labeler's address is believed while its stream works.
-const resolveEvery = 6 * time.Hour
+const (
+	// resolveEvery is how long a labeler's address is believed while its stream works.
+	resolveEvery  = 6 * time.Hour
+	lookupsAtOnce = 32
+)
 
 // followers makes a follower for each configured stream, at its stored cursor. unresolved is the labelers that
 // could not be looked up.
@@ -28,8 +32,9 @@ func (d *Drain) followers(ctx context.Context) (followers []*follower, unresolve
 	for _, url := range d.Settings.StreamURLs {
 		add(d.Known.At(url), true)
 	}
-	for _, name := range d.Settings.Labelers {
-		stream, err := d.resolve(ctx, name)
+	streams, errs := d.resolveAll(ctx)
+	for i, name := range d.Settings.Labelers {
+		stream, err := streams[i], errs[i]
 		if _, misnamed := errors.AsType[*config.Error](err); misnamed {
 			return nil, nil, err
 		} else if err != nil {
@@ -42,10 +47,27 @@ func (d *Drain) followers(ctx context.Context) (followers []*follower, unresolve
 	return followers, unresolved, nil
 }
 
+// resolveAll looks up the entries of LABELER side by side, so that one silent host holds up no other.
+func (d *Drain) resolveAll(ctx context.Context) ([]model.Stream, []error) {
+	streams, errs := make([]model.Stream, len(d.Settings.Labelers)), make([]error, len(d.Settings.Labelers))
+	var lookups errgroup.Group
+	lookups.SetLimit(lookupsAtOnce)
+	for i, name := range d.Settings.Labelers {
+		lookups.Go(func() error {
+			streams[i], errs[i] = d.resolve(ctx, name)
+			return nil
+		})
+	}
+	_ = lookups.Wait()
+	return streams, errs
+}
+
 // resolve finds a labeler's stream, falling back on the address that it had before.
 func (d *Drain) resolve(ctx context.Context, name syntax.AtIdentifier) (model.Stream, error) {
 	last := d.Known.LastResolved(name)
-	if time.Since(last.ResolvedAt) < resolveEvery && last.Stopped != model.Down {
+	isFresh := time.Since(last.ResolvedAt) < resolveEvery && last.Stopped != model.Down
+	hasNotMoved := d.isDead(last) && last.ResolvedAt.After(last.FailingSince)
+	if isFresh || hasNotMoved {
 		return last, nil
 	}
 	did, url, err := d.Client.ResolveLabeler(ctx, name)
@@ -82,7 +104,7 @@ func (d *Drain) newFollower(stream model.Stream, trusted bool) *follower {
 	stream.CaptureLabels = wanted
 	overlap := parseOverlap(stream.Overlap, stream.Cursor)
 	return &follower{
-		Drain: d, stream: stream, trusted: trusted, idleAt: stream.Cursor, overlap: overlap,
+		Drain: d, stream: stream, trusted: trusted, idleAt: stream.Cursor, overlap: overlap, isDead: d.isDead(stream),
 		wasEmpty:   d.Cursor == nil && stream.Stopped == model.CaughtUp && len(overlap.Marks) == 0,
 		connection: d.Kept.take(stream, d.Report.Summary.StartedAt),
 	}
