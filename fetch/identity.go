@@ -76,19 +76,19 @@ func (c *Client) ResolveLabeler(ctx context.Context, name syntax.AtIdentifier) (
 		did, err = c.resolveHandle(ctx, c.settings.AppViewURL, name.String())
 	}
 	if status(err).Status == http.StatusBadRequest {
-		return "", "", config.Errorf("LABELER: no account is called %s: check the spelling, or use its DID", name)
+		return "", "", config.Errorf("no account is called %s: check the spelling, or use its DID", name)
 	} else if err != nil {
 		return "", "", fmt.Errorf("AppView: %w", err)
 	}
 	ident, err := c.Resolve(ctx, did)
 	if IsGone(err) {
-		return "", "", config.Errorf("LABELER: %s does not exist: check the spelling", did)
+		return "", "", config.Errorf("%s does not exist: check the spelling", did)
 	} else if err != nil {
 		return "", "", fmt.Errorf("directory: %w", err)
 	}
 	stream, err := config.ParseLabelStream(ident.GetServiceEndpoint("atproto_labeler"))
 	if err != nil {
-		return "", "", config.Errorf("LABELER: %s is an account, but not a labeler: name the labeler's own account", name)
+		return "", "", config.Errorf("%s is an account, but not a labeler: name the labeler's own account", name)
 	}
 	return did, stream, nil
 }

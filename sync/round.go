@@ -6,6 +6,8 @@ import (
 	"sync"
 	"time"
 
+	"github.com/bluesky-social/indigo/atproto/syntax"
+
 	"skywatch/internal/model"
 	"skywatch/internal/run"
 	"skywatch/internal/runner"
@@ -25,19 +27,23 @@ type round struct {
 	catchUp *catchUpState // nil in a run by itself
 
 	outlook  store.Outlook
+	checked  []syntax.DID // labelers whose definitions are fresh
 	backlog  drain.Backlog
 	drained  drain.Drained
 	verified drain.Verified
 	fetched  hydrate.Result
-	peeking  sync.Mutex
-	yielded  bool // it cut hydration short, to give somebody a turn
+
+	definitions func() []store.LabelerCheck // waits a moment for them
+	peeking     sync.Mutex
+	yielded     bool // it cut hydration short, to give somebody a turn
 }
 
 func newRound(frame *runner.Run, options Options) *round {
 	frame.EmptiesQueue, frame.RetryFailed = !options.NoHydrate, options.RetryFailed
 	frame.Moderator.ForcePrune, frame.Moderator.RereadLists = options.ForcePrune, options.RereadLists
 	frame.Moderator.RetryNow = options.RetryNow || options.RetryFailed
-	return &round{Run: frame, options: options, meter: cmp.Or(options.Meter, &run.Meter{})}
+	none := func() []store.LabelerCheck { return nil }
+	return &round{Run: frame, options: options, meter: cmp.Or(options.Meter, &run.Meter{}), definitions: none}
 }
 
 func (r *round) load() error {
@@ -52,6 +58,9 @@ func (r *round) load() error {
 			r.backlog.HasMore = len(r.backlog.Labels) == runner.MaxQueueItems
 		}
 		if r.outlook, err = tx.Outlook(r.Due()); err != nil {
+			return err
+		}
+		if r.checked, err = tx.CheckedLabelers(); err != nil {
 			return err
 		}
 		if r.catchUp != nil {
@@ -124,6 +133,7 @@ func (r *round) readLists() error {
 
 func (r *round) commit() error {
 	labels := store.Labels{New: r.verified.New, Copies: r.verified.Copies, Verdicts: r.verified.Verdicts, Malformed: r.drained.Malformed}
+	labelers := r.definitions()
 	return r.Commit(r.reading(), func(tx *store.Tx) (err error) {
 		if r.Summary.Malformed, err = tx.SaveLabels(labels); err != nil {
 			return err
@@ -134,6 +144,7 @@ func (r *round) commit() error {
 			func() error { return tx.SaveProgress(r.fetched.Subjects, r.fetched.Downloads) },
 			func() error { return r.saveContext(tx) },
 			func() error { return tx.SaveAccounts(r.fetched.Accounts) },
+			func() error { return tx.SaveLabelers(labelers) },
 			func() error { return tx.SaveStreams(r.drained.Streams) },
 		)
 	})

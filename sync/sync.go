@@ -63,13 +63,14 @@ func Prepare(settings *config.Settings) (*rules.Set, error) {
 // sync is a run from top to bottom. Nothing is written to the database before the commit.
 func (r *round) sync() error {
 	return r.Finish(run.InOrder(
-		r.load,      // cursors and token buckets
-		r.drain,     // new labels, from every stream
-		r.verify,    // their signatures
-		r.readLists, // what the lists hold, if it is time to look
-		r.hydrate,   // new and queued subjects, and their images
-		r.commit,    // all of it, and the actions that follow from it, in one transaction
-		r.Act,       // deliver those actions
-		r.Sweep,     // delete stored blobs that erasure has left unused
+		r.load,              // cursors and token buckets
+		r.drain,             // new labels, from every stream
+		r.askForDefinitions, // what they mean, once a day
+		r.verify,            // the labels' signatures
+		r.readLists,         // what the lists hold, if it is time to look
+		r.hydrate,           // new and queued subjects, and their images
+		r.commit,            // all of it, and the actions that follow from it, in one transaction
+		r.Act,               // deliver those actions
+		r.Sweep,             // delete stored blobs that erasure has left unused
 	))
 }

@@ -28,6 +28,7 @@ type Settings struct {
 	DirectoryRateLimit Rate
 	AppViewURL         string
 	PLCURL             string
+	RelayURL           string
 	AllowPrivateHosts  bool
 
 	HydrateBlobs     bool
@@ -121,7 +122,7 @@ func (s *Settings) definitions() []Definition {
 		{"METRICS_FILE", "", General, "Write Prometheus metrics to this file after each run.", into(&s.MetricsFile, "FILE", parsePath)},
 
 		{"WSS_URL", "", Labels, "Label stream URLs or hosts, comma-separated.", into(&s.StreamURLs, "URL", listOf(ParseLabelStream))},
-		{"LABELER", "", Labels, "Labelers' handles or DIDs, comma-separated.", into(&s.Labelers, "NAME", listOf(parseAccount))},
+		{"LABELER", "", Labels, "Labelers' handles or DIDs, comma-separated.", into(&s.Labelers, "NAME", listOf(ParseAccount))},
 		{"CAPTURE_LABELS", "", Labels, "Label values to keep, comma-separated; all by default.", into(&s.CaptureLabels, "LIST", parseLabelValues)},
 		{"MAX_LABELS", "100000", Labels, "Most labels to take in one run.", into(&s.MaxLabels, "N", intIn(1, 10_000_000))},
 		{"VERIFY_SIGNATURES", "true", Labels, "Check each label against its labeler's key.", into(&s.VerifySignatures, "", ParseBool)},
@@ -132,6 +133,7 @@ func (s *Settings) definitions() []Definition {
 		{"DIRECTORY_RATE_LIMIT", "", Network, "Requests a second to PLC_URL; 0 is unlimited. By default 50, or RATE_LIMIT if you set that.", into(&s.DirectoryRateLimit, "N", parseRate)},
 		{"APPVIEW_URL", "https://public.api.bsky.app", Network, "The AppView that serves posts and profiles.", into(&s.AppViewURL, "URL", parseService)},
 		{"PLC_URL", "https://plc.directory", Network, "The directory of did:plc identities.", into(&s.PLCURL, "URL", parseService)},
+		{"RELAY_URL", "https://bsky.network", Network, "The relay that `skywatch labelers` asks for its list.", into(&s.RelayURL, "URL", parseService)},
 		{"ALLOW_PRIVATE_HOSTS", "false", Network, "Let hosts named by DID documents and redirects be private or plain HTTP.", into(&s.AllowPrivateHosts, "", ParseBool)},
 
 		{"HYDRATE_BLOBS", "false", Blobs, "Store images and videos. Otherwise images are hashed in memory and never written.", into(&s.HydrateBlobs, "", ParseBool)},

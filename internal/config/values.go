@@ -141,7 +141,8 @@ func parseLabelValues(s string) ([]string, error) {
 	return values, err
 }
 
-func parseAccount(s string) (syntax.AtIdentifier, error) {
+// ParseAccount reads a handle or a DID, also with an @ or as a link to bsky.app.
+func ParseAccount(s string) (syntax.AtIdentifier, error) {
 	s = strings.TrimSuffix(strings.TrimPrefix(strings.TrimPrefix(s, "@"), "https://bsky.app/profile/"), "/")
 	id, err := syntax.ParseAtIdentifier(s)
 	if err != nil {
@@ -208,7 +209,7 @@ func parseLogin(s string) (string, error) {
 	if strings.LastIndex(s, "@") > 0 {
 		return s, nil
 	}
-	id, err := parseAccount(s)
+	id, err := ParseAccount(s)
 	return id.String(), err
 }
 

@@ -16,16 +16,19 @@ import (
 type Labeler struct {
 	*Server
 	DID, Handle string
+	Account     *Account
 
-	network *Network
-	key     atcrypto.PrivateKey
-	quirks  Quirks
-	rows    []row // by seq
-	events  []Event
-	history []Label
-	seq     int64
-	owed    int           // frames that connections have asked for
-	changed chan struct{} // closed, and replaced, when rows change
+	policies string // JSON
+	likes    int
+	network  *Network
+	key      atcrypto.PrivateKey
+	quirks   Quirks
+	rows     []row // by seq
+	events   []Event
+	history  []Label
+	seq      int64
+	owed     int           // frames that connections have asked for
+	changed  chan struct{} // closed, and replaced, when rows change
 }
 
 type row struct {
@@ -52,7 +55,7 @@ func (n *Network) AddLabeler(name string) *Labeler {
 	if err != nil {
 		panic(err)
 	}
-	l := &Labeler{DID: account.DID, Handle: account.Handle, network: n, key: key, changed: make(chan struct{})}
+	l := &Labeler{DID: account.DID, Handle: account.Handle, Account: account, policies: `{"labelValues":[]}`, network: n, key: key, changed: make(chan struct{})}
 	l.Server = n.Serve(http.HandlerFunc(l.subscribe))
 	n.locked(func() { account.labeler = l })
 	return l

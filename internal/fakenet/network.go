@@ -11,10 +11,10 @@ import (
 	"sync"
 )
 
-// Network is a directory, an AppView, a PDS and a labeler. Its methods are safe for concurrent use.
+// Network is a directory, an AppView, a relay, a PDS and a labeler. Its methods are safe for concurrent use.
 type Network struct {
-	PLC, AppView, PDS *Server
-	Labeler           *Labeler
+	PLC, AppView, Relay, PDS *Server
+	Labeler                  *Labeler
 
 	mu       sync.Mutex
 	servers  []*Server
@@ -29,8 +29,9 @@ func New() *Network {
 	n := &Network{accounts: map[string]*Account{}, tokens: map[string]*Account{}, closed: make(chan struct{})}
 	n.PLC = n.Serve(http.HandlerFunc(n.serveDIDDocument))
 	n.AppView = n.Serve(n.methods(map[string]http.HandlerFunc{
-		"getPosts": n.getPosts, "getProfiles": n.getProfiles, "resolveHandle": n.resolveHandle,
+		"getPosts": n.getPosts, "getProfiles": n.getProfiles, "resolveHandle": n.resolveHandle, "getServices": n.getServices,
 	}))
+	n.Relay = n.Serve(n.methods(map[string]http.HandlerFunc{"listReposByCollection": n.listLabelers}))
 	n.PDS = n.AddPDS()
 	n.Labeler = n.AddLabeler("labeler")
 	return n
@@ -49,7 +50,7 @@ func (n *Network) Close() {
 func (n *Network) Env() []string {
 	return []string{
 		"WSS_URL=" + n.Labeler.StreamURL(), "APPVIEW_URL=" + n.AppView.URL, "PLC_URL=" + n.PLC.URL,
-		"ALLOW_PRIVATE_HOSTS=true", "RATE_LIMIT=0", "PDS=" + n.PDS.URL,
+		"ALLOW_PRIVATE_HOSTS=true", "RATE_LIMIT=0", "PDS=" + n.PDS.URL, "RELAY_URL=" + n.Relay.URL,
 	}
 }
 

@@ -36,7 +36,7 @@ func (d *Drain) followers(ctx context.Context) (followers []*follower, unresolve
 	for i, name := range d.Settings.Labelers {
 		stream, err := streams[i], errs[i]
 		if _, misnamed := errors.AsType[*config.Error](err); misnamed {
-			return nil, nil, err
+			return nil, nil, fmt.Errorf("LABELER: %w", err)
 		} else if err != nil {
 			d.Report.Outage(name.String(), fmt.Errorf("labeler %s cannot be looked up: %w", name, err))
 			unresolved = append(unresolved, name.String())
