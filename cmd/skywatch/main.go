@@ -20,6 +20,7 @@ import (
 
 type commands struct {
 	Sync     syncCommand     `cmd:"" help:"Capture new labels and their content, commit, and exit."`
+	Labelers labelersCommand `cmd:"" help:"List the network's labelers, or show what one labels."`
 	Demo     demoCommand     `cmd:"" help:"Try sync against a small harmless network inside this process."`
 	Schedule scheduleCommand `cmd:"" help:"Run sync now and on SCHEDULE, and serve /metrics and /health."`
 	Status   statusCommand   `cmd:"" help:"Show cursors, the queue, recent runs and the last error."`

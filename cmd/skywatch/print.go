@@ -33,6 +33,11 @@ func (a *app) printJSON(value any) error {
 	return err
 }
 
+// printField writes one line of a list of names and values.
+func (a *app) printField(name, format string, args ...any) {
+	fmt.Fprintf(a.stdout, "%-13s %s\n", name+":", text.Printable(fmt.Sprintf(format, args...)))
+}
+
 // printTable aligns rows under a header.
 func (a *app) printTable(header []string, rows [][]string) error {
 	const widest = 100 // a longer cell is printed whole, but the other rows do not make room for it

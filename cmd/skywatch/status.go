@@ -8,7 +8,6 @@ import (
 
 	"skywatch/internal/config"
 	"skywatch/internal/model"
-	"skywatch/internal/text"
 	"skywatch/monitor"
 )
 
@@ -37,27 +36,24 @@ func (c *statusCommand) Run(a *app) (err error) {
 }
 
 func (a *app) printStatus(status monitor.Status) error {
-	line := func(name, format string, args ...any) {
-		fmt.Fprintf(a.stdout, "%-13s %s\n", name+":", text.Printable(fmt.Sprintf(format, args...)))
-	}
-	line("Database", "%s (%s)", a.settings.DBPath, map[string]string{
+	a.printField("Database", "%s (%s)", a.settings.DBPath, map[string]string{
 		"ok": "ok", "missing": "not created yet: run skywatch sync", "error": "unreadable",
 		"busy": "in use; these figures are from the last run",
 	}[status.Database])
 	for _, success := range status.Successes {
-		line("Last success", "%s, %s", success.Command, ago(success.LastSuccessAt))
+		a.printField("Last success", "%s, %s", success.Command, ago(success.LastSuccessAt))
 	}
 	if failure := status.LastError; failure != nil {
-		line("Last error", "%s, %s: %s", failure.Command, ago(failure.At), failure.Message)
+		a.printField("Last error", "%s, %s: %s", failure.Command, ago(failure.At), failure.Message)
 	}
 	queue, content := status.Queue, status.Content
-	line("Queue", "%s and %s, %d of them due", plural(queue.Queued, "subject"), plural(queue.QueuedBlobs, "blob"), queue.Due)
+	a.printField("Queue", "%s and %s, %d of them due", plural(queue.Queued, "subject"), plural(queue.QueuedBlobs, "blob"), queue.Due)
 	if queue.QueuedEvents > 0 {
-		line("Scan queue", "%s, whose images or handles are to be checked", plural(queue.QueuedEvents, "event"))
+		a.printField("Scan queue", "%s, whose images or handles are to be checked", plural(queue.QueuedEvents, "event"))
 	}
-	line("Content", "%d captured, %d gone before capture (%.1f%%), %d given up", content.Captured, content.Gone, 100*content.GoneShare, content.Failed)
+	a.printField("Content", "%d captured, %d gone before capture (%.1f%%), %d given up", content.Captured, content.Gone, 100*content.GoneShare, content.Failed)
 	if len(status.Moderation) > 0 {
-		line("Actions", "%d waiting, %d sent, %d failed", status.Actions(model.Planned, model.Sending), status.Actions(model.Sent), status.Actions(model.GivenUp))
+		a.printField("Actions", "%d waiting, %d sent, %d failed", status.Actions(model.Planned, model.Sending), status.Actions(model.Sent), status.Actions(model.GivenUp))
 	}
 
 	var streams, runs [][]string

@@ -46,7 +46,7 @@ func main() {
 		}
 	}
 	labelerURL = serve(distant("stream", 1, 3000, 5*time.Minute, subscribeLabels))
-	fmt.Printf("WSS_URL=ws%s/xrpc/com.atproto.label.subscribeLabels\nAPPVIEW_URL=%s\nPLC_URL=%s\nJETSTREAM_URL=ws%s/subscribe\nPDS=%s\nALLOW_PRIVATE_HOSTS=true\nWIDENET_STATS=%s\n",
+	fmt.Printf("WSS_URL=ws%s/xrpc/com.atproto.label.subscribeLabels\nAPPVIEW_URL=%s\nPLC_URL=%s\nJETSTREAM_URL=ws%s/subscribe\nPDS=%s\nRELAY_URL=%[5]s\nALLOW_PRIVATE_HOSTS=true\nWIDENET_STATS=%[6]s\n",
 		labelerURL[len("http"):],
 		serve(distant("appview", 2, 3000, 5*time.Minute, appView)),
 		serve(distant("directory", 1, 1000, 10*time.Second, directory)),
