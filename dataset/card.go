@@ -2,13 +2,17 @@ package dataset
 
 import (
 	"bytes"
+	"cmp"
 	_ "embed"
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"text/template"
 	"time"
+
+	"github.com/bluesky-social/indigo/atproto/syntax"
 
 	"skywatch/internal/text"
 )
@@ -23,21 +27,24 @@ const (
 var cardSource string
 
 var card = template.Must(template.New("card").Funcs(template.FuncMap{
-	// code keeps a labeler's words from being read as Markdown or HTML.
-	"code": func(s string) string {
-		return "`" + strings.NewReplacer("`", "'", "|", `\|`, "<", "‹").Replace(text.Printable(text.Clip(s, 200))) + "`"
-	},
+	"code":    func(s string) string { return code(s, 200) },
+	"quote":   func(s string) string { return code(strings.Join(strings.Fields(s), " "), 2000) },
 	"moment":  func(t time.Time) string { return t.Format(time.RFC3339) },
 	"percent": func(share float64) string { return fmt.Sprintf("%.3g%%", 100*share) },
 }).Parse(cardSource))
 
-type cardConfig struct {
-	Name  string
-	Files [][2]string // split and path
+// code keeps a labeler's words from being read as Markdown or HTML.
+func code(s string, limit int) string {
+	return "`" + strings.NewReplacer("`", "'", "|", `\|`, "<", "‹").Replace(text.Printable(text.Clip(s, limit))) + "`"
 }
 
-// writeCard lists only splits that have rows, because Hugging Face's loader refuses an empty one.
-func (e *export) writeCard() error {
+// NameOf is a labeler's handle, or else its DID.
+func (e *export) NameOf(src syntax.DID) string {
+	at := slices.IndexFunc(e.Sources, func(s source) bool { return s.Src == src.String() })
+	return cmp.Or(e.Sources[at].Handle, e.Sources[at].Name, e.Sources[at].Src)
+}
+
+func (e *export) writeCard() (err error) {
 	data := struct {
 		*export
 		Mark           string
@@ -45,22 +52,8 @@ func (e *export) writeCard() error {
 		Subjects, Gone int
 		GoneShare      float64
 	}{export: e, Mark: cardMark}
-	for _, config := range configs {
-		var rows [3]int
-		for _, c := range e.Counts {
-			if c.Config == config.name {
-				rows = [3]int{rows[0] + c.Train, rows[1] + c.Validation, rows[2] + c.Test}
-			}
-		}
-		listed := cardConfig{Name: config.name}
-		for i, split := range splitNames {
-			if rows[i] > 0 {
-				listed.Files = append(listed.Files, [2]string{split, e.fileName(config.name, split)})
-			}
-		}
-		if len(listed.Files) > 0 {
-			data.Configs = append(data.Configs, listed)
-		}
+	if data.Configs, err = e.cardConfigs(); err != nil {
+		return err
 	}
 	for _, l := range e.Losses {
 		if data.Subjects += l.Subjects; l.State == "gone" {

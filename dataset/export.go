@@ -26,7 +26,9 @@ type Options struct {
 	Labels       []string // empty for all
 	Labelers     []string // DIDs, or names that LABELER has had; empty for all
 	From, Until  time.Time
-	AsOf         time.Time // zero for now
+	AsOf         time.Time     // zero for now
+	KeepOthers   bool          // subjects that have only other labels than Labels
+	MinAge       time.Duration // of sampled posts
 	MaxPerAuthor int
 	Seed         int64
 	Images       bool
@@ -59,15 +61,24 @@ type Count struct {
 type export struct {
 	Options
 	Result
-	dir     string
-	Sources []source
-	Losses  []loss
-	files   []storedImage
+	dir        string
+	Sources    []source
+	Losses     []loss
+	Vocabulary []term
+	columns    map[string][]column // by config
+	files      []storedImage
 }
 
 type source struct {
-	Src, Name, URL string
-	Cursor         int64
+	Src, Name, Handle, URL string
+	Cursor                 int64
+}
+
+// term is one labeler's label.
+type term struct {
+	model.Definition
+	Posts, Accounts int
+	Versions        int // of its definition
 }
 
 type loss struct {
@@ -127,6 +138,9 @@ func (e *export) snapshot(tx *store.Tx) (err error) {
 	if e.Losses, err = store.Select[loss](tx, "export/losses", e.Options); err != nil {
 		return err
 	}
+	if e.Vocabulary, err = store.Select[term](tx, "export/vocabulary", e.Options); err != nil {
+		return err
+	}
 	return detach(tx)
 }
 
@@ -151,6 +165,11 @@ func (e *export) writeGroups(tx *store.Tx) error {
 	} else if warning := e.distortion(e.Ratios); warning != "" {
 		e.Warnings = append(e.Warnings, warning)
 	}
+	aboutNegatives, err := e.negativeWarnings(tx)
+	if err != nil {
+		return err
+	}
+	e.Warnings = append(e.Warnings, aboutNegatives...)
 	if err := store.Stage(tx, "staged_authors", linked.authors); err != nil {
 		return err
 	}
@@ -169,7 +188,7 @@ func (e *export) chooseSources(tx *store.Tx) error {
 	}
 	e.Sources, e.Labelers = nil, slices.Clone(e.Labelers)
 	for i, name := range e.Labelers {
-		at := slices.IndexFunc(all, func(s source) bool { return s.Src == name || s.Name == name })
+		at := slices.IndexFunc(all, func(s source) bool { return s.Src == name || s.Name == name || s.Handle == name })
 		if at < 0 {
 			return config.Errorf("--labeler: no stored label is from %s: use a DID from the column labels.src", name)
 		}

@@ -53,7 +53,7 @@ func (s sets) Join(a, b int32) { s[s.find(a)] = s.find(b) }
 
 func (s sets) Same(a, b int32) bool { return s.find(a) == s.find(b) }
 
-// linker joins authors who share a text or a picture.
+// linker joins authors who share a text, a thread or a picture.
 type linker struct {
 	authors []author
 	byDID   map[syntax.DID]int32
@@ -76,7 +76,16 @@ func link(tx *store.Tx) (*linker, error) {
 	if err := l.linkTexts(tx); err != nil {
 		return nil, err
 	}
+	if err := l.linkThreads(tx); err != nil {
+		return nil, err
+	}
 	return l, l.linkImages(tx)
+}
+
+func (l *linker) linkThreads(tx *store.Tx) error {
+	return store.Each(tx, "export/threads", nil, func(pair struct{ DID, Other syntax.DID }) {
+		l.sets.Join(l.byDID[pair.DID], l.byDID[pair.Other])
+	})
 }
 
 func (l *linker) linkTexts(tx *store.Tx) error {

@@ -29,15 +29,23 @@ var reportSource string
 var reportPage = template.Must(template.New("report").Funcs(template.FuncMap{
 	"number": func(n int) string { return message.NewPrinter(language.English).Sprint(n) },
 	"show":   func(s string) string { return text.Printable(text.Clip(s, 200)) },
+	"quote":  func(s string) string { return text.Printable(text.Clip(strings.Join(strings.Fields(s), " "), 1000)) },
 }).Parse(reportSource))
 
 type report struct {
-	Made    time.Time
-	Totals  totals
-	Content monitor.Content
-	Days    chart
-	Charts  []chart
-	Runs    []model.Run
+	Made        time.Time
+	Labelers    []model.Labeler
+	Definitions []definition
+	Totals      totals
+	Content     monitor.Content
+	Days        chart
+	Charts      []chart
+	Runs        []model.Run
+}
+
+type definition struct {
+	model.Definition
+	Labeler string
 }
 
 type totals struct{ Labels, Posts, Profiles, Images int }
@@ -100,9 +108,11 @@ func (r *report) read(tx *store.Tx) (err error) {
 		load("report/delays", "Delay from label to capture", "Posts. A first backfill is always late.", "No labeled posts."),
 		load("report/images", "Most-repeated images", "Uses of one phash. Pictures are never shown.", "No image appears twice."),
 	}
-	var errs [3]error
+	var errs [5]error
 	r.Totals, errs[0] = store.One[totals](tx, "report/totals", nil)
 	r.Content, errs[1] = store.One[monitor.Content](tx, "status/content", nil)
 	r.Runs, errs[2] = store.Select[model.Run](tx, "status/runs", struct{ Limit int }{20})
+	r.Labelers, errs[3] = store.Select[model.Labeler](tx, "report/labelers", nil)
+	r.Definitions, errs[4] = store.Select[definition](tx, "report/definitions", nil)
 	return errors.Join(err, errors.Join(errs[:]...))
 }

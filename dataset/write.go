@@ -10,7 +10,7 @@ import (
 	"skywatch/store"
 )
 
-var configs = []struct{ name, table string }{{"posts", "post_examples"}, {"accounts", "account_examples"}}
+var configs = []struct{ name, table string }{{"posts", "post_rows"}, {"accounts", "account_examples"}}
 
 var copyOptions = map[string]string{
 	"parquet": "FORMAT parquet, COMPRESSION zstd",
@@ -19,23 +19,28 @@ var copyOptions = map[string]string{
 }
 
 // idColumns say nothing of what anyone wrote or showed.
-var idColumns = []string{"uri", "did", "cid", "kind", "labels", "record_labels", "former_labels", "rule_labels", "labeled_at", "is_labeled_version"}
+var idColumns = []string{
+	"uri", "did", "cid", "kind", "labels", "record_labels", "former_labels", "rule_labels", "labeled_at", "is_labeled_version",
+	"group", "labelers", "label_sources", "parent_uri", "root_uri", "quoted_uri",
+}
 
 func (e *export) fileName(config, split string) string {
 	return fmt.Sprintf("%s/%s-00000-of-00001.%s", config, split, e.Format)
 }
 
 func (e *export) writeSplits(tx *store.Tx) error {
+	e.columns = map[string][]column{}
 	for _, config := range configs {
-		columns, err := e.columns(tx, config.table)
+		columns, err := e.columnsOf(tx, config.table)
 		if err != nil {
 			return err
 		}
+		e.columns[config.name] = columns
 		if err := os.MkdirAll(filepath.Join(e.dir, config.name), 0o750); err != nil {
 			return err
 		}
 		for _, split := range splitNames {
-			_, err := tx.ExecTemplate("export/write", nil, "{{columns}}", columns, "{{table}}", config.table, "{{split}}", store.Literal(split),
+			_, err := tx.ExecTemplate("export/write", nil, "{{columns}}", selectList(columns), "{{table}}", config.table, "{{split}}", store.Literal(split),
 				"{{path}}", store.Literal(filepath.Join(e.dir, e.fileName(config.name, split))), "{{options}}", copyOptions[e.Format])
 			if err != nil {
 				return err
@@ -45,23 +50,37 @@ func (e *export) writeSplits(tx *store.Tx) error {
 	return nil
 }
 
-// columns is a table's select list, in the form that the format needs.
-func (e *export) columns(tx *store.Tx, table string) (string, error) {
-	var list []string
-	err := store.Each(tx, "export/columns", struct{ Table string }{table}, func(c struct{ Name, Type string }) {
-		form := "%s"
+// column is one as it is written.
+type column struct {
+	Name, Type string // as DuckDB has them
+	value      string // SQL
+}
+
+// columnsOf gives a table's columns the form that the format needs.
+func (e *export) columnsOf(tx *store.Tx, table string) (columns []column, err error) {
+	err = store.Each(tx, "export/columns", struct{ Table string }{table}, func(c column) {
+		form := `"%s"`
 		switch {
 		case e.IDsOnly && !slices.Contains(idColumns, c.Name):
 			return
 		case c.Type == "TIMESTAMP" && e.Format != "parquet":
-			form = "strftime(%s, '%%Y-%%m-%%dT%%H:%%M:%%S.%%fZ')"
+			form, c.Type = `strftime("%s", '%%Y-%%m-%%dT%%H:%%M:%%S.%%fZ')`, "VARCHAR"
 		case e.Format != "csv":
 		case strings.HasSuffix(c.Type, "[]"):
-			form = "to_json(%s)"
+			form, c.Type = `to_json("%s")`, "VARCHAR"
 		case c.Type == "VARCHAR": // as text.Cell
-			form = `regexp_replace(%s, '^[=+@\t\r-]', '''\0')`
+			form = `regexp_replace("%s", '^[=+@\t\r-]', '''\0')`
 		}
-		list = append(list, fmt.Sprintf(form, c.Name)+" AS "+c.Name)
+		c.value = fmt.Sprintf(form, c.Name)
+		columns = append(columns, c)
 	})
-	return strings.Join(list, ", "), err
+	return columns, err
+}
+
+func selectList(columns []column) string {
+	list := make([]string, len(columns))
+	for i, c := range columns {
+		list[i] = fmt.Sprintf(`%s AS "%s"`, c.value, c.Name)
+	}
+	return strings.Join(list, ", ")
 }

@@ -74,6 +74,7 @@ func BenchmarkWideRun(b *testing.B) {
 	downloads := seen.Images + seen.ImagesAgain
 	reportWideCost(b, cost, seen)
 	b.ReportMetric(images, "images")
+	b.ReportMetric(u.number("SELECT count(*) FROM context_posts"), "context-posts")
 	b.ReportMetric(images+gone, "images+gone")
 	b.ReportMetric(100*(downloads-images)/max(downloads, 1), "%-downloads-unused")
 	b.ReportMetric(u.settled(n.newest(labels)), "subjects-settled")

@@ -6,9 +6,11 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"time"
 
 	"skywatch/internal/config"
 	"skywatch/internal/fakenet"
+	"skywatch/scan"
 	"skywatch/sync"
 )
 
@@ -22,7 +24,8 @@ func (c *demoCommand) Run(a *app) (err error) {
 	defer network.Close()
 	network.Populate()
 	path := filepath.Join(c.Dir, "demo.duckdb")
-	if a.settings, err = config.Load(config.Sources{Environ: network.Env(), Flags: map[string]string{"DB_PATH": path}}); err != nil {
+	flags := map[string]string{"DB_PATH": path, "JETSTREAM_URL": network.Chatter().URL, "SAMPLE_RATE": "1"}
+	if a.settings, err = config.Load(config.Sources{Environ: network.Env(), Flags: flags}); err != nil {
 		return err
 	}
 	a.settings.RulesDir = "" // no rules of any kind
@@ -36,13 +39,18 @@ func (c *demoCommand) Run(a *app) (err error) {
 	if err != nil {
 		return err
 	}
+	sample, err := scan.Scan(a.ctx, a.settings, time.Now().Add(-time.Minute), a.log)
+	if err != nil {
+		return err
+	}
 	if err := a.endRun(summary); err != nil || a.json {
 		return err
 	}
+	fmt.Fprintf(a.stdout, "A scan then sampled %s, as negatives for a dataset.\n", plural(sample.Sampled, "ordinary post"))
 	for _, sql := range []string{
 		`SELECT handle, p.labels, text, (SELECT min(phash) FROM blobs WHERE post_uri = uri) AS phash
 		FROM labeled_posts p JOIN profiles USING (did) WHERE len(p.labels) > 0 ORDER BY uri[-13:] LIMIT 5`,
-		`SELECT kind, state, reason, count(*) AS subjects FROM subjects GROUP BY ALL ORDER BY ALL`,
+		`SELECT kind, state, reason, count(*) AS subjects FROM subjects WHERE labeled_at IS NOT NULL GROUP BY ALL ORDER BY ALL`,
 	} {
 		fmt.Fprintln(a.stdout)
 		if err := (&queryCommand{SQL: sql, Format: "table"}).Run(a); err != nil {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -9,6 +10,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"skywatch/dataset"
 	"skywatch/internal/config"
@@ -23,6 +25,8 @@ type exportCommand struct {
 type exportFlags struct {
 	Format       string   `help:"parquet, jsonl or csv." enum:"parquet,jsonl,csv" default:"parquet"`
 	Labels       []string `help:"Only these label values." placeholder:"LIST"`
+	KeepOthers   bool     `help:"With --labels, keep what has only other labels, as negatives."`
+	MinAge       string   `help:"Leave out sampled posts younger than this, such as 14d: they may still get a label." placeholder:"TIME"`
 	From         string   `help:"Only what was labeled, or sampled, from this time on: a date, or a time ago such as 30d." placeholder:"TIME"`
 	Until        string   `help:"Likewise, before this time." placeholder:"TIME"`
 	AsOf         string   `help:"Take the labels as they stood at this time." placeholder:"TIME"`
@@ -73,19 +77,31 @@ func (c *exportCommand) Run(a *app) error {
 func (c *exportCommand) options(a *app) (dataset.Options, error) {
 	options := dataset.Options{
 		Format: c.Format, Labels: strings.Fields(strings.Join(c.Labels, " ")), ByTime: c.SplitByTime, Seed: c.Seed,
-		MaxPerAuthor: int(c.MaxPerAuthor), IDsOnly: c.IDsOnly, Images: c.Images, Overwrite: c.Overwrite,
+		KeepOthers: c.KeepOthers, MaxPerAuthor: int(c.MaxPerAuthor), IDsOnly: c.IDsOnly, Images: c.Images, Overwrite: c.Overwrite,
 	}
 	if a.flags.values()["LABELER"] != "" { // LABELER in .env says what to capture now, not what to export
 		for _, name := range a.settings.Labelers {
 			options.Labelers = append(options.Labelers, name.String())
 		}
 	}
-	var errs [4]error
+	if c.KeepOthers && len(options.Labels) == 0 {
+		return options, config.Errorf("--keep-others needs --labels, to say which labels are not the others")
+	}
+	var errs [5]error
 	options.From, errs[0] = parseMoment("--from", c.From)
 	options.Until, errs[1] = parseMoment("--until", c.Until)
 	options.AsOf, errs[2] = parseMoment("--as-of", c.AsOf)
 	options.Ratios, errs[3] = parseRatios(c.Split)
+	options.MinAge, errs[4] = parseAge(c.MinAge)
 	return options, errors.Join(errs[:]...)
+}
+
+func parseAge(value string) (time.Duration, error) {
+	age, err := config.ParseDuration(cmp.Or(value, "0"))
+	if err != nil || age < 0 {
+		return 0, config.Errorf("--min-age %s: give a time with its unit, such as 14d or 36h", value)
+	}
+	return age, nil
 }
 
 func parseRatios(value string) (ratios [3]float64, err error) {

@@ -78,7 +78,7 @@ func TestExportCommand(t *testing.T) {
 	w.run(0, "sync", "--labeler", "labeler.test")
 	kit.Contains(t, w.run(0, "export", "set", "--labeler", "@labeler.test", "--labels", "spam, spoiler", "--from", "30d").Stdout, "posts", "labeled")
 	kit.Contains(t, kit.Files(t, w.Dir)["set/README.md"], "| labels | `spam` `spoiler` |", w.Labeler.DID)
-	for _, wrong := range [][]string{{"--split", "80,20"}, {"--split", "NaN,1,0"}, {"--as-of", "yesterday"}, {"--labeler", "other.test"}, {"--tables", "--ids-only"}} {
+	for _, wrong := range [][]string{{"--split", "80,20"}, {"--split", "NaN,1,0"}, {"--as-of", "yesterday"}, {"--min-age", "14"}, {"--keep-others"}, {"--labeler", "other.test"}, {"--tables", "--ids-only"}} {
 		kit.Contains(t, w.run(exitUsage, append([]string{"export", "other"}, wrong...)...).Stderr, wrong[0])
 	}
 }

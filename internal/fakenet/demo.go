@@ -32,6 +32,11 @@ func (n *Network) Populate() {
 		account.SetProfile(name, "A made-up account for the skywatch demo.", JPEG(uint64(100+i)))
 		accounts = append(accounts, account)
 	}
+	n.Labeler.Define(
+		Definition{"spam", "Spam", "Offers that nobody asked for."},
+		Definition{"spoiler", "Spoiler", "Gives away how a story ends."},
+		Definition{"bad-pun", "Bad pun", "Word play that makes its readers groan."},
+	)
 	start := time.Now().UTC().Truncate(24*time.Hour).AddDate(0, 0, -14)
 	const posts = 90
 	random := rand.New(rand.NewPCG(1, 2))
@@ -42,7 +47,13 @@ func (n *Network) Populate() {
 		if i%3 == 0 {
 			images = append(images, JPEG(uint64(who%20))) // some accounts share theirs
 		}
-		post := account.Post(fmt.Sprintf(topic.texts[i%len(topic.texts)], i+2), images...)
+		var post Record
+		if text := fmt.Sprintf(topic.texts[i%len(topic.texts)], i+2); i%9 == 1 {
+			root := n.Account(fmt.Sprint("passer-by", i)).Post(smallTalk(i))
+			post = account.Reply(text, root, root)
+		} else {
+			post = account.Post(text, images...)
+		}
 		label := Label{URI: post.URI, CID: post.CID, Val: topic.val, Cts: start.Add(time.Duration(i*i+130*i) * time.Minute)}
 		if i%29 == 5 {
 			label.Exp = label.Cts.Add(time.Hour)
@@ -60,4 +71,22 @@ func (n *Network) Populate() {
 		n.Labeler.Issue(Label{URI: account.DID, Val: topics[i%len(topics)].val + "-account", Cts: start.AddDate(0, 0, 13)})
 	}
 	accounts[7].SetStatus("deactivated")
+}
+
+// Chatter starts a Jetstream on which ordinary people have just posted.
+func (n *Network) Chatter() *Jetstream {
+	stream := n.AddJetstream()
+	for i := range 240 {
+		stream.Commit(n.Account(fmt.Sprint("neighbour", i)).Post(smallTalk(100 + i)))
+	}
+	return stream
+}
+
+func smallTalk(i int) string {
+	texts := []string{
+		"My kettle is %d weeks old and still going", "Walked %d minutes to the library today", "I have read %d pages, and no spoilers please",
+		"The ducks in the park number %d this morning", "Has anyone a recipe for %d leftover apples?", "Day %d of learning to knit socks",
+		"The first %d replies were all very kind",
+	}
+	return fmt.Sprintf(texts[i%len(texts)], i)
 }
