@@ -3,6 +3,7 @@ package sync
 import (
 	"cmp"
 	"context"
+	"slices"
 	"strings"
 	"time"
 
@@ -25,6 +26,7 @@ type catchUpState struct {
 	turns       *store.Turns
 	connections drain.Connections
 	lockWait    time.Duration
+	isPatient   bool // with labelers that were down
 }
 
 // catchUp makes rounds until nothing is left but work that keeps failing. While a stream has more, they take labels
@@ -35,7 +37,7 @@ func catchUp(ctx context.Context, settings *config.Settings, options Options, be
 		return model.Run{}, err
 	}
 	defer turns.Unlock()
-	state := &catchUpState{turns: turns, lockWait: settings.LockWait}
+	state := &catchUpState{turns: turns, lockWait: settings.LockWait, isPatient: options.retries()}
 	defer state.connections.Close()
 	estimate := newEstimator(ctx, settings, options.Meter)
 	defer estimate.stop()
@@ -72,6 +74,7 @@ func (r *round) end(catchUpBegan time.Time) roundEnd {
 	end := roundEnd{
 		moreLabels: r.drained.Midway, hasWork: hasContent && !r.options.NoHydrate || r.verified.Unfinished,
 		didOldWork: len(r.verified.Verdicts) > 0 || r.yielded, outages: r.Outages, rateLimited: r.Summary.Stopped == model.RateLimit,
+		hasDead: slices.ContainsFunc(r.drained.Streams, func(s model.Stream) bool { return s.Stopped == model.Down }),
 	}
 	note := func(progress model.Progress, labeledAt time.Time) {
 		if progress.Reason == model.RateLimited { // it uses no attempt, and may be due again at once

@@ -56,7 +56,7 @@ func (r *round) putsLabelsFirst() bool {
 // due selects the work of this round.
 func (r *round) due() store.Due {
 	due := r.Due()
-	if due.RetryFailed = r.options.RetryFailed; r.options.RetryNow || r.options.RetryFailed {
+	if due.RetryFailed = r.options.RetryFailed; r.options.retries() {
 		due.DueBy = due.DueBy.AddDate(1, 0, 0)
 	}
 	return due

@@ -18,6 +18,7 @@ type roundEnd struct {
 	didWork     bool
 	didOldWork  bool // on labels from before the catch-up began
 	outages     []string
+	hasDead     bool // a labeler is down that nobody waits for
 	rateLimited bool
 }
 
@@ -31,7 +32,8 @@ type pacer struct {
 func (p *pacer) after(end roundEnd, now time.Time) (pause time.Duration, goOn bool) {
 	youngest, isDown := p.noteOutages(end.outages, now), len(end.outages) > 0
 	// While some work is stuck, new labels would keep the other services busy for ever. They are no progress.
-	progressed := end.didOldWork || end.didWork && !isDown && !end.rateLimited
+	mayBeStuck := isDown || end.rateLimited || end.hasDead
+	progressed := end.didOldWork || end.didWork && !mayBeStuck
 	switch {
 	case end.moreLabels, end.hasWork && progressed:
 		p.limitedSince = time.Time{}

@@ -21,6 +21,7 @@ func TestHowLongACatchUpGoesOn(t *testing.T) {
 		"an outage, while new labels come":  {roundEnd{hasWork: true, didWork: true, outages: down}, 5 * time.Minute},
 		"an outage, with labels still left": {roundEnd{moreLabels: true, outages: down}, forever},
 		"an outage, while old work is done": {roundEnd{hasWork: true, didWork: true, didOldWork: true, outages: down}, forever},
+		"a dead labeler, and new labels":    {roundEnd{hasWork: true, didWork: true, hasDead: true}, 0},
 		"a rate limit, and new labels":      {roundEnd{hasWork: true, didWork: true, rateLimited: true}, 15 * time.Minute},
 		"a rate limit that allows nothing":  {roundEnd{hasWork: true, rateLimited: true}, 15 * time.Minute},
 	} {

@@ -41,7 +41,7 @@ type round struct {
 func newRound(frame *runner.Run, options Options) *round {
 	frame.EmptiesQueue, frame.RetryFailed = !options.NoHydrate, options.RetryFailed
 	frame.Moderator.ForcePrune, frame.Moderator.RereadLists = options.ForcePrune, options.RereadLists
-	frame.Moderator.RetryNow = options.RetryNow || options.RetryFailed
+	frame.Moderator.RetryNow = options.retries()
 	none := func() []store.LabelerCheck { return nil }
 	return &round{Run: frame, options: options, meter: cmp.Or(options.Meter, &run.Meter{}), definitions: none}
 }
@@ -83,10 +83,11 @@ func (r *round) drain() (err error) {
 	streams := drain.Drain{
 		Settings: r.Settings, Client: r.Client, Report: r.Report, Meter: r.meter, Known: r.Known, Cursor: r.options.Cursor,
 		MaxLabels: r.Crashes.Less(r.Settings.MaxLabels), MaxBytes: r.Crashes.Less(maxLabelBytes),
-		Patient: r.options.RetryNow || r.options.RetryFailed,
+		Patient: r.options.retries(),
 	}
 	if r.catchUp != nil {
 		streams.MaxLabels, streams.Kept = min(streams.MaxLabels, r.Crashes.Less(labelsPerRound)), &r.catchUp.connections
+		streams.Patient = r.catchUp.isPatient
 	}
 	r.drained, err = streams.Read(ctx)
 	return err
@@ -159,7 +160,7 @@ func (r *round) saveContext(tx *store.Tx) (err error) {
 }
 
 func (r *round) releaseRetries(tx *store.Tx) error {
-	if !r.options.RetryNow && !r.options.RetryFailed {
+	if !r.options.retries() {
 		return nil
 	}
 	return tx.Retry(r.options.RetryFailed)

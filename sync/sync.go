@@ -29,6 +29,8 @@ type Options struct {
 	OutageLimit time.Duration
 }
 
+func (o Options) retries() bool { return o.RetryNow || o.RetryFailed }
+
 // Sync makes one run. When ctx ends, the run stops fetching and commits what it has. An error means that nothing was
 // committed; trouble short of that is in the summary.
 func Sync(ctx context.Context, settings *config.Settings, options Options, log *slog.Logger) (model.Run, error) {

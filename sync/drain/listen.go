@@ -107,5 +107,6 @@ func (f *follower) outOfTime(waited time.Duration) (model.Stop, error) {
 	if f.hasShown || waited < f.Settings.Patience() || f.Report.Interrupted() {
 		return f.Report.Spent(), nil
 	}
-	return model.Down, fmt.Errorf("%w in %s; if it is only slow, raise MAX_DURATION or use --until-caught-up", errNothingShown, waited.Round(time.Second))
+	const advice = "if it is only slow, raise MAX_DURATION or use --until-caught-up, and add --retry-now"
+	return model.Down, fmt.Errorf("%w in %s; %s", errNothingShown, waited.Round(time.Second), advice)
 }

@@ -70,6 +70,11 @@ func (d *Drain) resolve(ctx context.Context, name syntax.AtIdentifier) (model.St
 	if isFresh || hasNotMoved {
 		return last, nil
 	}
+	if d.isDead(last) {
+		var cancel func()
+		ctx, cancel = context.WithTimeout(ctx, glanceTime)
+		defer cancel()
+	}
 	did, url, err := d.Client.ResolveLabeler(ctx, name)
 	if err != nil && last.URL != "" {
 		d.Report.Warn("labeler %s cannot be looked up, so its last known address is used: %v", name, err)
