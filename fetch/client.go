@@ -107,6 +107,9 @@ func (c *Client) roundTrip(ctx context.Context, target *url.URL, req request) (*
 		return nil, err
 	}
 	bucket := c.bucketFor(target, req)
+	if req.bucket == asideBucket && c.limits.of(target.Host).resumesAt().After(time.Now()) {
+		return nil, &PausedError{Host: target.Host, Until: c.limits.of(target.Host).resumesAt()}
+	}
 	if err := bucket.acquire(ctx); err != nil {
 		return nil, err
 	}

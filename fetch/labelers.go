@@ -83,8 +83,7 @@ func (c *Client) viewLabelers(ctx context.Context, batch []model.Subject) (label
 		params.Add("dids", subject.URI)
 	}
 	var answer struct{ Views []json.RawMessage }
-	// A bucket of its own keeps a refusal here from pausing the capture.
-	req := request{url: xrpc(c.settings.AppViewURL, "app.bsky.labeler.getServices", params), trusted: true, bucket: "labelers"}
+	req := request{url: xrpc(c.settings.AppViewURL, "app.bsky.labeler.getServices", params), trusted: true, bucket: asideBucket}
 	if err := c.sendJSON(ctx, req, maxJSON, &answer); err != nil {
 		return nil, fmt.Errorf("AppView %s: %w", c.settings.AppViewURL, explainAbsence(err))
 	}

@@ -24,8 +24,12 @@ const (
 	recoveryTime = 10 * time.Minute
 )
 
-// directoryBucket sets apart the requests to PLC_URL.
-const directoryBucket = "directory"
+const (
+	// directoryBucket sets apart the requests to PLC_URL.
+	directoryBucket = "directory"
+	// asideBucket is for requests that obey their host's pause, and whose own refusal must not pause the capture.
+	asideBucket = "aside"
+)
 
 // limits holds one bucket for each host.
 type limits struct {

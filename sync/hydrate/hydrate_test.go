@@ -135,8 +135,10 @@ func TestPausesAreObeyedAcrossRuns(t *testing.T) {
 		w.LabeledPost(w.Account("a"), "post")
 		w.AppView.SetFault(fakenet.Status(http.StatusTooManyRequests, "Retry-After", "3600"))
 		w.SyncWith(sync.Options{}, model.RunDegraded)
+		before := len(w.AppView.Requests(""))
+		w.Exec("DELETE FROM labelers") // so that their definitions are due
 		kit.Equal(t, "stop", w.Retry().Stopped, model.RateLimit)
-		kit.Equal(t, "requests", len(w.AppView.Requests("")), 1)
+		kit.Equal(t, "requests for posts, and in the pause", []int{len(w.AppView.Requests("getPosts")), len(w.AppView.Requests("")) - before}, []int{1, 0})
 		w.Want("SELECT state, attempts FROM subjects", "pending|0")
 	})
 	t.Run("none remaining", func(t *testing.T) {
