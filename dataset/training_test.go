@@ -75,6 +75,9 @@ func TestWarningsAboutNegatives(t *testing.T) {
 	soonAfter := func(o *Options) { o.AsOf = time.Date(2026, 1, 21, 0, 0, 0, 0, time.UTC) }
 	kit.Contains(t, warnings(soonAfter), "100% of the negatives are too young", "--min-age 14d", "another period")
 	kit.Contains(t, warnings(func(o *Options) { o.Until = time.Date(2026, 1, 15, 0, 0, 0, 0, time.UTC) }), "no negatives", "scan", "SAMPLE_RATE")
+	kit.Contains(t, warnings(func(o *Options) {
+		o.Labels, o.KeepOthers, o.Until = []string{"spam", "rude"}, true, time.Date(2026, 1, 15, 0, 0, 0, 0, time.UTC)
+	}), "no negatives")
 	w.Exec("UPDATE posts SET fetched_at = '2026-01-05'")
 	kit.Equal(t, "warnings about old negatives of the same period", warnings(soonAfter), "")
 }

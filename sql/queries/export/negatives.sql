@@ -19,4 +19,5 @@ apart AS (
 SELECT count(*) FILTER (kind = 'labeled') AS positives, count(*) FILTER (kind IN ('sampled', 'other')) AS negatives,
     (SELECT avg(is_young::INTEGER) FROM dated WHERE NOT is_positive) AS young_share,
     (SELECT max(share) FROM apart) AS apart_share
-FROM examples;
+FROM examples
+WHERE config = 'posts' OR NOT EXISTS (FROM dated WHERE is_positive); -- accounts are no negatives for posts
