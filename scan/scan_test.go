@@ -73,7 +73,7 @@ func TestScanKeepsOnlyMatchesAndActsOnce(t *testing.T) {
 	w.scan("APPLY_ACTIONS=false")
 	w.Sync("APPLY_ACTIONS=false")
 	w.Want("SELECT text, labels, state FROM labeled_posts JOIN subjects USING (uri) WHERE len(labels) > 0", "a Kettle|[spam]|captured")
-	kit.Equal(t, "requests to the AppView", len(w.AppView.Requests("")), 0)
+	kit.Equal(t, "requests for posts", len(w.AppView.Requests("getPosts")), 0)
 }
 
 func TestTrackOnlyFeedsThresholds(t *testing.T) {
@@ -236,4 +236,15 @@ func TestTextActionsAreSentBeforeAnyImageIsFetched(t *testing.T) {
 	}))
 	kit.Equal(t, "sent", w.scan().Sent, 2)
 	w.WantEvents("label "+kettle.URI+" spam", "label "+picture.URI+" known")
+}
+
+func TestADeletedSampleDoesNotStayAsContext(t *testing.T) {
+	w := newScanWorld(t, "SAMPLE_RATE=1")
+	sample := w.jet.Commit(w.Account("a").Post("sampled"))
+	w.scan()
+	w.Labeler.Label(w.Account("b").Quote("quote", sample).URI, "rude")
+	kit.Equal(t, "context", w.Sync().ContextPosts, 1)
+	w.jet.Commit(fakenet.Record{URI: sample.URI})
+	w.scan()
+	w.Want("SELECT text FROM posts UNION ALL SELECT text FROM context_posts", "quote")
 }

@@ -12,7 +12,10 @@ func (tx *Tx) DueContext(due Due) ([]model.ContextLink, error) {
 
 // ContextOf returns what posts that are not stored yet want as context.
 func (tx *Tx) ContextOf(sources []model.ContextSource) ([]model.ContextLink, error) {
-	if _, err := Merge(tx, "staged_sources", sources, "context/of_fetched", nil); err != nil || len(sources) == 0 {
+	if err := Stage(tx, "staged_sources", sources); err != nil {
+		return nil, err
+	}
+	if err := tx.Exec("context/of_fetched", nil); err != nil {
 		return nil, err
 	}
 	return Select[model.ContextLink](tx, "context/links", nil)

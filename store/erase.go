@@ -42,21 +42,22 @@ func (tx *Tx) Forget(subjects []model.Subject, neverFetch []string) (Erased, err
 	if err != nil {
 		return erased, err
 	}
-	if erased.ContextPosts, err = tx.ExecTemplate("erase/context", nil); err != nil {
-		return erased, err
-	}
-	return erased, tx.eraseDoomed(neverFetch)
+	erased.ContextPosts, err = tx.eraseDoomed(neverFetch)
+	return erased, err
 }
 
 // eraseDoomed erases the content of the subjects in the table "doomed". What was covered stays so.
-func (tx *Tx) eraseDoomed(neverFetch []string) error {
+func (tx *Tx) eraseDoomed(neverFetch []string) (contextPosts int, err error) {
 	if err := tx.findForbidden(nil, nil, Due{NeverFetch: neverFetch}); err != nil {
-		return err
+		return 0, err
 	}
 	if err := tx.Exec("erase/keep_covered", nil); err != nil {
-		return err
+		return 0, err
 	}
-	return tx.Exec("erase/content", nil)
+	if err := tx.Exec("erase/content", nil); err != nil {
+		return 0, err
+	}
+	return tx.ExecTemplate("erase/context", nil)
 }
 
 // ErasedWithoutFile returns the blobs that Forget has just erased and for which it knew of no file. There may be one all

@@ -105,5 +105,6 @@ func (tx *Tx) eraseSampled(subjects, neverFetch []string) (int, error) {
 	if err != nil || erased == 0 {
 		return 0, err
 	}
-	return erased, tx.eraseDoomed(neverFetch)
+	_, err = tx.eraseDoomed(neverFetch)
+	return erased, err
 }

@@ -12,7 +12,7 @@ type Context struct {
 type ContextSource struct {
 	URI       string
 	Record    string // JSON; empty unless it is a reply
-	Embeds    string
+	Embeds    string // JSON; empty unless it quotes a record
 	LabeledAt time.Time
 }
 

@@ -3,7 +3,10 @@ package hydrate
 import (
 	"errors"
 	"sync"
+
 	"time"
+
+	"github.com/tidwall/gjson"
 
 	"skywatch/fetch"
 	"skywatch/fetch/service"
@@ -80,7 +83,8 @@ func (c *contentStage) labeledAt(subject model.Subject) time.Time {
 	return c.byKey[fetch.Key(subject)].LabeledAt
 }
 
-func (f contentFetch) takeViews(batch []model.Subject, found map[string]model.Content) {
+// takeViews leaves a subject that the AppView fails on to its author's server, like one that it omits.
+func (f contentFetch) takeViews(batch []model.Subject, found map[string]model.Content, _ error) {
 	f.Meter.Viewed.Add(int64(len(batch)))
 	var refs []model.BlobRef
 	for _, subject := range batch {
@@ -151,7 +155,10 @@ func (c *contentStage) contextSources(skip int) (sources []model.ContextSource) 
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	for _, post := range c.fetched.Posts[skip:] {
-		source := model.ContextSource{URI: post.URI, Embeds: post.Embeds, LabeledAt: c.byKey[post.URI].LabeledAt}
+		source := model.ContextSource{URI: post.URI, LabeledAt: c.byKey[post.URI].LabeledAt}
+		if gjson.Get(post.Embeds, "0.record").Exists() {
+			source.Embeds = post.Embeds
+		}
 		if post.IsReply {
 			source.Record = post.Record.Record
 		}

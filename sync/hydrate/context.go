@@ -12,7 +12,11 @@ import (
 	"skywatch/internal/run"
 )
 
-const maxContextBytes = MaxContentBytes / 2
+const (
+	maxContextBytes = MaxContentBytes / 2
+	// contextPatience is how long after a label a post that the AppView fails on is asked for again.
+	contextPatience = 24 * time.Hour
+)
 
 // contextStage fetches the posts that labeled posts answer or quote. They are bystanders' posts, so it asks only the
 // AppView, and takes no picture. It uses only time that the labeled content leaves, and its trouble harms no run.
@@ -25,25 +29,24 @@ type contextStage struct {
 
 	mu       sync.Mutex
 	answered map[string]bool
+	failed   map[string]bool // although the AppView was up
 	posts    []model.Post
 	bytes    int
 }
 
 func newContextStage(p Pipeline, content *contentStage, earlier []model.ContextLink) *contextStage {
-	return &contextStage{Pipeline: p, content: content, links: earlier, answered: map[string]bool{}}
+	return &contextStage{Pipeline: p, content: content, links: earlier, answered: map[string]bool{}, failed: map[string]bool{}}
 }
 
-// start begins once the AppView has answered about all labeled subjects. Call finish when the other stages are done;
-// with mayGoOn it waits for the rest of the context.
-func (c *contextStage) start(ctx context.Context, labeled *viewer) (finish func(mayGoOn bool)) {
+// start begins once the AppView has answered about all labeled subjects. Call finish when the other stages are done,
+// with the time that it may still take.
+func (c *contextStage) start(ctx context.Context, labeled *viewer) (finish func(time.Duration)) {
 	ctx, cancel := context.WithCancel(ctx)
 	wentWell := make(chan bool)
 	go func() { wentWell <- c.SiftContext != nil && labeled.wait() && c.fetch(ctx) }()
-	return func(mayGoOn bool) {
+	return func(spare time.Duration) {
 		defer cancel()
-		if !mayGoOn {
-			cancel()
-		}
+		defer time.AfterFunc(spare, cancel).Stop()
 		if <-wentWell {
 			c.fetch(ctx) // of the posts that have since come from their authors' servers
 		}
@@ -55,12 +58,8 @@ func (c *contextStage) fetch(ctx context.Context) bool {
 	if ctx.Err() != nil {
 		return false
 	}
-	if sources := c.content.contextSources(c.sifted); len(sources) > 0 {
-		var fresh []model.ContextLink
-		if fresh, c.failure = c.SiftContext(sources); c.failure != nil {
-			return false
-		}
-		c.sifted, c.links = c.sifted+len(sources), append(fresh, c.links...)
+	if c.failure = c.sift(); c.failure != nil {
+		return false
 	}
 	aside := run.NewReport(ctx, "", slog.New(slog.DiscardHandler))
 	in := phase{service.NewPool(ctx, c.Client, aside, c.Settings.Patience()), ctx}
@@ -76,12 +75,30 @@ func (c *contextStage) fetch(ctx context.Context) bool {
 	return views.wait()
 }
 
+// sift learns what the posts that have come since it was last called want. They go before those of earlier runs.
+func (c *contextStage) sift() error {
+	var naming []model.ContextSource
+	for _, source := range c.content.contextSources(c.sifted) {
+		if c.sifted++; source.Record == "" && source.Embeds == "" {
+			c.links = append(c.links, model.ContextLink{PostURI: source.URI, LabeledAt: source.LabeledAt, IsSettled: true})
+		} else {
+			naming = append(naming, source)
+		}
+	}
+	if len(naming) == 0 {
+		return nil
+	}
+	fresh, err := c.SiftContext(naming)
+	c.links = append(fresh, c.links...)
+	return err
+}
+
 // wanted lists each post that is still to be asked for, once.
 func (c *contextStage) wanted() (subjects []model.Subject) {
 	listed := map[string]bool{}
 	for _, link := range c.links {
 		switch subject := model.ParseSubject(link.URI); {
-		case link.IsSettled, c.answered[link.URI], listed[link.URI]:
+		case link.IsSettled, c.answered[link.URI], c.failed[link.URI], listed[link.URI]:
 		case subject.Kind != model.KindPost, c.Crashes.StrikesOf(link.URI) >= run.Strikes:
 			c.answered[link.URI] = true
 		default:
@@ -97,11 +114,11 @@ func (c *contextStage) isFull() bool {
 	return c.bytes > c.Crashes.Less(maxContextBytes)
 }
 
-func (c *contextStage) take(batch []model.Subject, found map[string]model.Content) {
+func (c *contextStage) take(batch []model.Subject, found map[string]model.Content, err error) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	for _, subject := range batch {
-		c.answered[subject.URI] = true
+		c.answered[subject.URI], c.failed[subject.URI] = err == nil, err != nil
 		if content := found[subject.URI]; len(content.Posts) > 0 && !content.Posts[0].IsPrivate {
 			c.posts, c.bytes = append(c.posts, content.Posts[0]), c.bytes+content.Size()
 		}
@@ -110,7 +127,8 @@ func (c *contextStage) take(batch []model.Subject, found map[string]model.Conten
 
 func (c *contextStage) outcome() model.Context {
 	for i, link := range c.links {
-		c.links[i].IsSettled = link.IsSettled || c.answered[link.URI]
+		isGivenUp := c.failed[link.URI] && time.Since(link.LabeledAt) > contextPatience
+		c.links[i].IsSettled = link.IsSettled || c.answered[link.URI] || isGivenUp
 	}
 	return model.Context{Posts: c.posts, Links: c.links}
 }

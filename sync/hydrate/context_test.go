@@ -118,5 +118,16 @@ func TestTroubleWithContextHarmsNoRun(t *testing.T) {
 	w.AppView.SetFault(fakenet.When(poison.URI, fakenet.Status(http.StatusInternalServerError)))
 	w.Sync()
 	w.Want(contextTexts, "fine")
+	w.Want("SELECT count(context_at) FROM subjects", "1")
+	w.Exec("UPDATE subjects SET labeled_at = labeled_at - INTERVAL 2 DAY")
+	w.Sync()
 	w.Want("SELECT count(context_at) FROM subjects", "2")
+}
+
+func TestSlowContextKeepsNoLabeledPostWaiting(t *testing.T) {
+	w := story.NewWorld(t)
+	w.AppView.SetFault(fakenet.When(labeledReply(w, "slow").URI, fakenet.Stall))
+	kit.Equal(t, "posts", w.Sync().Posts, 1)
+	kit.Equal(t, "requests, with none to see whose fault it is", len(w.AppView.Requests("getPosts")), 2)
+	w.Want("SELECT count(context_at) FROM subjects", "0")
 }

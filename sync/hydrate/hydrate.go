@@ -7,6 +7,7 @@ package hydrate
 import (
 	"context"
 	"errors"
+	"math"
 	"time"
 
 	"github.com/bluesky-social/indigo/atproto/syntax"
@@ -47,6 +48,17 @@ type Work struct {
 	Accounts  []model.Account     // what is remembered of their authors
 	Context   []model.ContextLink // of posts that earlier runs captured
 	IsPartial bool                // more labeled work waits, so the run must not go on for the sake of context
+}
+
+// spareTime is how long context may keep the commit waiting, once the other work is done.
+func (w Work) spareTime() time.Duration {
+	switch {
+	case w.IsPartial:
+		return 0
+	case len(w.Subjects)+len(w.Downloads) > 0:
+		return 5 * time.Second
+	}
+	return math.MaxInt64
 }
 
 // DIDs lists the authors, with repeats.
@@ -108,7 +120,7 @@ func (p Pipeline) Run(ctx context.Context, work Work) (Result, error) {
 	views := content.fetch(rest, func(t *task) bool { return !t.Covered }, found)
 	finishContext := bystanders.start(ctx, views)
 	rest.Wait()
-	finishContext(!work.IsPartial)
+	finishContext(work.spareTime())
 
 	result := Result{Content: content.fetched, Context: bystanders.outcome(), Downloads: blobs.done, Accounts: authors.learned(content.fetched)}
 	result.Subjects, result.Counts = content.outcome()

@@ -17,7 +17,7 @@ type viewer struct {
 	in     phase
 	rank   func(model.Subject) time.Time
 	isFull func() bool
-	take   func(batch []model.Subject, found map[string]model.Content) // by fetch.Key
+	take   func(batch []model.Subject, found map[string]model.Content, err error) // by fetch.Key; an error is one subject's
 
 	pending  sync.WaitGroup
 	leftSome atomic.Bool
@@ -50,7 +50,7 @@ func (v *viewer) view(batch []model.Subject) {
 				v.view(batch[:len(batch)/2])
 				v.view(batch[len(batch)/2:])
 			default:
-				v.take(batch, found)
+				v.take(batch, found, err)
 			}
 		},
 	})

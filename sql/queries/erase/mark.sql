@@ -20,5 +20,8 @@ CREATE OR REPLACE TEMP TABLE doomed AS
 SELECT uri FROM marks
 UNION
 SELECT uri
-FROM (SELECT uri, did FROM posts UNION ALL SELECT uri, did FROM records UNION ALL SELECT uri, did FROM scan_queue)
+FROM (
+    SELECT uri, did FROM posts UNION ALL SELECT uri, did FROM context_posts
+    UNION ALL SELECT uri, did FROM records UNION ALL SELECT uri, did FROM scan_queue
+)
 WHERE did IN (SELECT did FROM marks WHERE reason = 'account');
