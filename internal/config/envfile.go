@@ -5,18 +5,29 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/joho/godotenv"
+
 	"skywatch/internal/text"
 )
 
-// Dotenv libraries expand $NAME inside values, which silently changes passwords, so this file has a reader of its own.
-
 var (
 	assignment = regexp.MustCompile(`^(?:export\s+)?([A-Za-z_][\w.-]*)\s*=(.*)$`)
-	quoted     = regexp.MustCompile(`^(?:"((?:[^"\\]|\\.)*)"|'([^']*)')\s*(?:#.*)?$`)
+	quoted     = regexp.MustCompile(`^("(?:[^"\\]|\\.)*"|'[^']*')\s*(?:#.*)?$`)
 	comment    = regexp.MustCompile(`(?:\s#|^#\s).*$`)
-	unescape   = strings.NewReplacer(`\"`, `"`, `\\`, `\`, `\$`, `$`)
 )
 
+// godotenv expands $NAME and backslashes, which would silently change a password or a Windows path. So it gets a
+// stand-in for each such character. They begin with NUL, which neither a text file nor the environment can hold.
+const dollar, backslash, doubleQuote, singleQuote = "\x00d", "\x00b", "\x00q", "\x00s"
+
+var (
+	inDoubleQuotes = strings.NewReplacer(`\"`, doubleQuote, `\\`, backslash, `\$`, dollar, `\`, backslash, `$`, dollar)
+	inSingleQuotes = strings.NewReplacer(`\`, backslash)
+	unquoted       = strings.NewReplacer(`$`, dollar, `"`, doubleQuote, `'`, singleQuote)
+	restored       = strings.NewReplacer(dollar, `$`, backslash, `\`, doubleQuote, `"`, singleQuote, `'`)
+)
+
+// parseEnvFile goes line by line, so that a stray quote swallows no other setting.
 func parseEnvFile(data []byte) (map[string]string, error) {
 	content, err := text.DecodeFile(data)
 	if err != nil {
@@ -50,8 +61,29 @@ func parseEnviron(environ []string) map[string]string {
 
 // cleanValue removes quotes, spaces and a trailing comment. A # starts a comment only next to a space.
 func cleanValue(raw string) string {
-	if match := quoted.FindStringSubmatch(strings.TrimSpace(raw)); match != nil {
-		return unescape.Replace(match[1]) + match[2]
+	var value string
+	switch match := quoted.FindStringSubmatch(strings.TrimSpace(raw)); {
+	case match == nil && strings.ContainsAny(raw, "\r\n"): // only in the environment, where it is meant
+		return strings.TrimSpace(raw)
+	case match == nil:
+		value = unquoted.Replace(strings.TrimSpace(comment.ReplaceAllString(raw, "")))
+	case match[1][0] == '"':
+		value = inDoubleQuotes.Replace(match[1])
+	default:
+		value = inSingleQuotes.Replace(match[1])
 	}
-	return strings.TrimSpace(comment.ReplaceAllString(raw, ""))
+	parsed, _ := godotenv.Unmarshal("VALUE=" + value) // it fails only on a quote that is not closed
+	return restored.Replace(parsed["VALUE"])
+}
+
+// EnvLine is a line of a .env file that gives the setting this very value.
+func EnvLine(name, value string) string {
+	switch {
+	case cleanValue(value) == value && !strings.ContainsAny(value, `$"'`):
+	case strings.Contains(value, "'"):
+		value = `"` + strings.NewReplacer(`\`, `\\`, `"`, `\"`, `$`, `\$`).Replace(value) + `"`
+	default:
+		value = "'" + value + "'"
+	}
+	return name + "=" + value + "\n"
 }
