@@ -159,6 +159,14 @@ func parsePath(s string) (string, error) {
 	return filepath.Clean(s), nil
 }
 
+// Absolute is a path as messages give it: the reader may not know in which folder the run was made.
+func Absolute(path string) string {
+	if absolute, err := filepath.Abs(path); err == nil {
+		return absolute
+	}
+	return path
+}
+
 func parseDBPath(s string) (string, error) {
 	if strings.Contains(s, "?") || strings.ContainsAny(filepath.Base(s), "#%") || strings.HasSuffix(s, "/") || s == ":memory:" {
 		return "", errors.New("use the path of a file, with no ? in it, and no # or % in the file's own name")

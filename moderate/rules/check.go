@@ -37,7 +37,7 @@ func (set *Set) Scorecard() *Scorecard {
 	card := &Scorecard{Scores: []Score{}, matcher: set.TextMatcher()}
 	for _, rule := range set.texts {
 		if rule.target == Posts {
-			card.Scores = append(card.Scores, Score{Where: rule.Where, Label: rule.Label})
+			card.Scores = append(card.Scores, Score{Where: rule.asNamed, Label: rule.Label})
 		}
 	}
 	return card

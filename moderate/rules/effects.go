@@ -46,7 +46,8 @@ func (e *entry) effects(flags ...effectFlag) (effects []Effect) {
 // ContentRule is what rules that look at content have in common.
 type ContentRule struct {
 	Options
-	Where   string
+	Where   string // for messages
+	asNamed string // for results
 	Comment string
 	ID      string // changes with what the rule matches, not with what it does
 	Label   string
@@ -69,7 +70,7 @@ func (r ContentRule) LabelsAccount() bool {
 func (e *entry) contentRule(what any, flags ...effectFlag) ContentRule {
 	rule := ContentRule{Label: e.label("label"), Effects: e.effects(flags...), Exempt: e.exemptDIDs()}
 	rule.ID = rule.Label + "#" + Digest(what)
-	rule.Comment, rule.Options, rule.Where = e.text("comment"), e.options(), e.where
+	rule.Comment, rule.Options, rule.Where, rule.asNamed = e.text("comment"), e.options(), e.where, e.asNamed
 	// Whether a moderator has overruled the rule shows only in these.
 	if rule.Does(model.Takedown) {
 		e.needs("label", rule.Label, model.TakedownLabel, model.SuspendLabel)

@@ -1,15 +1,11 @@
 package rules
 
 import (
-	"encoding/json"
-	"errors"
 	"fmt"
-	"io/fs"
 	"math"
-	"os"
 	"slices"
+	"strconv"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/bluesky-social/indigo/atproto/syntax"
 	"github.com/tidwall/gjson"
@@ -18,53 +14,14 @@ import (
 	"skywatch/internal/text"
 )
 
-// ruleFile is a path, and whether it may be absent.
-type ruleFile struct {
-	path     string
-	optional bool
-}
-
-// entries opens a rule file. Problems go to the set, all of them, each naming file, entry and field.
-func (set *Set) entries(file ruleFile) (all []*entry) {
-	values, err := readArray(file)
-	if err != nil {
-		set.problems = append(set.problems, fmt.Errorf("%s: %w", file.path, err))
-	}
-	for i, value := range values {
-		all = append(all, &entry{rules: set, value: value, where: fmt.Sprintf("%s: entry %d", file.path, i+1)})
-	}
-	return all
-}
-
-func readArray(file ruleFile) ([]gjson.Result, error) {
-	data, err := os.ReadFile(file.path)
-	if file.optional && errors.Is(err, fs.ErrNotExist) {
-		return nil, nil
-	} else if err != nil {
-		return nil, errors.Unwrap(err)
-	}
-	content, err := text.DecodeFile(data)
-	if err != nil {
-		return nil, err
-	}
-	if wrong, ok := errors.AsType[*json.SyntaxError](json.Unmarshal([]byte(content), new(json.RawMessage))); ok {
-		before := content[:max(wrong.Offset-1, 0)]
-		line, column := strings.Count(before, "\n")+1, utf8.RuneCountInString(before[strings.LastIndex(before, "\n")+1:])+1
-		return nil, fmt.Errorf("line %d, column %d: %w (JSON has no comments or trailing commas, and only straight double quotes)", line, column, wrong)
-	}
-	if array := gjson.Parse(content); array.IsArray() {
-		return array.Array(), nil
-	}
-	return nil, errors.New("the file must hold an array: put [ and ] around the entries")
-}
-
 // entry reads the fields of one rule, whose keys may be camelCase or snake_case.
 type entry struct {
-	rules  *Set
-	value  gjson.Result
-	where  string
-	asked  []string
-	failed bool
+	rules   *Set
+	value   gjson.Result
+	where   string
+	asNamed string // where, with the path as it is in the settings
+	asked   []string
+	failed  bool
 }
 
 func fold(key string) string { return strings.ToLower(strings.ReplaceAll(key, "_", "")) }
@@ -166,11 +123,12 @@ func (e *entry) number(name string, fallback, low, high float64) float64 {
 	if !value.Exists() {
 		return fallback
 	}
-	if value.Type != gjson.Number || value.Num < low || value.Num > high {
-		e.fail(name, "must be a number from %g to %g, without quotes", low, high)
+	number, err := strconv.ParseFloat(strings.TrimSpace(value.String()), 64) // it may be in quotes
+	if err != nil || math.IsNaN(number) || number < low || number > high {
+		e.fail(name, "must be a number from %g to %g", low, high)
 		return fallback
 	}
-	return value.Num
+	return number
 }
 
 func (e *entry) integer(name string, fallback, low, high int) int {

@@ -35,8 +35,8 @@ func parseImageRule(e *entry) imageRule {
 		e.fail("phashes", "is missing")
 	}
 	for i, digits := range rule.hashes {
-		hash, ok := rule.algorithm.Parse(digits)
-		if rule.hashes[i] = strings.ToLower(digits); !ok {
+		rule.hashes[i] = strings.TrimPrefix(strings.ToLower(digits), "0x")
+		if hash, ok := rule.algorithm.Parse(rule.hashes[i]); !ok {
 			e.fail("phashes", "%q is not the %d hex digits of a %s; see the field algorithm", text.Clip(digits, 70), rule.algorithm.Size()/4, rule.algorithm)
 		} else if rule.algorithm.LooksFlat(hash, rule.distance) {
 			e.warn("%s is the hash of a flat picture, and will match unrelated ones", digits)

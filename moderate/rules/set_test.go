@@ -66,9 +66,13 @@ func TestInvalidFilesNameEntryAndField(t *testing.T) {
 	const tracked, blobs = "tracked-labels.json", "rules/blobs.json"
 	const strikes, known = `"label":"spam","accountLabel":"repeat","accountComment":"c"`, `"label":"spam","comment":"c"`
 	for _, c := range []struct{ file, content, want string }{
-		{"lists.json", "[\n  {\"label\": \"é\",}\n]", "line 2, column 17"},
-		{"lists.json", ``, "line 1, column 1"},
-		{"lists.json", `{"label":"spam","rkey":"a"}`, "must hold an array"},
+		{"lists.json", "[\n  {\"label\": \"é\" \"rkey\"}\n]", "line 2, column 17: a comma"},
+		{"lists.json", `[{"label":"spam","rkey":"a"}`, "ends too soon"},
+		{"lists.json", `[{“label”: “spam”}]`, "line 1, column 3: it has a smart quote"},
+		{"lists.json", `[{"label": "spam”, "rkey": "a"}]`, "smart quote"},
+		{"lists.json", `[{'label': 'spam'}]`, "single quote"},
+		{"rules/posts.json", `[{"check": "\d+ “coins”"}]`, "column 12: a backslash is not doubled"},
+		{tracked, `[{` + strikes + `,"threshold":"NaN"}]`, "entry 1: threshold: must be a number"},
 		{"lists.json", `[{"label":"spam","rkey":"a"},{"label":"spam"}]`, "entry 2: rkey: is missing"},
 		{"lists.json", `[{"label":"spam","rkey":"at://did:plc:a/app.bsky.graph.list/a"}]`, "entry 1: rkey"},
 		{"lists.json", `[{"label":"spam","rkey":"a","prune":"false"}]`, "entry 1: prune"},
@@ -102,6 +106,25 @@ func TestInvalidFilesNameEntryAndField(t *testing.T) {
 	}
 	if _, err := load(t, "other.json", "[]", "LISTS_FILE=typo.json"); err == nil {
 		t.Error("a file that was named and is missing turned the feature off")
+	}
+}
+
+func TestFilesAsPeopleTypeThem(t *testing.T) {
+	const rule = `{"label":"a","comment":"see https://a.test/*","phashes":["a5c3e1978b6d4f20"],"hammingThreshold":5}`
+	plain, err := load(t, "rules/blobs.json", "["+rule+"]")
+	kit.Check(t, err)
+	for _, content := range []string{
+		rule, rule + ",", "// ours\n# mine\n[ /* one */\n\u00a0" + rule + ", // the last\n]\n// end",
+		strings.NewReplacer(`:5}`, `:" 5",}`, `"a5c3`, `"0XA5C3`).Replace(rule),
+	} {
+		typed, err := load(t, "rules/blobs.json", content)
+		kit.Check(t, err)
+		kit.Equal(t, content, []string{typed.images[0].ID, typed.images[0].Comment}, []string{plain.images[0].ID, plain.images[0].Comment})
+	}
+	for _, nothing := range []string{"", " \n", "// none yet", "\ufeff"} {
+		empty, err := load(t, "rules/blobs.json", nothing)
+		kit.Check(t, err)
+		kit.Equal(t, "there are rules", empty.Any(), false)
 	}
 }
 

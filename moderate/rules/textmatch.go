@@ -27,6 +27,7 @@ type Finding struct {
 	// Except says why the rule does not match after all.
 	Except   string `json:"except,omitempty"`
 	DryRun   bool   `json:"dry_run,omitempty"`
+	FullPath string `json:"-"` // Where, for messages
 	TimedOut bool   `json:"-"`
 }
 
@@ -132,7 +133,7 @@ func (m *TextMatcher) apply(rule *textRule, t Text, fields []field) (f Finding, 
 		}
 		return "", "", false
 	}
-	f = Finding{Rule: rule.ID, Where: rule.Where, Label: rule.Label, DryRun: rule.DryRun, TimedOut: m.timeouts[rule] >= maxTimeouts}
+	f = Finding{Rule: rule.ID, Where: rule.asNamed, FullPath: rule.Where, Label: rule.Label, DryRun: rule.DryRun, TimedOut: m.timeouts[rule] >= maxTimeouts}
 	if f.Field, f.Text, found = search(rule.check); !found && !f.TimedOut {
 		return f, false
 	}

@@ -85,7 +85,7 @@ func (e *entry) pattern(field, source string) *jsregex.Pattern {
 		return nil
 	}
 	if strings.Contains(source, "\b") {
-		e.fail(field, `it holds a backspace: in JSON, a word boundary is written \\b`)
+		e.fail(field, `a backslash is not doubled, so \b is a backspace: a word boundary is written \\b`)
 	}
 	pattern, err := jsregex.Compile(source)
 	if err != nil {
