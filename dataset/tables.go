@@ -39,7 +39,7 @@ var rawTables = []rawTable{
 	{"profile_blobs", "(SELECT * EXCLUDE (labeled_at) FROM profile_blobs)", "revision", "coalesce(hashed_at, queued_at)"},
 	{"matches", "(SELECT * EXCLUDE (dry_run, began_at) FROM matches)", "revision", "found_at"},
 	{"actions", "(SELECT * EXCLUDE (rule_name, blob_cids, event_at, cleared_at, undone_at) FROM actions)", "revision", "updated_at"},
-	{"runs", "(SELECT * EXCLUDE (unhashed, context_posts) FROM runs)", "id", "started_at"},
+	{"runs", "(SELECT * EXCLUDE (unhashed, context_posts, skipped) FROM runs)", "id", "started_at"},
 }
 
 // ExportTables adds the rows that are new since the last call to date-partitioned Parquet, and returns how many of each

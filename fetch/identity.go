@@ -3,6 +3,7 @@ package fetch
 import (
 	"context"
 	"crypto/rand"
+	"errors"
 	"fmt"
 	"net/http"
 	"net/url"
@@ -73,12 +74,12 @@ func (c *Client) Resolve(ctx context.Context, did syntax.DID) (*identity.Identit
 func (c *Client) ResolveLabeler(ctx context.Context, name syntax.AtIdentifier) (syntax.DID, string, error) {
 	did, err := name.AsDID()
 	if err != nil {
-		did, err = c.resolveHandle(ctx, c.settings.AppViewURL, name.String())
+		did, err = c.ResolveHandle(ctx, syntax.Handle(name))
 	}
-	if status(err).Status == http.StatusBadRequest {
+	if errors.Is(err, ErrNoSuchHandle) {
 		return "", "", config.Errorf("no account is called %s: check the spelling, or use its DID", name)
 	} else if err != nil {
-		return "", "", fmt.Errorf("AppView: %w", err)
+		return "", "", err
 	}
 	ident, err := c.Resolve(ctx, did)
 	if IsGone(err) {
@@ -91,6 +92,20 @@ func (c *Client) ResolveLabeler(ctx context.Context, name syntax.AtIdentifier) (
 		return "", "", config.Errorf("%s is an account, but not a labeler: name the labeler's own account", name)
 	}
 	return did, stream, nil
+}
+
+// ErrNoSuchHandle is the AppView's word that a handle leads nowhere.
+var ErrNoSuchHandle = errors.New("no account has that handle")
+
+// ResolveHandle asks the AppView whose a handle is now.
+func (c *Client) ResolveHandle(ctx context.Context, handle syntax.Handle) (syntax.DID, error) {
+	did, err := c.resolveHandle(ctx, c.settings.AppViewURL, handle.String())
+	if status(err).Status == http.StatusBadRequest {
+		return "", ErrNoSuchHandle
+	} else if err != nil {
+		return "", fmt.Errorf("AppView: %w", err)
+	}
+	return did, nil
 }
 
 func (c *Client) resolveHandle(ctx context.Context, service, handle string) (syntax.DID, error) {

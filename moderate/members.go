@@ -8,8 +8,10 @@ import (
 	"time"
 
 	"github.com/bluesky-social/indigo/atproto/syntax"
+	"github.com/tidwall/gjson"
 
 	"skywatch/fetch"
+	"skywatch/internal/config"
 	"skywatch/internal/model"
 	"skywatch/moderate/rules"
 	"skywatch/store"
@@ -25,6 +27,7 @@ const (
 type members struct {
 	listRead
 	items     []model.ListItem // read, and not yet saved
+	names     []model.ListName
 	changed   bool
 	completed bool // a full read ended in this run
 	usable    bool // the lists were looked up in this run, or needed no look-up
@@ -51,7 +54,7 @@ func (m *Moderator) Load(tx *store.Tx) (err error) {
 
 // ReadLists brings the copy of the lists up to date, if it is time. Lists are public, so it needs no login.
 func (m *Moderator) ReadLists(ctx context.Context) {
-	if len(m.Rules.Lists) == 0 {
+	if len(m.Rules.Lists) == 0 || m.IsHeld {
 		return
 	}
 	err := m.readLists(ctx)
@@ -113,23 +116,30 @@ func (m *Moderator) findLists(ctx context.Context) (*fetch.Repo, error) {
 		return nil, fmt.Errorf("find the PDS of %s: %w", m.members.DID, err)
 	}
 	var found, checked []string
+	var names []model.ListName
 	for _, rule := range m.Rules.Lists {
 		uri := rule.URI(repo.DID)
 		if slices.Contains(checked, uri) {
 			continue
 		}
 		checked = append(checked, uri)
-		_, err := repo.Content(ctx, model.ParseSubject(uri))
+		if rule.Owner != "" && rule.Owner != repo.DID {
+			m.Reporter.Degrade(fmt.Errorf("%s: the list belongs to %s and not to %s, and only its owner can change it: correct the link, or DID",
+				rule.Where, rule.Owner, repo.DID))
+			continue
+		}
+		content, err := repo.Content(ctx, model.ParseSubject(uri))
 		switch {
 		case fetch.IsGone(err):
-			m.Reporter.Degrade(fmt.Errorf("the list %s does not exist: create it, or correct DID or the rkey in %s", uri, m.Settings.ListsFile))
+			m.Reporter.Degrade(fmt.Errorf("the list %s does not exist: create it, or correct DID or the rkey in %s", uri, config.Absolute(m.Settings.ListsFile)))
 		case err != nil:
 			return nil, err
 		default:
 			found = append(found, uri)
+			names = append(names, model.ListName{List: uri, Name: gjson.Get(content.Records[0].Record, "name").Str})
 		}
 	}
-	m.members.Lists, m.members.changed = found, true
+	m.members.Lists, m.members.names, m.members.changed = found, names, true
 	return repo, nil
 }
 
@@ -155,6 +165,9 @@ func (m *Moderator) topUp(ctx context.Context) error {
 func (m *members) save(tx *store.Tx, now time.Time) error {
 	if !m.changed {
 		return nil
+	}
+	if _, err := store.Merge(tx, "staged_names", m.names, "lists/names", nil); err != nil {
+		return err
 	}
 	if err := store.Stage(tx, "staged_items", m.items); err != nil {
 		return err

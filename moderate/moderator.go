@@ -29,6 +29,8 @@ type Moderator struct {
 	ForcePrune, RereadLists bool
 	// RetryNow tries a login at once, unless the last one was refused.
 	RetryNow bool
+	// IsHeld keeps it from planning and from sending anything.
+	IsHeld bool
 
 	members members
 	// Plan sets these.

@@ -36,6 +36,9 @@ type Outbox struct {
 
 // Due looks at the outbox after Plan. It returns nil if there is nothing to send, and so no reason to log in.
 func (m *Moderator) Due(tx *store.Tx) (*Outbox, error) {
+	if m.IsHeld {
+		return nil, nil
+	}
 	isReady := m.own.Unready == ""
 	channels := []channel{&eventChannel{
 		Moderator: m, onlyUndo: !isReady || !m.Rules.HasEvents(), dueBy: model.Now(), accounts: newAccountLooks(m.Client, m.Rules),

@@ -60,6 +60,9 @@ type Planned struct {
 
 // Plan brings the outbox in line with the rules and the stored data. A rule waits for the labelers that it reads.
 func (m *Moderator) Plan(tx *store.Tx, labelers Labelers) (Planned, error) {
+	if m.IsHeld {
+		return Planned{}, nil
+	}
 	m.labelers = labelers
 	if m.own = m.findOwn(); m.own.Unready != "" {
 		if !m.Rules.Any() {

@@ -49,6 +49,16 @@ FROM profiles p
 LEFT JOIN l account ON account.uri = p.did
 LEFT JOIN l record ON record.uri = 'at://' || p.did || '/app.bsky.actor.profile/self';
 
+-- The handles that the AppView has vouched for. Any other is only an account's claim, and could be somebody else's.
+CREATE OR REPLACE VIEW known_handles AS
+FROM (
+    SELECT did, handle, 1 AS choice FROM labelers
+    UNION ALL SELECT did, handle, 2 FROM accounts WHERE handle_source = 'appview'
+    UNION ALL SELECT did, handle, 3 FROM profiles WHERE source = 'appview'
+    UNION ALL SELECT did, handle, 4 FROM bindings WHERE NOT has_moved
+)
+WHERE handle <> 'handle.invalid';
+
 CREATE OR REPLACE VIEW all_blobs AS
 SELECT post_uri AS uri, 'post' AS kind, * EXCLUDE (post_uri) FROM blobs
 UNION ALL BY NAME

@@ -28,7 +28,7 @@ func storedFiles(w story.World) int { return len(kit.Files(w.T, filepath.Join(w.
 // text gets the marker, so a new table fails this test until forget erases it or it is named here.
 var holdNoContent = strings.Fields(`
 	schema_migrations labels malformed_labels streams hosts runs planners threshold_rules tracked_totals write_points held_rules
-	list_reads list_items unused_blobs covered_blobs labelers label_definitions
+	list_reads list_items unused_blobs covered_blobs labelers label_definitions bindings list_names
 	subjects.state subjects.reason subjects.kind
 	actions.state actions.kind actions.cid actions.val actions.list actions.rkey actions.rule actions.rule_name actions.key
 	actions.receipt actions.detail actions.blob_cids`)

@@ -24,7 +24,7 @@ func (c *labelersCommand) Run(a *app) error {
 	client := fetch.NewClient(a.settings, nil)
 	defer client.Close()
 	query := strings.Join(c.Words, " ")
-	if name, err := config.ParseAccount(query); err == nil {
+	if name, err := model.ParseAccount(query); err == nil {
 		return a.showLabeler(client, name)
 	}
 	labelers, err := a.allLabelers(client)

@@ -18,7 +18,11 @@ func loadFile(t *testing.T, content string, sources Sources) (*Settings, error) 
 	if err := os.WriteFile(sources.EnvFile, []byte(content), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	return Load(sources)
+	s, err := Load(sources)
+	if err == nil {
+		s.EnvFile = "" // which differs from call to call
+	}
+	return s, err
 }
 
 func TestFlagBeatsEnvironmentBeatsFile(t *testing.T) {

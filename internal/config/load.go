@@ -34,12 +34,12 @@ type Sources struct {
 func Load(sources Sources) (*Settings, error) {
 	file, err := readEnvFile(sources)
 	if err != nil {
-		return nil, Errorf("settings file %s: %w", sources.EnvFile, err)
+		return nil, Errorf("settings file %s: %w", Absolute(sources.EnvFile), err)
 	}
 	values := layer(file, parseEnviron(sources.Environ), sources.Flags)
 	values["S3_REGION"] = cmp.Or(values["S3_REGION"], values["AWS_REGION"], values["AWS_DEFAULT_REGION"])
 
-	s := &Settings{RateLimit: defaultRate, DirectoryRateLimit: defaultDirectoryRate, AWS: map[string]Secret{}, Notes: notes(values)}
+	s := &Settings{RateLimit: defaultRate, DirectoryRateLimit: defaultDirectoryRate, AWS: map[string]Secret{}, Notes: notes(values), EnvFile: sources.EnvFile}
 	var problems []error
 	for _, def := range s.definitions() {
 		value := cmp.Or(values[def.Name], def.Default)
@@ -53,6 +53,7 @@ func Load(sources Sources) (*Settings, error) {
 	if values["RATE_LIMIT"] != "" && values["DIRECTORY_RATE_LIMIT"] == "" {
 		s.DirectoryRateLimit = s.RateLimit
 	}
+	s.Bind(nil)
 	for name, value := range values {
 		if strings.HasPrefix(name, "AWS_") {
 			s.AWS[name] = Secret(value)

@@ -8,6 +8,8 @@ import (
 
 	"github.com/bluesky-social/indigo/atproto/syntax"
 	"github.com/robfig/cron/v3"
+
+	"skywatch/internal/model"
 )
 
 // Settings are the values of docs/settings.md, parsed.
@@ -48,10 +50,12 @@ type Settings struct {
 	MetricsPort int
 	MetricsFile string
 
-	Handle          string // or whatever else the account logs in with
-	Password        Secret
-	PDS             string
-	DID, LabelerDID syntax.DID
+	Handle   string // or whatever else the account logs in with
+	Password Secret
+	PDS      string
+	// ListOwner and OwnLabeler are DID and LABELER_DID as they were given. Bind turns a handle there into its DID.
+	ListOwner, OwnLabeler syntax.AtIdentifier
+	DID, LabelerDID       syntax.DID
 
 	ApplyActions                                       bool
 	DryRun                                             bool
@@ -60,6 +64,8 @@ type Settings struct {
 	HammingThreshold                                   int
 	MaxDailyLabels, MaxDailyReports, MaxDailyTakedowns int
 
+	// EnvFile is where settings were looked for, whether or not it exists; empty for nowhere.
+	EnvFile string
 	// AWS holds the AWS_ variables, cleaned, for the SDK, which reads only the environment.
 	AWS map[string]Secret
 	// Notes are remarks on the settings that stop nothing.
@@ -122,7 +128,7 @@ func (s *Settings) definitions() []Definition {
 		{"METRICS_FILE", "", General, "Write Prometheus metrics to this file after each run.", into(&s.MetricsFile, "FILE", parsePath)},
 
 		{"WSS_URL", "", Labels, "Label stream URLs or hosts, comma-separated.", into(&s.StreamURLs, "URL", listOf(ParseLabelStream))},
-		{"LABELER", "", Labels, "Labelers' handles or DIDs, comma-separated.", into(&s.Labelers, "NAME", listOf(ParseAccount))},
+		{"LABELER", "", Labels, "Labelers' handles or DIDs, comma-separated.", into(&s.Labelers, "NAME", listOf(model.ParseAccount))},
 		{"CAPTURE_LABELS", "", Labels, "Label values to keep, comma-separated; all by default.", into(&s.CaptureLabels, "LIST", parseLabelValues)},
 		{"MAX_LABELS", "100000", Labels, "Most labels to take in one run.", into(&s.MaxLabels, "N", intIn(1, 10_000_000))},
 		{"VERIFY_SIGNATURES", "true", Labels, "Check each label against its labeler's key.", into(&s.VerifySignatures, "", ParseBool)},
@@ -155,8 +161,8 @@ func (s *Settings) definitions() []Definition {
 		{"BSKY_HANDLE", "", Actions, "The account that writes. Its app password goes in BSKY_PASSWORD.", into(&s.Handle, "NAME", parseLogin)},
 		{"BSKY_PASSWORD", "", Actions, "That account's app password.", secret(&s.Password)},
 		{"PDS", "bsky.social", Actions, "Where that account logs in.", into(&s.PDS, "URL", parseService)},
-		{"DID", "", Actions, "The account that hosts the lists; by default the one that writes.", into(&s.DID, "DID", parseDID)},
-		{"LABELER_DID", "", Actions, "Whose Ozone gets the actions; by default the captured labeler.", into(&s.LabelerDID, "DID", parseDID)},
+		{"DID", "", Actions, "The account that hosts the lists; by default the one that writes.", into(&s.ListOwner, "NAME", model.ParseAccount)},
+		{"LABELER_DID", "", Actions, "Whose Ozone gets the actions; by default the captured labeler.", into(&s.OwnLabeler, "NAME", model.ParseAccount)},
 		{"APPLY_ACTIONS", "false", Actions, "Send actions. Otherwise they are only planned.", into(&s.ApplyActions, "", ParseBool)},
 		{"DRY_RUN", "false", Actions, "Print what sync or scan would plan, and save and send nothing.", into(&s.DryRun, "", ParseBool)},
 		{"REPORT_TYPE", "com.atproto.moderation.defs#reasonOther", Actions, "The reason that reports give; the labeler must accept it.", into(&s.ReportType, "TYPE", parseReportType)},
@@ -182,6 +188,11 @@ func into[T any](field *T, placeholder string, parse func(string) (T, error)) Va
 		*field, err = parse(raw)
 		return err
 	}}
+}
+
+// Bind sets DID and LabelerDID.
+func (s *Settings) Bind(bindings model.Bindings) {
+	s.DID, s.LabelerDID = bindings.DID(s.ListOwner), bindings.DID(s.OwnLabeler)
 }
 
 // Patience is how long a server may stay silent. It shrinks with the time budget, so that a short run still tells a

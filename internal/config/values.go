@@ -17,6 +17,8 @@ import (
 
 	"github.com/bluesky-social/indigo/atproto/syntax"
 	"github.com/robfig/cron/v3"
+
+	"skywatch/internal/model"
 )
 
 // defaultRate spends at most 2,850 of the 3,000 requests that a PDS allows in five minutes.
@@ -141,16 +143,6 @@ func parseLabelValues(s string) ([]string, error) {
 	return values, err
 }
 
-// ParseAccount reads a handle or a DID, also with an @ or as a link to bsky.app.
-func ParseAccount(s string) (syntax.AtIdentifier, error) {
-	s = strings.TrimSuffix(strings.TrimPrefix(strings.TrimPrefix(s, "@"), "https://bsky.app/profile/"), "/")
-	id, err := syntax.ParseAtIdentifier(s)
-	if err != nil {
-		return "", errors.New("use a handle such as skywatch.blue, or a DID")
-	}
-	return id.Normalize(), nil
-}
-
 func parsePath(s string) (string, error) {
 	if rest, ok := strings.CutPrefix(s, "~/"); ok {
 		home, err := os.UserHomeDir()
@@ -214,19 +206,11 @@ func parseListenHost(s string) (string, error) {
 
 // parseLogin takes a handle, a DID or an email address.
 func parseLogin(s string) (string, error) {
-	if strings.LastIndex(s, "@") > 0 {
+	if _, err := model.ParseAccount(s); err != nil && strings.LastIndex(s, "@") > 0 {
 		return s, nil
 	}
-	id, err := ParseAccount(s)
+	id, err := model.ParseAccount(s)
 	return id.String(), err
-}
-
-func parseDID(s string) (syntax.DID, error) {
-	did, err := syntax.ParseDID(s)
-	if err != nil {
-		return "", errors.New("use a DID such as did:plc:…, not a handle")
-	}
-	return did, nil
 }
 
 func parseReportType(s string) (string, error) {

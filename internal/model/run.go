@@ -29,6 +29,7 @@ type Counts struct {
 	Labels            int `json:"labels"`
 	InvalidSignatures int `json:"invalid_signatures"`
 	Malformed         int `json:"malformed"`
+	Skipped           int `json:"skipped"` // by CAPTURE_LABELS
 	Posts             int `json:"posts"`
 	Profiles          int `json:"profiles"`
 	Records           int `json:"records"`

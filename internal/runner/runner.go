@@ -41,6 +41,7 @@ type Run struct {
 	// Undelivered is the errors of delivering actions.
 	Undelivered []string
 
+	bindings []model.Binding
 	outbox   *moderate.Outbox // nil if nothing is to be sent
 	unused   []model.StoredFile
 	snapshot monitor.Snapshot
@@ -57,6 +58,8 @@ func LoadRules(settings *config.Settings) (*rules.Set, error) {
 
 // New starts a run's clock. When ctx ends, the run stops fetching and commits what it has.
 func New(ctx context.Context, command string, duration time.Duration, settings *config.Settings, set *rules.Set, log *slog.Logger) *Run {
+	own := *settings // Open binds its handles
+	settings = &own
 	r := &Run{
 		Budget: run.NewBudget(ctx, duration, settings.ApplyActions && set.Any()),
 		Report: run.NewReport(ctx, command, log), Settings: settings,
@@ -78,7 +81,9 @@ func (r *Run) Open(more func(*store.Tx) error) (err error) {
 	if r.Crashes.LastDied {
 		r.Warn("the last %s was killed before it ended, perhaps for want of memory, so this one takes less at a time", r.Summary.Command)
 	}
-	return r.DB.MigrateAndWrite(r.Grace, func(tx *store.Tx) (err error) {
+	var bindings []model.Binding
+	hasHandles := len(r.Moderator.Rules.Handles) > 0
+	err = r.DB.MigrateAndWrite(r.Grace, func(tx *store.Tx) (err error) {
 		if r.Known, err = tx.Streams(); err != nil {
 			return err
 		}
@@ -88,8 +93,17 @@ func (r *Run) Open(more func(*store.Tx) error) (err error) {
 		}
 		r.Client = fetch.NewClient(r.Settings, hosts)
 		r.Moderator.Client = r.Client
+		if hasHandles {
+			bindings, err = tx.Bindings()
+			return err
+		}
 		return more(tx)
 	})
+	if err != nil || !hasHandles {
+		return err
+	}
+	r.bindHandles(bindings)
+	return r.DB.Read(r.Grace, more)
 }
 
 // Commit saves what the run has gathered, the actions that follow from it and the run's summary, in one transaction.
@@ -97,6 +111,9 @@ func (r *Run) Commit(reading Reading, save func(*store.Tx) error) error {
 	plannedBefore := r.Summary.Planned
 	return r.DB.Write(r.Grace, func(tx *store.Tx) error {
 		if err := save(tx); err != nil {
+			return err
+		}
+		if err := tx.SaveBindings(r.bindings); err != nil {
 			return err
 		}
 		if err := r.warnOfCoveredFiles(tx); err != nil {

@@ -53,6 +53,8 @@ type ContentRule struct {
 	Label   string
 	Effects []Effect
 	Exempt  []syntax.DID
+
+	exemptions []syntax.AtIdentifier
 }
 
 // Does reports whether the rule has an effect of this kind.
@@ -68,7 +70,7 @@ func (r ContentRule) LabelsAccount() bool {
 
 // contentRule reads the common fields. what is all that decides whether the rule matches.
 func (e *entry) contentRule(what any, flags ...effectFlag) ContentRule {
-	rule := ContentRule{Label: e.label("label"), Effects: e.effects(flags...), Exempt: e.exemptDIDs()}
+	rule := ContentRule{Label: e.label("label"), Effects: e.effects(flags...), exemptions: e.exemptions()}
 	rule.ID = rule.Label + "#" + Digest(what)
 	rule.Comment, rule.Options, rule.Where, rule.asNamed = e.text("comment"), e.options(), e.where, e.asNamed
 	// Whether a moderator has overruled the rule shows only in these.

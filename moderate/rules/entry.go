@@ -7,7 +7,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/bluesky-social/indigo/atproto/syntax"
 	"github.com/tidwall/gjson"
 
 	"skywatch/internal/config"
@@ -159,19 +158,4 @@ func (e *entry) label(name string) string {
 		return ""
 	}
 	return values[0]
-}
-
-func (e *entry) did(field, value string) syntax.DID {
-	did, err := syntax.ParseDID(strings.TrimSpace(value))
-	if err != nil {
-		e.fail(field, "%q is not a DID such as did:plc:…; a handle will not do, because handles change hands", text.Clip(value, 80))
-	}
-	return did
-}
-
-func (e *entry) exemptDIDs() (dids []syntax.DID) {
-	for _, value := range e.texts("ignoreDID", "ignoreDIDs", "ignoredDIDs") {
-		dids = append(dids, e.did("ignoreDID", value))
-	}
-	return dids
 }

@@ -26,8 +26,11 @@ type Set struct {
 	Thresholds []Threshold
 	// Allowed is the accounts against which no rule acts.
 	Allowed []syntax.DID
+	// Handles count only once Bind has been told whose they are.
+	Handles []NamedHandle
 
 	settings *config.Settings
+	allowed  []syntax.AtIdentifier
 	images   []imageRule
 	texts    []textRule
 	problems []error
@@ -41,7 +44,7 @@ func Load(settings *config.Settings) (*Set, error) {
 	}
 	named := func(path, byDefault string) ruleFile { return ruleFile{path, path == byDefault} }
 	inDir := func(name string) ruleFile { return ruleFile{filepath.Join(settings.RulesDir, name), true} }
-	if _, err := os.Stat(settings.RulesDir); err != nil && settings.RulesDir != "rules" {
+	if _, err := os.Stat(config.Absolute(settings.RulesDir)); err != nil && settings.RulesDir != "rules" {
 		set.problems = append(set.problems, fmt.Errorf("RULES_DIR: %w", err))
 	}
 	var disabled []*entry
@@ -54,21 +57,16 @@ func Load(settings *config.Settings) (*Set, error) {
 		set.texts = append(set.texts, texts...)
 	}
 	for _, e := range set.entries(inDir("allow.json")) {
-		set.Allowed = append(set.Allowed, parseAllowed(e))
+		set.allowed = append(set.allowed, parseAllowed(e))
 		e.checkUnused()
 	}
 	if len(set.problems) > 0 {
 		return nil, &config.Error{Err: errors.Join(set.problems[:min(len(set.problems), model.MaxRemarks)]...)}
 	}
+	set.noteHandle(settings.ListOwner, "DID", true)
+	set.noteHandle(settings.OwnLabeler, "LABELER_DID", true)
+	set.Bind(nil)
 	return set, nil
-}
-
-func parseAllowed(e *entry) syntax.DID {
-	if e.value.IsObject() {
-		e.optionalText("comment")
-		return e.did("did", e.text("did"))
-	}
-	return e.did("did", e.value.String())
 }
 
 // CanScan reports whether any rule looks at content.
@@ -115,9 +113,9 @@ func (set *Set) IDsNamed(name string) (ids []string) {
 func (set *Set) CheckAccounts() error {
 	s := set.settings
 	switch {
-	case len(set.Lists) > 0 && s.DID == "" && s.Handle == "":
-		return config.Errorf("%s needs DID or BSKY_HANDLE: the account that hosts the lists", s.ListsFile)
-	case set.HasEvents() && s.LabelerDID == "" && len(s.StreamURLs)+len(s.Labelers) > 1:
+	case len(set.Lists) > 0 && s.ListOwner == "" && s.Handle == "":
+		return config.Errorf("%s needs DID or BSKY_HANDLE: the account that hosts the lists", config.Absolute(s.ListsFile))
+	case set.HasEvents() && s.OwnLabeler == "" && len(s.StreamURLs)+len(s.Labelers) > 1:
 		return config.Errorf("several labelers are captured, so the rules need LABELER_DID: the one whose labels count and whose Ozone gets the actions")
 	case s.ApplyActions && set.Any() && (s.Handle == "" || s.Password == ""):
 		return config.Errorf("APPLY_ACTIONS=true needs BSKY_HANDLE and BSKY_PASSWORD")

@@ -74,7 +74,7 @@ func TestInvalidFilesNameEntryAndField(t *testing.T) {
 		{"rules/posts.json", `[{"check": "\d+ “coins”"}]`, "column 12: a backslash is not doubled"},
 		{tracked, `[{` + strikes + `,"threshold":"NaN"}]`, "entry 1: threshold: must be a number"},
 		{"lists.json", `[{"label":"spam","rkey":"a"},{"label":"spam"}]`, "entry 2: rkey: is missing"},
-		{"lists.json", `[{"label":"spam","rkey":"at://did:plc:a/app.bsky.graph.list/a"}]`, "entry 1: rkey"},
+		{"lists.json", `[{"label":"spam","rkey":"at://did:plc:a/app.bsky.feed.post/a"}]`, "entry 1: rkey"},
 		{"lists.json", `[{"label":"spam","rkey":"a","prune":"false"}]`, "entry 1: prune"},
 		{"lists.json", `[{"label":"scam","rkey":"a"}]`, "entry 1: label: the rule must see the label scam"},
 		{"lists.json", `["spam"]`, "entry 1: label: the entry must be an object"},
@@ -96,7 +96,8 @@ func TestInvalidFilesNameEntryAndField(t *testing.T) {
 		{"rules/posts.json", `[{` + known + `,"check":"a","fields":["title"]}]`, "none of text, links, alt and card"},
 		{"rules/posts.json", `[{` + known + `,"check":"a","fields":[]}]`, "nothing to test"},
 		{"rules/profiles.json", `[{` + known + `,"check":"a","displayName":false,"description":false}]`, "nothing to test"},
-		{"rules/allow.json", `["alice.test"]`, "entry 1: did"},
+		{"rules/allow.json", `["alice"]`, "entry 1: did"},
+		{"rules/allow.json", `["https://bsky.app/profile/a.test/post/3k"]`, "names a post"},
 	} {
 		_, err := load(t, c.file, c.content, "CAPTURE_LABELS=spam,repeat")
 		if _, ok := errors.AsType[*config.Error](err); !ok {

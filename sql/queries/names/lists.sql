@@ -1,0 +1,2 @@
+-- What the lists are called.
+FROM list_names;
