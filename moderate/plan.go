@@ -17,11 +17,12 @@ const fullPlanEvery = 24 * time.Hour
 // planner works out what its rules want of the accounts in scope, drops from the outbox what is no longer wanted, and
 // adds what is. It looks only at accounts that changed since its last plan, unless the rules have.
 type planner struct {
-	tx      *store.Tx
-	rules   *rules.Set
-	params  planParams
-	shards  int    // a full plan takes the accounts in this many parts, to bound its memory
-	inScope string // SQL that chooses the accounts of the present part
+	tx       *store.Tx
+	rules    *rules.Set
+	reporter Reporter
+	params   planParams
+	shards   int    // a full plan takes the accounts in this many parts, to bound its memory
+	inScope  string // SQL that chooses the accounts of the present part
 }
 
 // planState is a row of planners.
@@ -53,9 +54,10 @@ func (m *Moderator) Save(tx *store.Tx) error {
 
 // Planned is what a plan came to.
 type Planned struct {
-	Added int      // actions
-	Tried int      // actions of rules that only show what they would do
-	Waits []string // what was not planned, and why
+	Added   int      // actions
+	Tried   int      // actions of rules that only show what they would do
+	Dropped int      // actions that were waiting
+	Waits   []string // what was not planned, and why
 }
 
 // Plan brings the outbox in line with the rules and the stored data. A rule waits for the labelers that it reads.
@@ -80,13 +82,14 @@ func (m *Moderator) Plan(tx *store.Tx, labelers Labelers) (Planned, error) {
 	if err != nil {
 		return Planned{}, err
 	}
-	shown, err := store.One[struct{ Count int }](tx, "plan/tried", struct{ Since time.Time }{began})
-	return Planned{events + items, shown.Count, waits}, err
+	planned, err := store.One[Planned](tx, "plan/outcome", struct{ Since time.Time }{began})
+	planned.Added, planned.Waits = events+items, waits
+	return planned, err
 }
 
 // newPlanner returns nil if there are no rules and never were.
 func (m *Moderator) newPlanner(tx *store.Tx, name string, hasRules bool, inputs ...any) (*planner, error) {
-	p := &planner{tx: tx, rules: m.Rules, shards: 1, params: planParams{
+	p := &planner{tx: tx, rules: m.Rules, reporter: m.Reporter, shards: 1, params: planParams{
 		Name: name, Now: model.Now(), Labeler: m.own.DID, Followed: m.labelers.dids(),
 		Verify: m.Settings.VerifySignatures, ForcePrune: m.ForcePrune,
 	}}

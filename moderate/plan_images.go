@@ -13,7 +13,9 @@ func (p *planner) matchImages() error {
 		if err := p.tx.Exec("plan/shown_again", p.params); err != nil {
 			return err
 		}
+		confusions := p.rules.Confusions()
 		err := store.Each(p.tx, "plan/images", p.params, func(image rules.Image) {
+			confusions.See(image)
 			for _, match := range matcher.Match(image) {
 				match.FoundAt = p.params.Now
 				matches = append(matches, match)
@@ -21,6 +23,9 @@ func (p *planner) matchImages() error {
 		})
 		if err != nil {
 			return err
+		}
+		for _, warning := range confusions.Warnings {
+			p.reporter.Warn("%s", warning)
 		}
 	}
 	if len(matches) == 0 && !p.params.Full {

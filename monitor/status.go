@@ -35,6 +35,7 @@ type Failure struct {
 	At      time.Time `json:"at"`
 	Command string    `json:"command"`
 	Message string    `json:"message"`
+	IsOver  bool      `json:"over"` // the same command has ended well since
 }
 
 func path(settings *config.Settings) string { return settings.DBPath + ".status.json" }
@@ -70,6 +71,10 @@ func Load(ctx context.Context, settings *config.Settings) Status {
 		status.adopt(Snapshot{})
 	default:
 		status.Database, status.DatabaseError = "error", err.Error()
+	}
+	if failure := status.LastError; failure != nil {
+		last := status.LastRun(failure.Command)
+		failure.IsOver = last != nil && last.Outcome == model.RunOK
 	}
 	return status
 }

@@ -36,7 +36,7 @@ type scan struct {
 // Scan makes one run over Jetstream, from since if that is not zero. When ctx ends, the run stops fetching and commits
 // what it has. An error means that nothing was committed; trouble short of that is in the summary.
 func Scan(ctx context.Context, settings *config.Settings, since time.Time, log *slog.Logger) (model.Run, error) {
-	set, err := Prepare(settings)
+	set, err := Prepare(settings, log)
 	if err != nil {
 		return model.Run{}, err
 	}
@@ -59,13 +59,13 @@ func Scan(ctx context.Context, settings *config.Settings, since time.Time, log *
 }
 
 // Prepare reads the rules, and reports what in them or in the settings would stop a scan before it began.
-func Prepare(settings *config.Settings) (*rules.Set, error) {
+func Prepare(settings *config.Settings, log *slog.Logger) (*rules.Set, error) {
 	if settings.JetstreamURL == "" {
 		return nil, config.Errorf("no Jetstream is set: pass --jetstream-url jetstream.us-east.bsky.network, or set JETSTREAM_URL")
 	}
-	set, err := runner.LoadRules(settings)
+	set, err := runner.LoadRules(settings, log)
 	if err == nil && !set.CanScan() && settings.SampleRate == 0 {
-		set.Warnings = append(set.Warnings, "scan has nothing to look for: put rules in "+settings.RulesDir+", or set SAMPLE_RATE")
+		set.Warnings = append(set.Warnings, "scan has nothing to look for: put rules in "+config.Absolute(settings.RulesDir)+", or set SAMPLE_RATE")
 	}
 	return set, err
 }

@@ -16,6 +16,7 @@ import (
 	"strings"
 	"time"
 
+	"skywatch/internal/config"
 	"skywatch/internal/memory"
 )
 
@@ -45,7 +46,7 @@ type DB struct {
 // upgraded first, which takes the Lock.
 func (db DB) Read(ctx context.Context, fn func(*Tx) error) error {
 	read := func(tx *Tx) error {
-		if err := tx.requireCurrent(db.Path); err != nil {
+		if err := tx.requireCurrent(db.fullPath()); err != nil {
 			return err
 		}
 		return fn(tx)
@@ -55,7 +56,7 @@ func (db DB) Read(ctx context.Context, fn func(*Tx) error) error {
 	}
 	unlock, err := db.lockExisting(ctx)
 	if err != nil {
-		return fmt.Errorf("%s is from an earlier release, and must be upgraded before it can be read: %w", db.Path, err)
+		return fmt.Errorf("%s is from an earlier release, and must be upgraded before it can be read: %w", db.fullPath(), err)
 	}
 	unlock()
 	return db.use(ctx, readOnly, read)
@@ -79,11 +80,13 @@ func (db DB) Write(ctx context.Context, fn func(*Tx) error) error {
 		}
 		// If only the checkpoint after it failed, the commit stands, and must not be made again.
 		if err := tx.exec("COMMIT"); err != nil && !strings.Contains(err.Error(), "is durable") {
-			return fmt.Errorf("commit to %s: %w", db.Path, err)
+			return fmt.Errorf("commit to %s: %w", db.fullPath(), err)
 		}
 		return nil
 	})
 }
+
+func (db DB) fullPath() string { return config.Absolute(db.Path) }
 
 type access string
 
@@ -111,14 +114,14 @@ func (db DB) use(ctx context.Context, mode access, fn func(*Tx) error) error {
 func (db DB) checkHeader() error {
 	file, err := os.Open(db.Path)
 	if errors.Is(err, fs.ErrNotExist) {
-		return fmt.Errorf("%w at %s: run `skywatch sync` first, or set DB_PATH", ErrMissing, db.Path)
+		return fmt.Errorf("%w at %s: run `skywatch sync` first, or set DB_PATH", ErrMissing, db.fullPath())
 	} else if err != nil {
 		return fmt.Errorf("open database: %w", err)
 	}
 	defer file.Close()
 	header := make([]byte, 12)
 	if _, err := io.ReadFull(file, header); err != nil || !bytes.HasSuffix(header, []byte("DUCK")) {
-		return fmt.Errorf("%s is corrupt or not a DuckDB database, and was left as it is: restore a backup, or set DB_PATH to another file", db.Path)
+		return fmt.Errorf("%s is corrupt or not a DuckDB database, and was left as it is: restore a backup, or set DB_PATH to another file", db.fullPath())
 	}
 	return nil
 }
@@ -133,7 +136,7 @@ func (db DB) connect(ctx context.Context, mode access, fn func(*Tx) error) error
 	defer pool.Close()
 	conn, err := pool.Conn(ctx)
 	if err != nil {
-		return fmt.Errorf("connect to %s: %w", db.Path, err)
+		return fmt.Errorf("connect to %s: %w", db.fullPath(), err)
 	}
 	defer conn.Close()
 	return fn(&Tx{ctx: ctx, conn: conn, memoryMB: db.MemoryMB})

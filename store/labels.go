@@ -85,3 +85,12 @@ func (tx *Tx) SaveLabels(labels Labels) (malformed int, err error) {
 	}
 	return Merge(tx, "staged_malformed", labels.Malformed, "labels/malformed", nil)
 }
+
+// Term is a label's value that a labeler has used or defined.
+type Term struct {
+	Val       string
+	IsDefined bool
+}
+
+// Vocabulary returns every Term, the most used first.
+func (tx *Tx) Vocabulary() ([]Term, error) { return Select[Term](tx, "labels/vocabulary", nil) }

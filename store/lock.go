@@ -44,7 +44,7 @@ func isHeld(lock *flock.Flock) bool {
 
 func (db DB) lockError(err error) error {
 	if err == nil || errors.Is(err, context.DeadlineExceeded) || errors.Is(err, context.Canceled) {
-		return fmt.Errorf("%w: another run is using %s; try again when it has ended", ErrBusy, db.Path)
+		return fmt.Errorf("%w: another run is using %s; try again when it has ended", ErrBusy, db.fullPath())
 	}
 	return fmt.Errorf("lock the database (its folder must be writable): %w", err)
 }

@@ -69,7 +69,7 @@ func (db DB) create(ctx context.Context) error {
 		return tx.exec("COMMIT; CHECKPOINT")
 	})
 	if err != nil {
-		return fmt.Errorf("create %s: %w", db.Path, err)
+		return fmt.Errorf("create %s: %w", db.fullPath(), err)
 	}
 	return atomicfile.Rename(draft.Path, db.Path)
 }

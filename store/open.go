@@ -34,7 +34,7 @@ func (db DB) waitForFile(ctx context.Context, mode access) (*duckdb.Connector, e
 		case err == nil:
 			return connector, nil
 		case !strings.Contains(err.Error(), "Could not set lock"):
-			return nil, fmt.Errorf("open %s (left as it is; if it is corrupt, restore a backup): %w", db.Path, err)
+			return nil, fmt.Errorf("open %s (left as it is; if it is corrupt, restore a backup): %w", db.fullPath(), err)
 		}
 		select {
 		case <-wait.Done():

@@ -12,7 +12,7 @@ import (
 func (db DB) ReadTail(ctx context.Context, fn func(*Tx) error) error {
 	return db.use(ctx, readOnly, func(tx *Tx) error {
 		if !tx.isTail() {
-			return fmt.Errorf("%s is not a skywatch-tail database", db.Path)
+			return fmt.Errorf("%s is not a skywatch-tail database", db.fullPath())
 		}
 		if err := tx.Exec("tail/complete", nil); err != nil {
 			return err

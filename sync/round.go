@@ -90,6 +90,7 @@ func (r *round) drain() (err error) {
 		streams.Patient = r.catchUp.isPatient
 	}
 	r.drained, err = streams.Read(ctx)
+	r.Summary.Skipped = r.drained.Skipped.Count
 	return err
 }
 
@@ -120,7 +121,7 @@ func (r *round) verify() error {
 
 func (r *round) reading() runner.Reading {
 	return runner.Reading{
-		Streams: r.drained.Streams, Unresolved: r.drained.Unresolved, Unchecked: r.verified.Unchecked,
+		Streams: r.drained.Streams, Unresolved: r.drained.Unresolved, Unchecked: r.verified.Unchecked, Skipped: r.drained.Skipped.Values,
 		IsAdvancing: r.drained.Midway || r.verified.Unfinished,
 	}
 }

@@ -2,6 +2,7 @@
 package sync
 
 import (
+	"cmp"
 	"context"
 	"log/slog"
 	"time"
@@ -34,7 +35,7 @@ func (o Options) retries() bool { return o.RetryNow || o.RetryFailed }
 // Sync makes one run. When ctx ends, the run stops fetching and commits what it has. An error means that nothing was
 // committed; trouble short of that is in the summary.
 func Sync(ctx context.Context, settings *config.Settings, options Options, log *slog.Logger) (model.Run, error) {
-	set, err := Prepare(settings)
+	set, err := Prepare(settings, log)
 	if err != nil {
 		return model.Run{}, err
 	}
@@ -55,11 +56,12 @@ func Sync(ctx context.Context, settings *config.Settings, options Options, log *
 }
 
 // Prepare reads the rules, and reports what in them or in the settings would stop a run before it began.
-func Prepare(settings *config.Settings) (*rules.Set, error) {
+func Prepare(settings *config.Settings, log *slog.Logger) (*rules.Set, error) {
 	if len(settings.StreamURLs)+len(settings.Labelers) == 0 {
-		return nil, config.Errorf("no labeler is set: pass --labeler skywatch.blue, or set LABELER or WSS_URL")
+		return nil, config.Errorf("no labeler is set: run `skywatch init`, pass --labeler skywatch.blue, or set LABELER or WSS_URL in %s",
+			config.Absolute(cmp.Or(settings.EnvFile, ".env")))
 	}
-	return runner.LoadRules(settings)
+	return runner.LoadRules(settings, log)
 }
 
 // sync is a run from top to bottom. Nothing is written to the database before the commit.

@@ -27,11 +27,12 @@ func (c *checkCommand) Run(a *app) error {
 	if err != nil {
 		return err
 	}
+	a.log.Info(set.Loaded())
 	for _, warning := range set.Warnings {
 		a.log.Warn(warning)
 	}
 	if !set.CanScan() {
-		a.log.Warn("there are no rules in " + a.settings.RulesDir)
+		a.log.Warn("there are no rules in " + config.Absolute(a.settings.RulesDir))
 	}
 	if c.Captured {
 		return a.printScores(set)

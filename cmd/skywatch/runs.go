@@ -1,6 +1,8 @@
 package main
 
 import (
+	"log/slog"
+
 	"skywatch/internal/config"
 	"skywatch/scan"
 	"skywatch/sync"
@@ -18,11 +20,11 @@ func scheduledRuns(settings *config.Settings) (commands []string) {
 }
 
 // checkRuns reports what in the settings and rules would stop those runs before they began.
-func checkRuns(settings *config.Settings) (err error) {
+func checkRuns(settings *config.Settings, log *slog.Logger) (err error) {
 	if scheduledRuns(settings)[0] == "sync" {
-		_, err = sync.Prepare(settings)
+		_, err = sync.Prepare(settings, log)
 	} else {
-		_, err = scan.Prepare(settings)
+		_, err = scan.Prepare(settings, log)
 	}
 	return err
 }

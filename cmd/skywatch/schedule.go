@@ -30,7 +30,7 @@ func (*scheduleCommand) topics() []config.Topic {
 // Run gives each run a process of its own, as cron would: it reads the settings and rules afresh, and neither its
 // memory nor a crash can touch the next.
 func (*scheduleCommand) Run(a *app) error {
-	if err := checkRuns(a.settings); err != nil {
+	if err := checkRuns(a.settings, a.log); err != nil {
 		return err
 	}
 	address := net.JoinHostPort(a.settings.MetricsHost, strconv.Itoa(a.settings.MetricsPort))

@@ -43,7 +43,9 @@ func (a *app) printStatus(status monitor.Status) error {
 	for _, success := range status.Successes {
 		a.printField("Last success", "%s, %s", success.Command, ago(success.LastSuccessAt))
 	}
-	if failure := status.LastError; failure != nil {
+	if failure := status.LastError; failure != nil && failure.IsOver {
+		a.printField("Last error", "none now; an earlier %s had one %s, which is over: %s", failure.Command, ago(failure.At), failure.Message)
+	} else if failure != nil {
 		a.printField("Last error", "%s, %s: %s", failure.Command, ago(failure.At), failure.Message)
 	}
 	queue, content := status.Queue, status.Content

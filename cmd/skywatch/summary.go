@@ -33,6 +33,10 @@ func (a *app) endRun(run model.Run) error {
 }
 
 func whyStopped(run model.Run) string {
+	isAtEnd := run.Stopped == model.CaughtUp || run.Stopped == model.Live || run.Stopped == model.Idle
+	if run.Outcome != model.RunOK && isAtEnd {
+		return "some of the work failed, and the errors above say which"
+	}
 	if run.Stopped == model.CaughtUp && run.Due == 0 && run.Queued+run.QueuedBlobs > 0 {
 		return "caught up, except for work that failed and waits for a retry"
 	}

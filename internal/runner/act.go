@@ -21,6 +21,7 @@ func (r *Run) plan(tx *store.Tx, reading Reading) (added int, err error) {
 			r.Warn("%s", wait)
 		}
 	}
+	r.reportDropped(planned.Dropped)
 	if planned.Tried > 0 && !r.Settings.DryRun {
 		r.Log.Info("rules that are only tried would have acted: see `skywatch actions --state dry_run`", "actions", planned.Tried)
 	}
@@ -28,6 +29,17 @@ func (r *Run) plan(tx *store.Tx, reading Reading) (added int, err error) {
 		r.outbox, err = r.Moderator.Due(tx)
 	}
 	return planned.Added, err
+}
+
+func (r *Run) reportDropped(count int) {
+	const review = "See `skywatch actions --state dropped`"
+	switch set := r.Moderator.Rules; {
+	case count == 0:
+	case !set.HasFiles():
+		r.Warn("%d planned actions were dropped, because %s. If this is the wrong folder, run again from the right one. %s", count, set.Loaded(), review)
+	default:
+		r.Warn("%d planned actions were dropped, because their rules were changed or removed, or their reasons have lapsed. %s", count, review)
+	}
 }
 
 // Act delivers what the commit left due. Whatever goes wrong here, the capture stands.

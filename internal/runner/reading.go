@@ -15,9 +15,10 @@ import (
 
 // Reading is how far the labelers have been read.
 type Reading struct {
-	Streams    model.Streams // those that are followed
-	Unresolved []string      // the entries of LABELER that could not be looked up
-	Unchecked  []syntax.DID  // the labelers that have labels whose signature is still to be checked
+	Streams    model.Streams   // those that are followed
+	Unresolved []string        // the entries of LABELER that could not be looked up
+	Unchecked  []syntax.DID    // the labelers that have labels whose signature is still to be checked
+	Skipped    map[string]bool // the values that CAPTURE_LABELS left out in this run
 	// IsAdvancing means that the run is working through a backlog, so that rules which wait are no cause for a warning.
 	IsAdvancing bool
 }

@@ -48,10 +48,13 @@ type Run struct {
 }
 
 // LoadRules reads the rules, and checks that the settings can serve them.
-func LoadRules(settings *config.Settings) (*rules.Set, error) {
+func LoadRules(settings *config.Settings, log *slog.Logger) (*rules.Set, error) {
 	set, err := rules.Load(settings)
 	if err != nil {
 		return nil, err
+	}
+	if set.HasFiles() || settings.ApplyActions {
+		log.Info(set.Loaded())
 	}
 	return set, set.CheckAccounts()
 }
@@ -117,6 +120,9 @@ func (r *Run) Commit(reading Reading, save func(*store.Tx) error) error {
 			return err
 		}
 		if err := r.warnOfCoveredFiles(tx); err != nil {
+			return err
+		}
+		if err := r.checkSpelling(tx, reading); err != nil {
 			return err
 		}
 		planned, err := r.plan(tx, reading)

@@ -77,7 +77,7 @@ func (e *entry) contentRule(what any, flags ...effectFlag) ContentRule {
 	if rule.Does(model.Takedown) {
 		e.needs("label", rule.Label, model.TakedownLabel, model.SuspendLabel)
 	} else if rule.Does(model.AddLabel) {
-		e.needs("label", rule.Label)
+		e.gives("label", rule.Label)
 	}
 	return rule
 }

@@ -10,7 +10,6 @@ import (
 	"github.com/tidwall/gjson"
 
 	"skywatch/internal/config"
-	"skywatch/internal/text"
 )
 
 // entry reads the fields of one rule, whose keys may be camelCase or snake_case.
@@ -50,29 +49,6 @@ func (e *entry) field(names ...string) (found gjson.Result) {
 		found = value
 	}
 	return found
-}
-
-// checkUnused refuses a misspelt field, because a rule without its exemptions would act wrongly.
-func (e *entry) checkUnused() {
-	if !e.value.IsObject() {
-		return
-	}
-	known := make([]string, len(e.asked))
-	for i, name := range e.asked {
-		known[i] = fold(name)
-	}
-	for key := range e.value.ForEach {
-		if slices.Contains(known, fold(key.Str)) || strings.HasPrefix(key.Str, "_") {
-			continue
-		}
-		// A misspelt name changes nothing, and people's own keys, such as note, are near it.
-		if meant := text.Nearest(fold(key.Str), known, 2); meant != "" && meant != "name" {
-			e.failed = false
-			e.fail(text.Excerpt(key.Str), "no such field: did you mean %s?", e.asked[slices.Index(known, meant)])
-		} else {
-			e.warn("the field %s is unknown, and is ignored", text.Excerpt(key.Str))
-		}
-	}
 }
 
 func (e *entry) warn(format string, args ...any) {

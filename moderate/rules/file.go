@@ -22,6 +22,28 @@ type ruleFile struct {
 	optional bool
 }
 
+type loadedFile struct {
+	path    string
+	entries int
+}
+
+// Loaded says which files were read, or else where they were looked for.
+func (set *Set) Loaded() string {
+	if len(set.files) == 0 {
+		s := set.settings
+		return fmt.Sprintf("no rule file was found at %s, %s or in %s",
+			config.Absolute(s.ListsFile), config.Absolute(s.TrackedLabelsFile), config.Absolute(s.RulesDir))
+	}
+	parts := make([]string, len(set.files))
+	for i, file := range set.files {
+		parts[i] = fmt.Sprintf("%d from %s", file.entries, file.path)
+	}
+	return "rule entries loaded: " + strings.Join(parts, ", ")
+}
+
+// HasFiles reports whether any rule file was found, even an empty one.
+func (set *Set) HasFiles() bool { return len(set.files) > 0 }
+
 // entries opens a rule file. Problems go to the set, all of them, each naming file, entry and field.
 func (set *Set) entries(file ruleFile) (all []*entry) {
 	path := config.Absolute(file.path)
@@ -36,6 +58,7 @@ func (set *Set) entries(file ruleFile) (all []*entry) {
 	if err != nil {
 		set.problems = append(set.problems, fmt.Errorf("%s: %w", path, err))
 	}
+	set.files = append(set.files, loadedFile{path, len(values)})
 	for i, value := range values {
 		number := fmt.Sprint(": entry ", i+1)
 		all = append(all, &entry{rules: set, value: value, where: path + number, asNamed: file.path + number})

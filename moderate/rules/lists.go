@@ -37,7 +37,7 @@ func parseList(e *entry) List {
 	e.rules.noteHandle(rule.owner, e.where, true)
 	e.rules.noteHandle(rule.labeler, e.where, false)
 	rule.Options, rule.Where = e.options(), e.where
-	e.needs("label", rule.Labels...)
+	e.reads("label", rule.Labels...)
 	return rule
 }
 

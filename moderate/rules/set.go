@@ -21,7 +21,9 @@ import (
 type Set struct {
 	Warnings []string
 	// Needed is the labels whose whole history the rules must see.
-	Needed     []string
+	Needed []string
+	// Labels is those that the rules read or give.
+	Labels     []NamedLabel
 	Lists      []List
 	Thresholds []Threshold
 	// Allowed is the accounts against which no rule acts.
@@ -30,6 +32,7 @@ type Set struct {
 	Handles []NamedHandle
 
 	settings *config.Settings
+	files    []loadedFile
 	allowed  []syntax.AtIdentifier
 	images   []imageRule
 	texts    []textRule
@@ -66,6 +69,7 @@ func Load(settings *config.Settings) (*Set, error) {
 	set.noteHandle(settings.ListOwner, "DID", true)
 	set.noteHandle(settings.OwnLabeler, "LABELER_DID", true)
 	set.Bind(nil)
+	set.warnOfStrays()
 	return set, nil
 }
 
@@ -121,6 +125,26 @@ func (set *Set) CheckAccounts() error {
 		return config.Errorf("APPLY_ACTIONS=true needs BSKY_HANDLE and BSKY_PASSWORD")
 	}
 	return nil
+}
+
+// NamedLabel is a label in a rule.
+type NamedLabel struct {
+	Val, Where string
+	IsGiven    bool // by the rule, which otherwise reads it
+}
+
+// reads is needs for labels that the rule acts on.
+func (e *entry) reads(field string, labels ...string) {
+	for _, val := range labels {
+		e.rules.Labels = append(e.rules.Labels, NamedLabel{val, e.where, false})
+	}
+	e.needs(field, labels...)
+}
+
+// gives is needs for a label that the rule gives.
+func (e *entry) gives(field, label string) {
+	e.rules.Labels = append(e.rules.Labels, NamedLabel{label, e.where, true})
+	e.needs(field, label)
 }
 
 // needs checks that a label which a rule reads is among those captured.

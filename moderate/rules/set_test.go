@@ -136,3 +136,19 @@ func TestFlatHashGetsAWarning(t *testing.T) {
 		kit.Contains(t, strings.Join(rules.Warnings, ""), "entry 1", "flat picture")
 	}
 }
+
+func TestAnUnknownFieldThatWidensARuleSaysSo(t *testing.T) {
+	const strikes, pattern = `"label":"a","threshold":3,"accountLabel":"b","accountComment":"c"`, `"label":"a","comment":"c","check":"a"`
+	for _, c := range []struct{ file, fields, want string }{
+		{"tracked-labels.json", strikes + `,"days":30`, "wider than you may have meant: its window is unlimited"},
+		{"tracked-labels.json", strikes + `,"exempt":[]`, "put exempt accounts in allow.json"},
+		{"tracked-labels.json", strikes + `,"window":1,"windowUnit":"day","days":30`, "days is unknown, and is ignored."},
+		{"rules/posts.json", pattern + `,"exempt":[]`, "did you mean ignoreDID?"},
+		{"rules/posts.json", pattern + `,"expiresIn":24`, "never expires"},
+		{"rules/posts.json", pattern + `,"author":"me"`, "author is unknown, and is ignored."},
+	} {
+		rules, err := load(t, c.file, "{"+c.fields+"}")
+		kit.Check(t, err)
+		kit.Contains(t, strings.Join(rules.Warnings, "")+".", c.want)
+	}
+}

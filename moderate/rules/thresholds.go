@@ -42,8 +42,8 @@ func parseThreshold(e *entry) Threshold {
 	for _, effect := range e.effects(effectFlag{"toLabel", model.AddLabel, false, true}, reportAcct, commentAcct) {
 		rule.Kinds = append(rule.Kinds, effect.Kind)
 	}
-	e.needs("accountLabel", rule.AccountLabel)
-	e.needs("label", rule.Labels...)
+	e.gives("accountLabel", rule.AccountLabel)
+	e.reads("label", rule.Labels...)
 	rule.Rule = strings.Join(rule.Labels, ",") + ">" + rule.AccountLabel
 	rule.Options = e.options()
 	return rule

@@ -34,6 +34,7 @@ type Drained struct {
 	Streams    model.Streams // as they should be stored
 	Labels     []model.Label // some may be repeats
 	Malformed  []model.MalformedLabel
+	Skipped    Skipped
 	Unresolved []string // the entries of LABELER that could not be looked up
 	Midway     bool     // some stream moved on, and has more
 }
@@ -76,6 +77,7 @@ func (d *Drain) collect(f *follower, into *Drained) {
 		} else {
 			into.Labels = append(into.Labels, f.labels...)
 		}
+		into.Skipped.merge(f.skipped)
 		into.Malformed = append(into.Malformed, f.malformed...)
 		if len(f.malformed) > 0 {
 			d.Report.Warn("labeler %s sent %d malformed labels, kept in malformed_labels; the first: %s", stream.URL, len(f.malformed), f.malformed[0].Reason)

@@ -36,6 +36,7 @@ type follower struct {
 	liveSince time.Time
 	labels    []model.Label
 	malformed []model.MalformedLabel
+	skipped   Skipped
 	err       error
 }
 
@@ -132,7 +133,9 @@ func (f *follower) keep(frame fetch.Frame) int {
 		if label.Cts.After(f.stream.NewestLabelAt) && label.Cts.Before(now.Add(time.Hour)) {
 			f.stream.NewestLabelAt = label.Cts
 		}
-		if wanted := f.stream.CaptureLabels; len(wanted) == 0 || slices.Contains(wanted, label.Val) {
+		if wanted := f.stream.CaptureLabels; len(wanted) > 0 && !slices.Contains(wanted, label.Val) {
+			f.skipped.add(label.Val, 1)
+		} else {
 			label.Stream, label.ReceivedAt = f.stream.URL, now
 			f.labels = append(f.labels, label)
 			f.allowance.spend(amount{bytes: len(label.Raw)})
