@@ -20,6 +20,14 @@ type Snapshot struct {
 	Totals     model.Counts   `json:"totals"`
 	Committed  []OutcomeCount `json:"committed_runs"`
 	Moderation []Figure       `json:"moderation"`
+	Lists      []List         `json:"lists,omitempty"`
+}
+
+// List is one that the rules keep.
+type List struct {
+	URI     string `json:"uri"`
+	Name    string `json:"name"`
+	Members int    `json:"members"`
 }
 
 // Figure is one count of the outbox or of the rules' work.
@@ -50,6 +58,7 @@ func (s *Snapshot) committedRuns() (total int) {
 type Stream struct {
 	URL           string     `json:"url"`
 	Labeler       string     `json:"labeler,omitempty"`
+	Handle        string     `json:"handle,omitempty"` // the labeler's
 	Cursor        int64      `json:"cursor"`
 	NewestLabelAt time.Time  `json:"newest_label_at,omitzero"`
 	CaughtUp      bool       `json:"caught_up"`
@@ -80,7 +89,7 @@ type OutcomeCount struct {
 // TakeSnapshot reads a Snapshot, apart from the queue, which the caller has counted.
 func TakeSnapshot(tx *store.Tx, queue model.Backlog) (Snapshot, error) {
 	s := Snapshot{TakenAt: model.Now(), Queue: queue}
-	var errs [7]error
+	var errs [8]error
 	s.Streams, errs[0] = store.Select[Stream](tx, "status/streams", nil)
 	s.Content, errs[1] = store.One[Content](tx, "status/content", nil)
 	s.Successes, errs[2] = store.Select[Success](tx, "status/successes", nil)
@@ -88,5 +97,6 @@ func TakeSnapshot(tx *store.Tx, queue model.Backlog) (Snapshot, error) {
 	s.Totals, errs[4] = store.One[model.Counts](tx, "status/totals", nil)
 	s.Committed, errs[5] = store.Select[OutcomeCount](tx, "status/outcomes", nil)
 	s.Moderation, errs[6] = store.Select[Figure](tx, "status/moderation", nil)
+	s.Lists, errs[7] = store.Select[List](tx, "status/lists", nil)
 	return s, errors.Join(errs[:]...)
 }

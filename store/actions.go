@@ -3,6 +3,8 @@ package store
 import (
 	"time"
 
+	"github.com/bluesky-social/indigo/atproto/syntax"
+
 	"skywatch/internal/model"
 )
 
@@ -13,9 +15,38 @@ type ActionFilter struct {
 	PlannedSince   time.Time
 }
 
-// Actions returns actions, newest first.
-func (tx *Tx) Actions(filter ActionFilter) ([]model.Action, error) {
-	return Select[model.Action](tx, "outbox/list", filter)
+// ActionTotal is how many actions a rule has in one state.
+type ActionTotal struct {
+	RuleName, Rule string // one or the other
+	State          model.ActionState
+	Count          int
+}
+
+// Review is actions, with what a person needs to judge them.
+type Review struct {
+	Actions []model.Action
+	Totals  []ActionTotal // whatever the filter's state and limit
+	Names   model.Names
+}
+
+// DIDs lists the accounts that the actions are on, with repeats.
+func (r Review) DIDs() (dids []syntax.DID) {
+	for _, action := range r.Actions {
+		dids = append(dids, action.DID)
+	}
+	return dids
+}
+
+// Review reads the actions that pass the filter, newest first.
+func (tx *Tx) Review(filter ActionFilter) (review Review, err error) {
+	if review.Actions, err = Select[model.Action](tx, "outbox/list", filter); err != nil {
+		return review, err
+	}
+	if review.Totals, err = Select[ActionTotal](tx, "outbox/totals", filter); err != nil {
+		return review, err
+	}
+	review.Names, err = tx.Names(review.DIDs())
+	return review, err
 }
 
 // RetryActions makes these actions due again, or all failed ones, and returns how many it changed. The next plan drops

@@ -32,6 +32,21 @@ type Erased struct {
 	ContextPosts int `json:"context_posts"`
 }
 
+// Holding is what is stored of a subject.
+type Holding struct {
+	model.Subject
+	Erased
+	IsKnown bool // if only from a label
+}
+
+// Holdings says what Forget would erase of each subject. No subject may be given twice.
+func (tx *Tx) Holdings(subjects []model.Subject) ([]Holding, error) {
+	if err := Stage(tx, "staged_subjects", subjects); err != nil {
+		return nil, err
+	}
+	return Select[Holding](tx, "erase/preview", nil)
+}
+
 // Forget erases the subjects' content and marks them, so that nothing brings it back. A DID covers all that the account
 // has posted or will.
 func (tx *Tx) Forget(subjects []model.Subject, neverFetch []string) (Erased, error) {

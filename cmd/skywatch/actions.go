@@ -3,12 +3,8 @@ package main
 import (
 	"errors"
 	"fmt"
-	"path"
-	"strconv"
-	"strings"
 
 	"skywatch/internal/config"
-	"skywatch/internal/model"
 	"skywatch/store"
 )
 
@@ -23,41 +19,35 @@ func (*actionsCommand) topics() []config.Topic { return []config.Topic{config.Ge
 
 type listActions struct {
 	State   string `help:"Only planned, sending, sent, failed, dropped, cancelled or dry_run ones." enum:",planned,sending,sent,failed,dropped,cancelled,dry_run" default:"" placeholder:"STATE"`
-	Subject string `help:"Only those on this account or post." placeholder:"DID|URI"`
+	Subject string `help:"Only those on this account or post: a handle, a link, a DID or a URI." placeholder:"NAME"`
 	Limit   uint32 `help:"The most to show." default:"100"`
 }
 
 func (c *listActions) Run(a *app) error {
-	var actions []model.Action
+	filter := store.ActionFilter{State: c.State, Limit: int(c.Limit)}
+	if c.Subject != "" {
+		subject, err := a.subjectOf(c.Subject)
+		if err != nil {
+			return err
+		}
+		filter.Subject = subject.URI
+	}
+	var review store.Review
 	err := a.db().Read(a.ctx, func(tx *store.Tx) (err error) {
-		actions, err = tx.Actions(store.ActionFilter{State: c.State, Subject: c.Subject, Limit: int(c.Limit)})
+		review, err = tx.Review(filter)
 		return err
 	})
 	switch {
 	case err != nil:
 		return err
 	case a.json:
-		return a.printJSON(actions)
-	case len(actions) == 0:
-		_, err := fmt.Fprintln(a.stdout, "No actions.")
-		return err
-	case len(actions) == int(c.Limit):
+		return a.printJSON(review.Actions)
+	case len(review.Actions) == 0:
+		return a.say("No actions.")
+	case len(review.Actions) == int(c.Limit):
 		defer a.log.Info("there may be more: raise --limit")
 	}
-	return a.printActions(actions)
-}
-
-func (a *app) printActions(actions []model.Action) error {
-	var rows [][]string
-	for _, action := range actions {
-		what, why := action.Val, action.Reasons().Why
-		if action.List != "" {
-			what = path.Base(action.List)
-		}
-		why = strings.TrimSuffix(why+"; "+action.Detail, "; ")
-		rows = append(rows, []string{strconv.FormatInt(action.ID, 10), string(action.State), string(action.Kind), what, action.URI, why})
-	}
-	return a.printTable([]string{"id", "state", "action", "label/list", "subject", "why"}, rows)
+	return a.printReview(review)
 }
 
 type retryActions struct {

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"fmt"
 	"os"
 
 	"skywatch/internal/config"
@@ -21,6 +20,5 @@ func (*compactCommand) Run(a *app) error {
 	} else if a.json {
 		return a.printJSON(map[string]int64{"bytes": info.Size()})
 	}
-	_, err = fmt.Fprintf(a.stdout, "Rewrote %s: %.1f MB.\n", a.settings.DBPath, float64(info.Size())/1e6)
-	return err
+	return a.say("Rewrote %s: %.1f MB.", a.shownPath(a.settings.DBPath), float64(info.Size())/1e6)
 }

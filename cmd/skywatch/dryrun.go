@@ -45,6 +45,7 @@ func (a *app) makeRun(run func(*config.Settings) (model.Run, error)) error {
 // rehearse makes the run on a copy of the database, with everything else that it could change switched off.
 func (a *app) rehearse(run func(*config.Settings) (model.Run, error)) error {
 	result := dryRunResult{DryRun: true}
+	var review store.Review
 	err := a.db().WithCopy(a.ctx, func(scratch store.DB) (err error) {
 		settings := *a.settings
 		settings.DBPath, settings.ApplyActions, settings.HydrateBlobs, settings.MetricsFile = scratch.Path, false, false, ""
@@ -52,18 +53,19 @@ func (a *app) rehearse(run func(*config.Settings) (model.Run, error)) error {
 			return err
 		}
 		return scratch.Read(context.WithoutCancel(a.ctx), func(tx *store.Tx) (err error) {
-			result.Actions, err = tx.Actions(store.ActionFilter{PlannedSince: result.StartedAt, Limit: math.MaxInt32})
+			review, err = tx.Review(store.ActionFilter{PlannedSince: result.StartedAt, Limit: math.MaxInt32})
 			return err
 		})
 	})
 	if err != nil {
 		return err
 	}
-	if slices.Reverse(result.Actions); a.json {
+	slices.Reverse(review.Actions)
+	if result.Actions = review.Actions; a.json {
 		return cmp.Or(a.printJSON(result), outcomeError(result.Outcome))
 	}
 	if len(result.Actions) > 0 {
-		if err := a.printActions(result.Actions); err != nil {
+		if err := a.printReview(review); err != nil {
 			return err
 		}
 	}

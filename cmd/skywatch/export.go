@@ -3,7 +3,6 @@ package main
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"maps"
 	"math"
 	"reflect"
@@ -63,8 +62,8 @@ func (c *exportCommand) Run(a *app) error {
 	if a.json {
 		return a.printJSON(result)
 	}
-	fmt.Fprintf(a.stdout, "Wrote %s to %s, in %s; the largest has %s.\n",
-		plural(result.Rows, "row"), c.Dir, plural(result.Groups, "group"), plural(result.LargestGroup, "row"))
+	_ = a.say("Wrote %s to %s, in %s; the largest has %s.",
+		plural(result.Rows, "row"), a.shownPath(c.Dir), plural(result.Groups, "group"), plural(result.LargestGroup, "row"))
 	var rows [][]string
 	for _, n := range result.Counts {
 		if !n.IsLabel {

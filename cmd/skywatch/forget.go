@@ -3,18 +3,20 @@ package main
 import (
 	"fmt"
 	"os"
-	"strings"
+	"slices"
+
+	"github.com/bluesky-social/indigo/atproto/syntax"
 
 	"skywatch/internal/config"
 	"skywatch/internal/model"
-	"skywatch/internal/text"
+	"skywatch/store"
 	"skywatch/upkeep"
 )
 
 type forgetCommand struct {
-	Subjects []string `arg:"" optional:"" name:"did|uri" help:"Accounts, with all that they post, or single records."`
+	Subjects []string `arg:"" optional:"" name:"account|post" help:"Handles, links, DIDs or URIs. An account goes with all that it posts."`
 	Gone     bool     `help:"Instead, check all captured content again, and list what its authors have deleted."`
-	Yes      bool     `help:"With --gone, erase that without asking."`
+	Yes      bool     `help:"Do not ask first."`
 }
 
 func (*forgetCommand) topics() []config.Topic {
@@ -27,41 +29,96 @@ type forgetResult struct {
 	Erased *upkeep.Forgotten `json:"erased"`
 }
 
-func (c *forgetCommand) Run(a *app) error {
-	if (len(c.Subjects) > 0) == c.Gone {
-		return config.Errorf("give either DIDs and at:// URIs, or --gone")
-	}
+func (c *forgetCommand) Run(a *app) (err error) {
 	var result forgetResult
-	uris := c.Subjects
-	if c.Gone {
-		found, err := upkeep.FindDeleted(a.ctx, a.settings, a.log)
-		if err != nil {
-			return err
-		}
-		if result.Recheck, uris = &found, found.Deleted; !c.confirm(a, found) {
-			uris = nil
-		}
+	var subjects []model.Subject
+	switch {
+	case (len(c.Subjects) > 0) == c.Gone:
+		return config.Errorf("name the accounts or posts to forget, or give --gone, but not both")
+	case c.Gone:
+		result.Recheck, subjects, err = c.deleted(a)
+	default:
+		subjects, err = c.named(a)
 	}
-	var err error
-	if len(uris) > 0 {
-		if result.Erased, err = a.forget(uris); err != nil {
-			return err
-		}
-		if unread := result.Erased.UnreadCovered; unread > 0 {
-			a.log.Warn("the pictures of " + plural(unread, "subject") + " under NEVER_FETCH_LABELS could not be looked up first, " +
-				"so they may be downloaded if another post has them")
-		}
+	if err == nil && len(subjects) > 0 {
+		result.Erased, err = a.forget(subjects)
 	}
-	if a.json {
+	switch e := result.Erased; {
+	case err != nil:
+		return err
+	case a.json:
 		return a.printJSON(result)
-	} else if e := result.Erased; e != nil {
-		_, err = fmt.Fprintf(a.stdout, "Erased %s, %s, %s and %s; deleted %s. It will not be captured again.\n", plural(e.Posts, "post"),
-			plural(e.Profiles, "profile"), plural(e.Records, "other record"), plural(e.Blobs, "blob"), plural(e.Files, "stored file"))
-		if e.ContextPosts > 0 {
-			_, err = fmt.Fprintf(a.stdout, "Also erased %s kept as context.\n", plural(e.ContextPosts, "post"))
+	case e == nil:
+		return nil
+	case e.ContextPosts > 0 && a.onTerminal():
+		defer func() { _ = a.say("Also erased %s kept as context.", plural(e.ContextPosts, "post")) }()
+	}
+	return a.say("Erased %s; deleted %s. It will not be captured again.", contents(result.Erased.Erased), plural(result.Erased.Files, "stored file"))
+}
+
+func contents(e store.Erased) string {
+	return fmt.Sprintf("%s, %s, %s and %s", plural(e.Posts, "post"), plural(e.Profiles, "profile"), plural(e.Records, "other record"), plural(e.Blobs, "blob"))
+}
+
+// named reads the arguments, and asks a person before it goes on.
+func (c *forgetCommand) named(a *app) (subjects []model.Subject, err error) {
+	var dids []syntax.DID
+	for _, given := range c.Subjects {
+		subject, err := a.subjectOf(given)
+		if err != nil {
+			return nil, err
+		} else if !slices.Contains(subjects, subject) {
+			subjects, dids = append(subjects, subject), append(dids, subject.DID)
 		}
 	}
-	return err
+	var holdings []store.Holding
+	var names model.Names
+	err = a.db().Read(a.ctx, func(tx *store.Tx) (err error) {
+		if holdings, err = tx.Holdings(subjects); err == nil {
+			names, err = tx.Names(dids)
+		}
+		return err
+	})
+	for _, subject := range subjects {
+		isKnown := slices.ContainsFunc(holdings, func(h store.Holding) bool { return h.Subject == subject && h.IsKnown })
+		if malformed := model.CheckDID(subject.DID); malformed != nil && !isKnown {
+			return nil, config.Errorf("nothing was erased, because %s is malformed: %w", subject.DID, malformed)
+		} else if err == nil && !isKnown {
+			a.log.Warn("nothing is known of " + subject.URI + ", so there is nothing to erase: check that it is the one that you mean")
+		}
+	}
+	if err != nil || c.Yes || !a.onTerminal() || !isTerminal(os.Stdin) {
+		return subjects, err
+	}
+	a.completeNames(names, dids)
+	a.printHoldings(holdings, names)
+	if !a.confirms("Erase this for good, and never capture it again?") {
+		return nil, config.Errorf("nothing was erased")
+	}
+	return subjects, nil
+}
+
+func (a *app) printHoldings(holdings []store.Holding, names model.Names) {
+	for _, h := range holdings {
+		stored := contents(h.Erased)
+		if h.Erased == (store.Erased{}) {
+			stored = "nothing is stored"
+		} else if h.ContextPosts > 0 {
+			stored += "; and " + plural(h.ContextPosts, "post") + " kept as context"
+		}
+		_ = a.say("%s: %s", names.Subject(h.Subject), stored)
+		_ = a.printIndented(h.Link())
+	}
+}
+
+func (c *forgetCommand) deleted(a *app) (_ *upkeep.Recheck, subjects []model.Subject, err error) {
+	found, err := upkeep.FindDeleted(a.ctx, a.settings, a.log)
+	if err == nil && c.confirm(a, found) {
+		for _, uri := range found.Deleted {
+			subjects = append(subjects, model.ParseSubject(uri))
+		}
+	}
+	return &found, subjects, err
 }
 
 func (c *forgetCommand) confirm(a *app, found upkeep.Recheck) bool {
@@ -82,22 +139,20 @@ func (c *forgetCommand) confirm(a *app, found upkeep.Recheck) bool {
 }
 
 // forget waits out a run that is under way, which a long check is likely to meet.
-func (a *app) forget(uris []string) (*upkeep.Forgotten, error) {
-	subjects := make([]model.Subject, len(uris))
-	for i, uri := range uris {
-		if subjects[i] = model.ParseSubject(strings.TrimSpace(uri)); subjects[i].Kind == model.KindOther {
-			return nil, config.Errorf("%s is not a DID, or an at:// URI with a DID; a handle's is in the table profiles", text.Excerpt(uri))
-		} else if !strings.Contains(subjects[i].URI, "/"+model.ProfileCollection+"/") && subjects[i].Kind == model.KindProfile {
-			subjects[i].URI = subjects[i].DID.String() // at://did
-		}
-	}
-	var erased upkeep.Forgotten
-	erase := func() (err error) {
-		erased, err = upkeep.Forget(a.ctx, a.settings, subjects)
+func (a *app) forget(subjects []model.Subject) (erased *upkeep.Forgotten, err error) {
+	erase := func() error {
+		result, err := upkeep.Forget(a.ctx, a.settings, subjects)
+		erased = &result
 		return err
 	}
-	if len(uris) == 1 {
-		return &erased, erase()
+	if len(subjects) == 1 {
+		err = erase()
+	} else {
+		err = a.whenFree(erase)
 	}
-	return &erased, a.whenFree(erase)
+	if unread := erased.UnreadCovered; unread > 0 && err == nil {
+		a.log.Warn("the pictures of " + plural(unread, "subject") + " under NEVER_FETCH_LABELS could not be looked up first, " +
+			"so they may be downloaded if another post has them")
+	}
+	return erased, err
 }

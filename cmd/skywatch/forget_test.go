@@ -29,7 +29,7 @@ func TestForgetErasesForGood(t *testing.T) {
 	w.run(0, "scan", "--since", "1h")
 	w.Want("SELECT state FROM actions", "planned")
 
-	kit.Contains(t, w.run(exitUsage, "forget", "a.test").Stderr, "not a DID")
+	kit.Contains(t, w.run(exitUsage, "forget", "a").Stderr, "names no account")
 	kit.Contains(t, w.run(0, "forget", a.DID, single.URI).Stdout, "2 posts, 1 profile", "deleted 2 stored files")
 	w.Labeler.Label(jet.Commit(a.Post("privateword again")).URI, "spam")
 	w.Labeler.Label(a.DID, "rude")

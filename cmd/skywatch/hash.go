@@ -12,7 +12,7 @@ import (
 )
 
 type hashCommand struct {
-	Files []string `arg:"" name:"file" help:"JPEG, PNG, WebP or GIF files."`
+	Files []string `arg:"" name:"file" help:"JPEG, PNG, WebP, GIF or AVIF files."`
 }
 
 // hashedFile is a line of hash --json. A hash that the file has not is null.

@@ -1,8 +1,6 @@
 package main
 
 import (
-	"fmt"
-
 	"skywatch/internal/config"
 	"skywatch/upkeep"
 )
@@ -21,8 +19,7 @@ func (c *importCommand) Run(a *app) error {
 	if a.json {
 		return a.printJSON(added)
 	}
-	_, err = fmt.Fprintf(a.stdout, "Imported %s, %s and %s. %s and %s are queued: run `skywatch sync --until-caught-up`.\n",
+	return a.say("Imported %s, %s and %s. %s and %s are queued: run `skywatch sync --until-caught-up`.",
 		plural(added.Labels, "label"), plural(added.Posts, "post"), plural(added.Profiles, "profile"),
 		plural(added.Queued, "subject"), plural(added.QueuedBlobs, "blob"))
-	return err
 }

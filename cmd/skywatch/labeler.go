@@ -67,9 +67,10 @@ func (a *app) showLabeler(client *fetch.Client, name syntax.AtIdentifier) error 
 func (a *app) printDefinitions(l model.Labeler) {
 	undefined := slices.Clone(l.Values)
 	for _, d := range l.Definitions {
-		fmt.Fprintf(a.stdout, "\n%s: %s\n", text.Excerpt(d.Val), text.Excerpt(cmp.Or(d.Name, "(no name)")))
+		fmt.Fprintln(a.stdout)
+		_ = a.say("%s: %s", text.Clip(d.Val, 200), text.Clip(cmp.Or(d.Name, "(no name)"), 200))
 		if d.Description != "" {
-			fmt.Fprintf(a.stdout, "  %s\n", text.Printable(text.Clip(oneLine(d.Description), 1000)))
+			_ = a.printIndented(text.Clip(oneLine(d.Description), 1000))
 		}
 		undefined = slices.DeleteFunc(undefined, func(val string) bool { return val == d.Val })
 	}
@@ -77,8 +78,8 @@ func (a *app) printDefinitions(l model.Labeler) {
 		fmt.Fprintln(a.stdout, "\nIt has published no definitions of its labels.")
 	}
 	if len(undefined) > 0 {
-		fmt.Fprintf(a.stdout, "\nLabels without a definition (Bluesky's own, such as porn, need none): %s\n",
-			text.Printable(text.Clip(strings.Join(undefined, ", "), 1000)))
+		fmt.Fprintln(a.stdout)
+		_ = a.say("Labels without a definition (Bluesky's own, such as porn, need none): %s", text.Clip(strings.Join(undefined, ", "), 1000))
 	}
 }
 

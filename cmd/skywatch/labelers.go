@@ -41,11 +41,10 @@ func (c *labelersCommand) Run(a *app) error {
 	case len(labelers) > 0:
 		return a.printLabelers(labelers)
 	case query == "":
-		fmt.Fprintln(a.stdout, "The relay knows no labeler.")
+		return a.say("The relay knows no labeler.")
 	default:
-		fmt.Fprintf(a.stdout, "No labeler mentions %q. Run `skywatch labelers` to see them all.\n", query)
+		return a.say("No labeler mentions %q. Run `skywatch labelers` to see them all.", query)
 	}
-	return nil
 }
 
 // allLabelers contacts none of them. The best liked come first, and last those that the AppView does not know.
@@ -84,10 +83,14 @@ func mentions(l model.Labeler, words string) bool {
 }
 
 func (a *app) printLabelers(labelers []model.Labeler) error {
+	mostLabels := 300 // characters
+	if a.onTerminal() {
+		mostLabels = 60
+	}
 	var rows [][]string
 	for _, l := range labelers {
 		rows = append(rows, []string{
-			cmp.Or(l.Handle, l.DID.String()), text.Clip(l.Name, 40), strconv.Itoa(l.Likes), text.Clip(strings.Join(l.Values, " "), 300),
+			cmp.Or(l.Handle, l.DID.String()), text.Clip(l.Name, 40), strconv.Itoa(l.Likes), text.Clip(strings.Join(l.Values, " "), mostLabels),
 		})
 	}
 	return a.printTable([]string{"labeler", "name", "likes", "labels"}, rows)

@@ -47,6 +47,7 @@ type app struct {
 	settings *config.Settings
 	json     bool
 	stdout   io.Writer
+	width    int // of the terminal that stdout is; zero if it is none
 	log      *slog.Logger
 	flags    settingFlags
 	// globalArgs and environ start another run with the same settings.
@@ -80,7 +81,7 @@ func execute(args []string) int {
 		fmt.Fprintf(os.Stderr, "skywatch: %v\nSee skywatch --help.\n", err)
 		return exitUsage
 	}
-	a := &app{flags: flags, json: cli.JSON, stdout: os.Stdout, log: newLogger(os.Stderr, slog.LevelInfo)}
+	a := &app{flags: flags, json: cli.JSON, stdout: os.Stdout, width: terminalWidth(), log: newLogger(os.Stderr, slog.LevelInfo)}
 	a.environ, a.globalArgs = os.Environ(), append(flags.args(), "--env-file="+cli.EnvFile, fmt.Sprint("--json=", cli.JSON))
 	if a.settings, err = loadSettings(command, flags, cli.EnvFile); err == nil {
 		a.log = newLogger(os.Stderr, a.settings.LogLevel)

@@ -4,11 +4,13 @@ import (
 	"bytes"
 	"encoding/json"
 	"fmt"
+	"os"
 	"strings"
 	"unicode"
 
-	"github.com/rivo/uniseg"
+	"golang.org/x/term"
 
+	"skywatch/internal/config"
 	"skywatch/internal/text"
 )
 
@@ -33,31 +35,68 @@ func (a *app) printJSON(value any) error {
 	return err
 }
 
-// printField writes one line of a list of names and values.
-func (a *app) printField(name, format string, args ...any) {
-	fmt.Fprintf(a.stdout, "%-13s %s\n", name+":", text.Printable(fmt.Sprintf(format, args...)))
+// onTerminal reports whether a person reads the output. Otherwise it keeps a form that programs can rely on.
+func (a *app) onTerminal() bool { return a.width > 0 && !a.json }
+
+// terminalWidth is zero if the output goes elsewhere.
+func terminalWidth() int {
+	width, _, err := term.GetSize(int(os.Stdout.Fd()))
+	switch {
+	case err != nil:
+		return 0
+	case width == 0: // the terminal has not said
+		return usualWidth
+	}
+	return max(width, 20)
 }
 
-// printTable aligns rows under a header.
-func (a *app) printTable(header []string, rows [][]string) error {
-	const widest = 100 // a longer cell is printed whole, but the other rows do not make room for it
-	lines := append([][]string{header}, rows...)
-	widths := make([]int, len(header))
-	for _, line := range lines {
-		for i := range line {
-			line[i] = text.Printable(line[i])
-			widths[i] = max(widths[i], min(uniseg.StringWidth(line[i]), widest))
-		}
+const usualWidth = 80
+
+// say writes a sentence or a few, as one line unless a terminal is too narrow.
+func (a *app) say(format string, args ...any) error {
+	return a.printAfter("", "", fmt.Sprintf(format, args...))
+}
+
+// printAfter writes a text after a prefix. On a terminal it is wrapped, with indent before its other lines.
+func (a *app) printAfter(prefix, indent, content string) error {
+	content = text.Printable(content)
+	if a.onTerminal() {
+		content = strings.Join(text.Wrap(content, a.width-text.Width(prefix)), "\n"+indent)
 	}
-	var out bytes.Buffer
-	for _, line := range lines {
-		for i, cell := range line {
-			if out.WriteString(cell); i < len(line)-1 {
-				out.WriteString(strings.Repeat(" ", max(widths[i]-uniseg.StringWidth(cell), 0)+2))
-			}
-		}
-		out.WriteByte('\n')
-	}
-	_, err := out.WriteTo(a.stdout)
+	_, err := fmt.Fprintln(a.stdout, prefix+content)
 	return err
+}
+
+func (a *app) printIndented(content string) error { return a.printAfter("  ", "  ", content) }
+
+// printField writes one line of a list of names and values.
+func (a *app) printField(name, format string, args ...any) {
+	a.printNamed(name+":", 13, fmt.Sprintf(format, args...))
+}
+
+// printNamed puts a link, a hash or a path that would not fit beside its name on the next line, to keep it whole.
+func (a *app) printNamed(name string, nameWidth int, value string) {
+	if longest := longestWord(value); a.onTerminal() && longest > a.width-nameWidth-1 {
+		fmt.Fprintln(a.stdout, name)
+		_ = a.printIndented(value)
+	} else {
+		_ = a.printAfter(pad(name, nameWidth)+" ", strings.Repeat(" ", nameWidth+1), value)
+	}
+}
+
+func longestWord(s string) (width int) {
+	for word := range strings.FieldsSeq(s) {
+		width = max(width, text.Width(word))
+	}
+	return width
+}
+
+func pad(s string, width int) string { return s + strings.Repeat(" ", max(width-text.Width(s), 0)) }
+
+// shownPath is the whole path for a person, and the path as it was given for a program.
+func (a *app) shownPath(path string) string {
+	if a.onTerminal() && !strings.Contains(path, "://") {
+		return config.Absolute(path)
+	}
+	return path
 }

@@ -3,7 +3,9 @@ package main
 import (
 	"encoding/csv"
 	"encoding/json"
+	"io"
 	"os"
+	"strings"
 
 	"skywatch/internal/config"
 	"skywatch/internal/text"
@@ -11,14 +13,18 @@ import (
 )
 
 type queryCommand struct {
-	SQL    string `arg:"" help:"One SELECT, DESCRIBE, SHOW or SUMMARIZE statement."`
-	Format string `help:"table, csv or json." enum:"table,csv,json" default:"table"`
+	SQL      string `arg:"" help:"One SELECT, DESCRIBE, SHOW or SUMMARIZE statement, or - to read it from standard input."`
+	Format   string `help:"table, vertical, csv or json." enum:"table,vertical,csv,json" default:"table" placeholder:"NAME"`
+	Vertical bool   `help:"The same as --format vertical: a line for each value." short:"x"`
 }
 
 func (*queryCommand) topics() []config.Topic { return []config.Topic{config.General} }
 
 // Run prints only once the database is closed, so that a pager does not keep the next sync out.
 func (c *queryCommand) Run(a *app) error {
+	if err := c.complete(); err != nil {
+		return err
+	}
 	if a.json || c.Format == "json" {
 		var rows []json.RawMessage
 		err := a.db().Read(a.ctx, func(tx *store.Tx) (err error) {
@@ -47,14 +53,36 @@ func (c *queryCommand) Run(a *app) error {
 	if c.Format == "csv" {
 		return csv.NewWriter(a.stdout).WriteAll(append([][]string{table.Columns}, rows...))
 	}
+	if c.Format == "vertical" {
+		a.printVertical(newTable(table.Columns, rows))
+		return a.say("(%s)", plural(len(rows), "row"))
+	}
 	return a.printTable(table.Columns, rows)
+}
+
+// complete fills in what - and --vertical stand for.
+func (c *queryCommand) complete() error {
+	if c.Vertical {
+		c.Format = "vertical"
+	}
+	if strings.TrimSpace(c.SQL) != "-" {
+		return nil
+	}
+	data, err := io.ReadAll(os.Stdin)
+	if err == nil {
+		c.SQL, err = text.DecodeFile(data)
+	}
+	if err == nil && strings.TrimSpace(c.SQL) == "" {
+		return config.Errorf("standard input has no query: try `skywatch query - < query.sql`")
+	}
+	return err
 }
 
 func (c *queryCommand) cell(value string, valid, numeric bool) string {
 	switch {
-	case c.Format == "table" && !valid:
+	case c.Format != "csv" && !valid:
 		return "NULL"
-	case c.Format == "table", numeric:
+	case c.Format != "csv", numeric:
 		return value
 	case isTerminal(os.Stdout):
 		return text.Printable(text.Cell(value))

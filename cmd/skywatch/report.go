@@ -1,8 +1,6 @@
 package main
 
 import (
-	"fmt"
-
 	"skywatch/dataset"
 	"skywatch/internal/config"
 )
@@ -19,6 +17,5 @@ func (c *reportCommand) Run(a *app) error {
 	} else if a.json {
 		return a.printJSON(map[string]string{"file": c.File})
 	}
-	_, err := fmt.Fprintf(a.stdout, "Wrote %s. Open it in a browser.\n", c.File)
-	return err
+	return a.say("Wrote %s. Open it in a browser.", a.shownPath(c.File))
 }

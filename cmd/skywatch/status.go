@@ -1,8 +1,10 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"path"
 	"strconv"
 	"time"
 
@@ -36,7 +38,7 @@ func (c *statusCommand) Run(a *app) (err error) {
 }
 
 func (a *app) printStatus(status monitor.Status) error {
-	a.printField("Database", "%s (%s)", a.settings.DBPath, map[string]string{
+	a.printField("Database", "%s (%s)", a.shownPath(a.settings.DBPath), map[string]string{
 		"ok": "ok", "missing": "not created yet: run skywatch sync", "error": "unreadable",
 		"busy": "in use; these figures are from the last run",
 	}[status.Database])
@@ -58,6 +60,9 @@ func (a *app) printStatus(status monitor.Status) error {
 		a.printField("Actions", "%d waiting, %d sent, %d failed", status.Actions(model.Planned, model.Sending), status.Actions(model.Sent), status.Actions(model.GivenUp))
 	}
 
+	if a.onTerminal() {
+		return a.printStatusForPerson(status)
+	}
 	var streams, runs [][]string
 	for _, s := range status.Streams {
 		caughtUp := "yes"
@@ -78,13 +83,36 @@ func (a *app) printStatus(status monitor.Status) error {
 	)
 }
 
-// printSection prints a table after a blank line, unless it has no rows.
-func (a *app) printSection(header []string, rows [][]string) error {
-	if len(rows) == 0 {
-		return nil
+func (a *app) printStatusForPerson(status monitor.Status) error {
+	for _, s := range status.Streams {
+		state := "caught up"
+		if !s.CaughtUp {
+			state = "behind (" + model.Words(s.Stopped) + ")"
+		}
+		fmt.Fprintln(a.stdout)
+		name := cmp.Or(s.Handle, s.Labeler)
+		_ = a.say("%s: %s; its newest is from %s", cmp.Or(name, "Stream"), state, ago(s.NewestLabelAt))
+		if name != "" {
+			_ = a.printIndented("https://bsky.app/profile/" + name)
+		}
+		_ = a.printIndented(fmt.Sprintf("%s (cursor %d)", s.URL, s.Cursor))
 	}
-	fmt.Fprintln(a.stdout)
-	return a.printTable(header, rows)
+	for _, list := range status.Lists {
+		fmt.Fprintln(a.stdout)
+		_ = a.say(`List "%s": %s`, cmp.Or(list.Name, path.Base(list.URI)), plural(list.Members, "member"))
+		_ = a.printIndented(model.ParseSubject(list.URI).Link())
+	}
+	var runs [][]string
+	for _, r := range status.Runs {
+		result := model.Words(r.Stopped)
+		if r.Outcome != model.RunOK {
+			result = model.Words(r.Outcome)
+		}
+		runs = append(runs, []string{
+			ago(r.StartedAt), r.Command, result, fmt.Sprintf("%.1fs", r.Seconds), strconv.Itoa(r.Labels), strconv.Itoa(r.Posts), strconv.Itoa(r.Images),
+		})
+	}
+	return a.printSection([]string{"started", "run", "result", "took", "labels", "posts", "images"}, runs)
 }
 
 func ago(t time.Time) string {

@@ -27,7 +27,7 @@ func (a *app) endRun(run model.Run) error {
 	if a.json {
 		err = a.printJSON(run)
 	} else {
-		_, err = fmt.Fprintf(a.stdout, "%s. Stopped after %.1fs: %s.\n", strings.Join(describe(run), ", "), run.Seconds, whyStopped(run))
+		err = a.say("%s. Stopped after %.1fs: %s.", strings.Join(a.describe(run), ", "), run.Seconds, whyStopped(run))
 	}
 	return cmp.Or(err, outcomeError(run.Outcome))
 }
@@ -43,7 +43,7 @@ func whyStopped(run model.Run) string {
 	return stopWords[run.Stopped]
 }
 
-func describe(run model.Run) (parts []string) {
+func (a *app) describe(run model.Run) (parts []string) {
 	unlessZero := func(n int, what string) {
 		if n > 0 {
 			parts = append(parts, fmt.Sprint(n, " ", what))
@@ -59,7 +59,10 @@ func describe(run model.Run) (parts []string) {
 		parts = []string{plural(run.Labels, "label"), plural(run.Posts, "post"), plural(run.Profiles, "profile"), plural(run.Images, "image")}
 		unlessZero(run.Unhashed, "not hashed")
 		unlessZero(run.Records, "other")
-		unlessZero(run.ContextPosts, "for context")
+		if a.onTerminal() {
+			unlessZero(run.ContextPosts, "for context")
+			unlessZero(run.Skipped, "skipped by CAPTURE_LABELS")
+		}
 		unlessZero(run.Stored, "stored")
 		unlessZero(run.Failed, "given up")
 		parts = append(parts, fmt.Sprint(run.Gone, " gone"), fmt.Sprint(run.Queued+run.QueuedBlobs, " still queued"))

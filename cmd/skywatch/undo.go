@@ -2,7 +2,6 @@ package main
 
 import (
 	"fmt"
-	"io"
 	"os"
 	"strconv"
 	"strings"
@@ -57,10 +56,10 @@ func (c *undoActions) Run(a *app) error {
 		return a.printJSON(undoing)
 	}
 	if c.Yes {
-		describeUndoing(a.stdout, undoing)
+		a.describeUndoing(undoing)
 	}
 	if len(undoing.Reversals) > 0 {
-		_, err = fmt.Fprintf(a.stdout, "%s in the outbox. The next sync or scan with APPLY_ACTIONS=true sends them, and leaves whatever a person has also done.\n",
+		err = a.say("%s in the outbox. The next sync or scan with APPLY_ACTIONS=true sends them, and leaves whatever a person has also done.",
 			plural(len(undoing.Reversals), "reversal"))
 	}
 	return err
@@ -75,11 +74,11 @@ func (a *app) askToUndo(choice moderate.Choice) error {
 	if err != nil {
 		return err
 	}
+	shown := *a
 	if a.json {
-		describeUndoing(os.Stderr, undoing)
-	} else {
-		describeUndoing(a.stdout, undoing)
+		shown.stdout = os.Stderr
 	}
+	shown.describeUndoing(undoing)
 	switch {
 	case !isTerminal(os.Stdin):
 		return config.Errorf("nothing was undone: add --yes to undo these")
@@ -89,21 +88,21 @@ func (a *app) askToUndo(choice moderate.Choice) error {
 	return nil
 }
 
-func describeUndoing(out io.Writer, undoing decide.Undoing) {
+func (a *app) describeUndoing(undoing decide.Undoing) {
 	kinds := map[model.ActionKind]int{}
 	for _, reversal := range undoing.Reversals {
 		kinds[reversal.Kind]++
 	}
-	fmt.Fprintf(out, "%s to withdraw, %s to reverse, and %s to cancel.\n",
+	_ = a.say("%s to withdraw, %s to reverse, and %s to cancel.",
 		plural(kinds[model.Unlabel], "label"), plural(kinds[model.Restore], "takedown"), plural(len(undoing.Cancelled), "waiting action"))
 	if len(undoing.Lasting) > 0 {
-		fmt.Fprintf(out, "Reports and comments cannot be unsent, so close these in Ozone:\n")
+		_ = a.say("Reports and comments cannot be unsent, so close these in Ozone:")
 		for _, action := range undoing.Lasting {
-			fmt.Fprintf(out, "  %d  %s  %s\n", action.ID, action.Kind, action.URI)
+			_ = a.printIndented(fmt.Sprintf("%d  %s  %s", action.ID, action.Kind, action.URI))
 		}
 	}
 	if len(undoing.Skipped) > 0 {
-		fmt.Fprintf(out, "Left alone, as changes to lists, withdrawals, never sent or already taken back: %s.\n", someIDs(undoing.Skipped))
+		_ = a.say("Left alone, as changes to lists, withdrawals, never sent or already taken back: %s.", someIDs(undoing.Skipped))
 	}
 }
 

@@ -13,9 +13,9 @@ import (
 	"skywatch/store"
 )
 
-// confirms waits for the user's yes or no.
-func (a *app) confirms(question string) bool {
-	fmt.Fprint(os.Stderr, question+" [y/N] ")
+// ask waits for the user's answer. It is empty if they interrupt.
+func (a *app) ask(question string) string {
+	fmt.Fprint(os.Stderr, question+" ")
 	answers := make(chan string, 1)
 	go func() {
 		answer, _ := bufio.NewReader(os.Stdin).ReadString('\n')
@@ -23,11 +23,15 @@ func (a *app) confirms(question string) bool {
 	}()
 	select {
 	case answer := <-answers:
-		yes, _ := config.ParseBool(answer)
-		return yes
+		return answer
 	case <-a.ctx.Done():
-		return false
+		return ""
 	}
+}
+
+func (a *app) confirms(question string) bool {
+	yes, _ := config.ParseBool(a.ask(question + " [y/N]"))
+	return yes
 }
 
 // whenFree repeats work that finds the database busy, for as long as a run may take.

@@ -92,11 +92,13 @@ type QueuedSubject struct {
 	Covered   bool      // by NEVER_FETCH_LABELS
 }
 
-// Link is the subject's page on bsky.app: the post's, or else its account's.
+// Link is the subject's page on bsky.app: the post's or the list's, or else its account's.
 func (s Subject) Link() string {
-	link := "https://bsky.app/profile/" + s.DID.String()
-	if s.Kind == KindPost {
-		link += "/post/" + syntax.ATURI(s.URI).RecordKey().String()
+	link, uri := "https://bsky.app/profile/"+s.DID.String(), syntax.ATURI(s.URI)
+	for page, collection := range pageCollections {
+		if strings.Contains(s.URI, "/"+collection+"/") {
+			link += "/" + page + "/" + uri.RecordKey().String()
+		}
 	}
 	return link
 }

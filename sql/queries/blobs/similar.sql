@@ -2,7 +2,8 @@
 WITH near AS (
     SELECT hamming_distance(hash, $hash) AS distance, *
     FROM (
-        SELECT kind, uri, blob_cid, CASE $algorithm WHEN 'phash' THEN phash WHEN 'ahash' THEN ahash ELSE pdq END AS hash
+        SELECT kind, uri, blob_cid, queued_at AS captured_at, $algorithm::VARCHAR AS algorithm,
+            CASE $algorithm WHEN 'phash' THEN phash WHEN 'ahash' THEN ahash ELSE pdq END AS hash
         FROM all_blobs
     )
     WHERE distance <= $distance
