@@ -20,7 +20,7 @@ func (*actionsCommand) topics() []config.Topic { return []config.Topic{config.Ge
 type listActions struct {
 	State   string `help:"Only planned, sending, sent, failed, dropped, cancelled or dry_run ones." enum:",planned,sending,sent,failed,dropped,cancelled,dry_run" default:"" placeholder:"STATE"`
 	Subject string `help:"Only those on this account or post: a handle, a link, a DID or a URI." placeholder:"NAME"`
-	Limit   uint32 `help:"The most to show." default:"100"`
+	Limit   uint32 `help:"The most to show." default:"100" placeholder:"N"`
 }
 
 func (c *listActions) Run(a *app) error {

@@ -22,14 +22,14 @@ type exportCommand struct {
 }
 
 type exportFlags struct {
-	Format       string   `help:"parquet, jsonl or csv." enum:"parquet,jsonl,csv" default:"parquet"`
+	Format       string   `help:"parquet, jsonl or csv." enum:"parquet,jsonl,csv" default:"parquet" placeholder:"NAME"`
 	Labels       []string `help:"Only these label values." placeholder:"LIST"`
 	KeepOthers   bool     `help:"With --labels, keep what has only other labels, as negatives."`
 	MinAge       string   `help:"Leave out sampled posts younger than this, such as 14d: they may still get a label." placeholder:"TIME"`
 	From         string   `help:"Only what was labeled, or sampled, from this time on: a date, or a time ago such as 30d." placeholder:"TIME"`
 	Until        string   `help:"Likewise, before this time." placeholder:"TIME"`
 	AsOf         string   `help:"Take the labels as they stood at this time." placeholder:"TIME"`
-	Split        string   `help:"The shares of train, validation and test." default:"80,10,10"`
+	Split        string   `help:"The shares of train, validation and test." default:"80,10,10" placeholder:"LIST"`
 	SplitByTime  bool     `help:"Put the oldest groups in train and the newest in test, instead of drawing lots."`
 	Seed         int64    `help:"The same data and seed give the same split." placeholder:"N"`
 	MaxPerAuthor uint32   `help:"Keep at most this many posts of each author." placeholder:"N"`
@@ -39,10 +39,6 @@ type exportFlags struct {
 }
 
 func (*exportCommand) topics() []config.Topic { return []config.Topic{config.General, config.Blobs} }
-
-func (*exportCommand) Help() string {
-	return "With the flag --labeler, only the labels of those labelers count."
-}
 
 func (c *exportCommand) Run(a *app) error {
 	if c.Tables {

@@ -33,7 +33,7 @@ func (a *app) lookAtLabeler(client *fetch.Client, name syntax.AtIdentifier) (lab
 	} else if len(found) > 0 {
 		detail.Labeler = found[0]
 	}
-	if err := drain.Check(a.ctx, client, stream, a.settings.Patience()/3); err != nil {
+	if err := drain.Check(a.ctx, client, stream, false, a.settings.Patience()/3); err != nil {
 		detail.StreamError = err.Error()
 	}
 	detail.StreamAnswers = detail.StreamError == ""

@@ -13,28 +13,33 @@ import (
 	"syscall"
 
 	"github.com/alecthomas/kong"
+	"github.com/willabides/kongplete"
 
 	"skywatch/internal/config"
 	"skywatch/store"
 )
 
 type commands struct {
-	Sync     syncCommand     `cmd:"" help:"Capture new labels and their content, commit, and exit."`
-	Labelers labelersCommand `cmd:"" help:"List the network's labelers, or show what one labels."`
-	Demo     demoCommand     `cmd:"" help:"Try sync against a small harmless network inside this process."`
-	Schedule scheduleCommand `cmd:"" help:"Run sync now and on SCHEDULE, and serve /metrics and /health."`
-	Status   statusCommand   `cmd:"" help:"Show cursors, the queue, recent runs and the last error."`
-	Query    queryCommand    `cmd:"" help:"Run read-only SQL on the database."`
-	Hash     hashCommand     `cmd:"" help:"Print the SHA-256 and perceptual hashes of image files."`
-	Similar  similarCommand  `cmd:"" help:"List captured posts and profiles with a near-duplicate of a picture."`
-	Actions  actionsCommand  `cmd:"" help:"Show, retry, cancel or undo the actions that rules have planned."`
-	Scan     scanCommand     `cmd:"" help:"Apply text and image rules to the whole network, from Jetstream."`
-	Check    checkCommand    `cmd:"" help:"Try the text rules on a text, or on the captured posts. Sends nothing."`
-	Export   exportCommand   `cmd:"" help:"Write a training set with train, validation and test splits."`
-	Report   reportCommand   `cmd:"" help:"Write a one-page HTML report."`
-	Forget   forgetCommand   `cmd:"" help:"Erase an account's or a record's content for good."`
-	Compact  compactCommand  `cmd:"" help:"Rewrite the database without its free pages."`
-	Import   importCommand   `cmd:"" help:"Take over a skywatch-tail database."`
+	Init       initCommand       `cmd:"" help:"Write a .env file for a labeler, and check that it answers."`
+	Labelers   labelersCommand   `cmd:"" help:"List the network's labelers, or show what one labels."`
+	Demo       demoCommand       `cmd:"" help:"Try skywatch on a small made-up network."`
+	Sync       syncCommand       `cmd:"" help:"Capture new labels and their content, and apply the rules."`
+	Scan       scanCommand       `cmd:"" help:"Apply text and image rules to the whole network's new posts."`
+	Schedule   scheduleCommand   `cmd:"" help:"Run sync again and again, and serve /metrics and /health."`
+	Status     statusCommand     `cmd:"" help:"Show how far each labeler is read, and how the last runs went."`
+	Actions    actionsCommand    `cmd:"" help:"Review, retry, cancel or undo what the rules have planned."`
+	Check      checkCommand      `cmd:"" help:"Try the text rules on a text, or on the captured posts."`
+	Hash       hashCommand       `cmd:"" help:"Print the hashes of image files."`
+	Similar    similarCommand    `cmd:"" help:"Find captured posts and profiles that have a picture."`
+	Query      queryCommand      `cmd:"" help:"Run read-only SQL on the database."`
+	Export     exportCommand     `cmd:"" help:"Write a dataset for training a classifier."`
+	Report     reportCommand     `cmd:"" help:"Write a one-page HTML report."`
+	Forget     forgetCommand     `cmd:"" help:"Erase an account or a post for good."`
+	Compact    compactCommand    `cmd:"" help:"Rewrite the database, so that erased content leaves the file."`
+	Import     importCommand     `cmd:"" help:"Take over a skywatch-tail database."`
+	Help       helpCommand       `cmd:"" help:"Explain a command, or the settings."`
+	About      versionCommand    `cmd:"" name:"version" help:"Print the version."`
+	Completion completionCommand `cmd:"" help:"Print what makes the Tab key work in bash, zsh or fish."`
 
 	Version kong.VersionFlag `help:"Print the version."`
 	EnvFile string           `help:"Read settings from this file instead of ./.env." placeholder:"FILE"`
@@ -50,6 +55,7 @@ type app struct {
 	width    int // of the terminal that stdout is; zero if it is none
 	log      *slog.Logger
 	flags    settingFlags
+	envFile  string // as given
 	// globalArgs and environ start another run with the same settings.
 	globalArgs, environ []string
 }
@@ -61,13 +67,26 @@ func main() {
 	os.Exit(execute(os.Args[1:]))
 }
 
+func newParser(cli *commands, flags settingFlags) *kong.Kong {
+	return kong.Must(cli, kong.Name("skywatch"), kong.Embed(flags.target()), kong.Help(printHelp), kong.Vars{"version": versionLine()},
+		kong.Description("Capture a Bluesky labeler's labels, and the content behind them, in DuckDB."))
+}
+
+// helpFor is the command that explains a command line which could not be read.
+func helpFor(err error) string {
+	if wrong, ok := errors.AsType[*kong.ParseError](err); ok && wrong.Context != nil && wrong.Context.Selected() != nil {
+		return "skywatch help " + wrong.Context.Selected().Path()
+	}
+	return "skywatch help"
+}
+
 func execute(args []string) int {
 	var cli commands
 	flags := newSettingFlags()
-	parser := kong.Must(&cli, kong.Name("skywatch"), kong.Embed(flags.target()), kong.Help(printHelp),
-		kong.Vars{"version": versionLine()},
-		kong.Description("Capture a Bluesky labeler's labels, and the content behind them, in DuckDB."),
-		kong.ConfigureHelp(kong.HelpOptions{Compact: true, WrapUpperBound: 120}))
+	parser := newParser(&cli, flags)
+	if os.Getenv("COMP_LINE") != "" {
+		kongplete.Complete(parser)
+	}
 	if len(args) == 0 {
 		args = []string{"--help"}
 	}
@@ -78,10 +97,10 @@ func execute(args []string) int {
 	}
 	command, err := parser.Parse(args)
 	if err != nil {
-		fmt.Fprintf(os.Stderr, "skywatch: %v\nSee skywatch --help.\n", err)
+		fmt.Fprintf(os.Stderr, "skywatch: %v\nSee `%s`.\n", err, helpFor(err))
 		return exitUsage
 	}
-	a := &app{flags: flags, json: cli.JSON, stdout: os.Stdout, width: terminalWidth(), log: newLogger(os.Stderr, slog.LevelInfo)}
+	a := &app{flags: flags, envFile: cli.EnvFile, json: cli.JSON, stdout: os.Stdout, width: terminalWidth(), log: newLogger(os.Stderr, slog.LevelInfo)}
 	a.environ, a.globalArgs = os.Environ(), append(flags.args(), "--env-file="+cli.EnvFile, fmt.Sprint("--json=", cli.JSON))
 	if a.settings, err = loadSettings(command, flags, cli.EnvFile); err == nil {
 		a.log = newLogger(os.Stderr, a.settings.LogLevel)

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"os"
 	"reflect"
-	"slices"
 	"strings"
 
 	"github.com/alecthomas/kong"
@@ -31,7 +30,7 @@ func newSettingFlags() settingFlags {
 			help += " Default: " + def.Default
 		}
 		field.Tag = reflect.StructTag(fmt.Sprintf("name:%q help:%q placeholder:%q group:%q",
-			strings.ToLower(strings.ReplaceAll(def.Name, "_", "-")), help, def.Placeholder, def.Topic+" settings:"))
+			strings.ToLower(strings.ReplaceAll(def.Name, "_", "-")), help, def.Placeholder, def.Topic))
 		fields = append(fields, field)
 	}
 	return settingFlags{reflect.New(reflect.StructOf(fields))}
@@ -78,8 +77,8 @@ func (s *switchFlag) Decode(ctx *kong.DecodeContext) error {
 // topical is a command that uses settings.
 type topical interface{ topics() []config.Topic }
 
-func topicsOf(command *kong.Context) []config.Topic {
-	for node := command.Selected(); node != nil && node.Type == kong.CommandNode; node = node.Parent {
+func topicsOf(command *kong.Node) []config.Topic {
+	for node := command; node != nil && node.Type == kong.CommandNode; node = node.Parent {
 		if t, ok := reflect.TypeAssert[topical](node.Target.Addr()); ok {
 			return t.topics()
 		}
@@ -87,25 +86,10 @@ func topicsOf(command *kong.Context) []config.Topic {
 	return nil
 }
 
-// printHelp shows only the settings that the command uses.
-func printHelp(options kong.HelpOptions, command *kong.Context) error {
-	topics := topicsOf(command)
-	for _, flag := range command.Model.Flags {
-		if flag.Group != nil {
-			flag.Hidden = !slices.Contains(topics, config.Topic(strings.TrimSuffix(flag.Group.Key, " settings:")))
-		}
-	}
-	if err := kong.DefaultHelpPrinter(options, command); err != nil || len(topics) == 0 {
-		return err
-	}
-	_, err := fmt.Fprintln(command.Stdout, "\nA setting can also be given in the environment or in .env: --db-path is DB_PATH.")
-	return err
-}
-
 // loadSettings reads nothing for a command that uses no settings, so that a broken .env does not stop it.
 func loadSettings(command *kong.Context, flags settingFlags, envFile string) (*config.Settings, error) {
 	sources := config.Sources{Flags: flags.values()}
-	if len(topicsOf(command)) > 0 {
+	if makesFile := command.Command() == "init"; len(topicsOf(command.Selected())) > 0 && !makesFile {
 		sources.Environ, sources.EnvFile, sources.EnvFileOptional = os.Environ(), cmp.Or(envFile, ".env"), envFile == ""
 	}
 	settings, err := config.Load(sources)

@@ -11,3 +11,16 @@ import (
 func versionLine() string {
 	return fmt.Sprintf("skywatch %s (schema %d, %s, %s/%s)", build.Version(), len(sql.Migrations()), runtime.Version(), runtime.GOOS, runtime.GOARCH)
 }
+
+type versionCommand struct{}
+
+func (*versionCommand) Run(a *app) error {
+	if !a.json {
+		_, err := fmt.Fprintln(a.stdout, versionLine())
+		return err
+	}
+	return a.printJSON(struct {
+		Version string `json:"version"`
+		Schema  int    `json:"schema"`
+	}{build.Version(), len(sql.Migrations())})
+}

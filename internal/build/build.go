@@ -11,14 +11,21 @@ import (
 // release is set by the linker in a release build.
 var release string
 
-// Version is the release, or else what Go recorded of the checkout.
+// Version is the release, or else what Go recorded of the checkout, with its commit.
 var Version = sync.OnceValue(func() string {
-	recorded := ""
-	if info, ok := debug.ReadBuildInfo(); ok {
-		recorded = strings.Trim(info.Main.Version, "()")
-	}
-	return cmp.Or(release, recorded, "devel")
+	info, _ := debug.ReadBuildInfo()
+	return cmp.Or(release, versionIn(cmp.Or(info, &debug.BuildInfo{})))
 })
+
+func versionIn(info *debug.BuildInfo) string {
+	version := cmp.Or(strings.Trim(info.Main.Version, "()"), "devel")
+	for _, setting := range info.Settings {
+		if commit := setting.Value[:min(len(setting.Value), 12)]; setting.Key == "vcs.revision" && !strings.Contains(version, commit) {
+			version += "-" + commit
+		}
+	}
+	return version
+}
 
 // UserAgent tells a server's operator who is asking.
 func UserAgent() string { return "skywatch/" + Version() }

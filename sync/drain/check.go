@@ -11,24 +11,25 @@ import (
 
 var errNoFrame = errors.New("it takes the connection, and sends nothing")
 
-// Check returns why a stream that a DID document names does not answer, or nil. It first asks for a cursor beyond the
+// Check returns why a stream does not answer, or nil. It first asks for a cursor beyond the
 // end, which costs a server nothing.
-func Check(ctx context.Context, client *fetch.Client, stream string, wait time.Duration) error {
-	err := firstFrame(ctx, client, stream, 1<<52, wait)
+func Check(ctx context.Context, client *fetch.Client, stream string, trusted bool, wait time.Duration) error {
+	p := prober{client, stream, trusted, wait}
+	err := p.firstFrame(ctx, 1<<52)
 	if errors.Is(err, errNoFrame) { // some servers refuse no cursor
-		err = firstFrame(ctx, client, stream, 0, wait)
+		err = p.firstFrame(ctx, 0)
 	}
 	return err
 }
 
-func firstFrame(ctx context.Context, client *fetch.Client, stream string, cursor int64, wait time.Duration) error {
-	socket, err := client.Labels(ctx, stream, false, cursor)
+func (p prober) firstFrame(ctx context.Context, cursor int64) error {
+	socket, err := p.client.Labels(ctx, p.stream, p.trusted, cursor)
 	if err != nil {
 		return err
 	}
 	defer socket.Close()
 	select {
-	case <-time.After(wait):
+	case <-time.After(p.wait):
 		return errNoFrame
 	case frame, open := <-socket.Messages:
 		switch {
