@@ -239,12 +239,12 @@ func TestTablesAddOnlyWhatIsNew(t *testing.T) {
 }
 
 func TestReportKeepsForeignTextAsText(t *testing.T) {
-	w := newWorld(t, kinds+`; UPDATE labels SET val = '<img src=//x.test>"' WHERE val = 'rude'; UPDATE profiles SET handle = '<script>'`)
+	w := newWorld(t, kinds+`; UPDATE labels SET val = '<img src=//x.test>"' WHERE val = 'rude'; UPDATE profiles SET handle = '<script>', source = 'appview'`)
 	for _, w := range []world{w, newWorld(t, "")} {
 		kit.Check(t, Report(t.Context(), w.Settings(), filepath.Join(w.Dir, "report.html")))
 		page := kit.Files(t, w.Dir)["report.html"]
 		kit.Contains(t, page, "Labels per day", "Top labels", "Captured against gone", "Delay from label", "Most-labeled", "Most-repeated", "Run history")
-		for _, active := range []string{"<img", "<script", "https:", "ZgotmplZ"} {
+		for _, active := range []string{"<img", "<script", "src=\"", "url(", "ZgotmplZ"} {
 			kit.Equal(t, active+" in the page", strings.Contains(page, active), false)
 		}
 	}

@@ -12,6 +12,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/bluesky-social/indigo/atproto/syntax"
 	"golang.org/x/text/language"
 	"golang.org/x/text/message"
 
@@ -29,6 +30,8 @@ var reportSource string
 var reportPage = template.Must(template.New("report").Funcs(template.FuncMap{
 	"number": func(n int) string { return message.NewPrinter(language.English).Sprint(n) },
 	"show":   func(s string) string { return text.Printable(text.Clip(s, 200)) },
+	"words":  func(code any) string { return model.Words(fmt.Sprint(code)) },
+	"link":   func(uri any) string { return model.ParseSubject(fmt.Sprint(uri)).Link() },
 	"quote":  func(s string) string { return text.Printable(text.Clip(strings.Join(strings.Fields(s), " "), 1000)) },
 }).Parse(reportSource))
 
@@ -41,6 +44,20 @@ type report struct {
 	Days        chart
 	Charts      []chart
 	Runs        []model.Run
+	Waiting     []waitingAction
+	Rules       []ruleRecord
+	Names       model.Names
+}
+
+type waitingAction struct {
+	model.Action
+	Total int // of all that wait
+}
+
+// ruleRecord counts posts and accounts.
+type ruleRecord struct {
+	RuleName, ID                            string
+	Hits, Waiting, Sent, Overruled, Stopped int
 }
 
 type definition struct {
@@ -59,6 +76,7 @@ type chart struct {
 
 type bar struct {
 	Name, Note string
+	DID        syntax.DID // of an account, whose name comes later
 	Count      int
 	IsLoss     bool
 }
@@ -101,18 +119,47 @@ func (r *report) read(tx *store.Tx) (err error) {
 		return c
 	}
 	r.Days = load("report/days", "Labels per day", "By the labels' own time in UTC, without negations, for up to a year.", "No labels yet. Run skywatch sync.")
+	accounts := load("report/accounts", "Most-labeled accounts", "Active labels on the account and its posts.", "No active labels.")
+	states := load("report/states", "Captured against gone", "What became of each labeled post and account.", "Nothing is labeled yet.")
 	r.Charts = []chart{
-		load("report/labels", "Top labels", "Subjects that have the label now.", "No active labels."),
-		load("report/accounts", "Most-labeled accounts", "Active labels on the account and its posts.", "No active labels."),
-		load("report/states", "Captured against gone", "What became of each labeled subject.", "No subjects."),
-		load("report/delays", "Delay from label to capture", "Posts. A first backfill is always late.", "No labeled posts."),
-		load("report/images", "Most-repeated images", "Uses of one phash. Pictures are never shown.", "No image appears twice."),
+		load("report/labels", "Top labels", "Posts and accounts that have the label now.", "No active labels."),
+		accounts,
+		states,
+		load("report/delays", "Delay from label to capture", "Posts only. A first capture of old labels is always late.", "No labeled posts."),
+		load("report/images", "Most-repeated images", `Each by its phash: in a rule, add "algorithm": "phash". Pictures are never shown.`, "No image appears twice."),
 	}
-	var errs [5]error
+	if err := errors.Join(err, r.readTables(tx)); err != nil {
+		return err
+	}
+	for i, b := range states.Bars {
+		states.Bars[i].Name, states.Bars[i].Note = strings.TrimSuffix(model.Words(b.Name)+": "+model.Words(b.Note), ": "), ""
+	}
+	return r.readNames(tx, accounts.Bars)
+}
+
+func (r *report) readTables(tx *store.Tx) error {
+	var errs [7]error
 	r.Totals, errs[0] = store.One[totals](tx, "report/totals", nil)
 	r.Content, errs[1] = store.One[monitor.Content](tx, "status/content", nil)
 	r.Runs, errs[2] = store.Select[model.Run](tx, "status/runs", struct{ Limit int }{20})
 	r.Labelers, errs[3] = store.Select[model.Labeler](tx, "report/labelers", nil)
 	r.Definitions, errs[4] = store.Select[definition](tx, "report/definitions", nil)
-	return errors.Join(err, errors.Join(errs[:]...))
+	r.Waiting, errs[5] = store.Select[waitingAction](tx, "report/waiting", nil)
+	r.Rules, errs[6] = store.Select[ruleRecord](tx, "report/rules", struct{ Overruled string }{model.Overruled})
+	return errors.Join(errs[:]...)
+}
+
+func (r *report) readNames(tx *store.Tx, accounts []bar) (err error) {
+	var dids []syntax.DID
+	for _, account := range accounts {
+		dids = append(dids, account.DID)
+	}
+	for _, action := range r.Waiting {
+		dids = append(dids, action.DID)
+	}
+	r.Names, err = tx.Names(dids)
+	for i, account := range accounts {
+		accounts[i].Name = r.Names.Account(account.DID)
+	}
+	return err
 }

@@ -94,7 +94,7 @@ func TestCardAndReportQuoteDefinitionsAsText(t *testing.T) {
 	kit.Contains(t, kit.Files(t, dir)["README.md"], "`At first`")
 
 	kit.Check(t, Report(t.Context(), w.Settings(), filepath.Join(w.Dir, "report.html")))
-	kit.Contains(t, kit.Files(t, w.Dir)["report.html"], "Labels of <bdi>mod.test</bdi>", "&lt;img src=x&gt; ---")
+	kit.Contains(t, kit.Files(t, w.Dir)["report.html"], `Labels of <a href="https://bsky.app/profile/did:plc:mod"><bdi>mod.test</bdi>`, "&lt;img src=x&gt; ---")
 }
 
 func TestTheCardsHeaderDeclaresTypesAndChangesWithTheData(t *testing.T) {

@@ -39,6 +39,9 @@ const (
 	ByUndo      = "undo"
 )
 
+// Overruled is the detail of an action that was not sent because a moderator had decided otherwise.
+const Overruled = "a moderator has overruled it"
+
 // ActionState is how far an action has come.
 type ActionState string
 

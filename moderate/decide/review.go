@@ -28,7 +28,7 @@ func Review(action model.Action, rulings []model.Ruling, now time.Time) Verdict 
 	}
 	for _, on := range marks {
 		if history := about(rulings, on.uri, on.val); len(history) > 0 && overrules(history[0], on.val, action) {
-			return Verdict{model.Cancelled, "a moderator has overruled it"}
+			return Verdict{model.Cancelled, model.Overruled}
 		}
 	}
 	history := about(rulings, action.URI, action.Val)

@@ -8,4 +8,4 @@ WITH top AS (
     ORDER BY count DESC, did
     LIMIT 12
 )
-SELECT coalesce(nullif(handle, 'handle.invalid'), did) AS name, did AS note, count FROM top LEFT JOIN profiles USING (did) ORDER BY count DESC, did;
+SELECT did, count FROM top ORDER BY count DESC, did;
