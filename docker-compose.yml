@@ -1,5 +1,6 @@
 # docker compose run --rm sync            one run
 # docker compose run --rm sync status     any other command
+# docker compose run --rm sync report report.html    lands in /app/data; docs/operating.md says how to get it out
 # docker compose up -d                    the schedule
 name: skywatch
 

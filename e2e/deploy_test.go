@@ -3,14 +3,17 @@
 package e2e
 
 import (
+	"net/http"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"strings"
+	"syscall"
 	"testing"
 
 	"github.com/compose-spec/compose-go/v2/cli"
 
+	"skywatch/internal/fakenet"
 	kit "skywatch/internal/testkit"
 )
 
@@ -53,11 +56,35 @@ func TestSystemdUnitsVerify(t *testing.T) {
 	}
 	args := []string{"verify"}
 	dir := t.TempDir()
-	for _, unit := range []string{"skywatch.service", "skywatch.timer"} {
+	for _, unit := range []string{"skywatch.service", "skywatch-scan.service", "skywatch.timer"} {
 		args = append(args, filepath.Join(dir, unit))
 		copyFile(t, "../examples/systemd/"+unit, filepath.Join(dir, unit), "/usr/local/bin/skywatch", binaryPath)
 	}
-	if out, err := exec.CommandContext(t.Context(), "systemd-analyze", args...).CombinedOutput(); err != nil || strings.Contains(string(out), "skywatch.") {
+	if out, err := exec.CommandContext(t.Context(), "systemd-analyze", args...).CombinedOutput(); err != nil || strings.Contains(string(out), "skywatch") {
 		t.Errorf("%v\n%s", err, out)
 	}
+}
+
+func TestTheCronJobExportsAfterTroubleAndPassesSIGTERMOn(t *testing.T) {
+	_, script, _ := strings.Cut(kit.Files(t, "../examples/kubernetes")["cronjob.yaml"], "- |\n")
+	script, _, _ = strings.Cut(script, " env:\n")
+	w := kit.NewWorld(t, "TABLES=tables", "PATH="+filepath.Dir(binaryPath))
+	shell := kit.Binary{T: t, Path: "/bin/sh", Dir: w.Dir, Env: w.Env}
+	w.Labeler.Label(w.Account("a").Post("post").URI, "spam")
+
+	reached := make(chan bool, 1)
+	w.AppView.SetFault(fakenet.When("getPosts", func(rw http.ResponseWriter, r *http.Request) bool {
+		reached <- true
+		return fakenet.Stall(rw, r)
+	}))
+	job := shell.Start("-c", script)
+	<-reached
+	kit.Check(t, job.Process.Signal(syscall.SIGTERM))
+	kit.Equal(t, "exit code", job.Result().Code, 0)
+	w.Want("SELECT labels, stopped FROM runs", "1|interrupted")
+	kit.Equal(t, "files exported", len(kit.Files(t, filepath.Join(w.Dir, "tables"))), 0)
+
+	w.AppView.SetFault(nil)
+	w.Labeler.SetFault(fakenet.HangUp)
+	kit.Contains(t, shell.Run(3, "-c", script).Stdout, "new rows")
 }

@@ -23,7 +23,7 @@ func (c *demoCommand) Run(a *app) (err error) {
 	network := fakenet.New()
 	defer network.Close()
 	network.Populate()
-	path := filepath.Join(c.Dir, "demo.duckdb")
+	path := filepath.Join(a.outputPath(c.Dir), "demo.duckdb")
 	flags := map[string]string{"DB_PATH": path, "JETSTREAM_URL": network.Chatter().URL, "SAMPLE_RATE": "1"}
 	if a.settings, err = config.Load(config.Sources{Environ: network.Env(), Flags: flags}); err != nil {
 		return err
@@ -33,7 +33,8 @@ func (c *demoCommand) Run(a *app) (err error) {
 		return err
 	}
 	if !a.json {
-		fmt.Fprintf(a.stdout, "Syncing a made-up labeler into %s. Nothing leaves this machine.\n\n", path)
+		_ = a.say("Syncing a made-up labeler into %s. Nothing leaves this machine.", path)
+		fmt.Fprintln(a.stdout)
 	}
 	summary, err := sync.Sync(a.ctx, a.settings, sync.Options{}, a.log)
 	if err != nil {
@@ -59,7 +60,7 @@ func (c *demoCommand) Run(a *app) (err error) {
 	}
 	_, err = fmt.Fprintf(a.stdout, `
 Try next (from a checkout, "go run ./cmd/skywatch" stands for "skywatch"):
-  skywatch query --db-path %[1]q "SELECT val, count(*) FROM active_labels GROUP BY val"
+  skywatch query --db-path %[1]q "FROM active_labels"
   skywatch report --db-path %[1]q report.html
   skywatch export --db-path %[1]q my-dataset
   skywatch sync --labeler skywatch.blue    # a real labeler, into ./data

@@ -41,7 +41,7 @@ type exportFlags struct {
 func (*exportCommand) topics() []config.Topic { return []config.Topic{config.General, config.Blobs} }
 
 func (c *exportCommand) Run(a *app) error {
-	if c.Tables {
+	if c.Dir = a.outputPath(c.Dir); c.Tables {
 		return c.exportTables(a)
 	}
 	options, err := c.options(a)

@@ -12,6 +12,7 @@ type reportCommand struct {
 func (*reportCommand) topics() []config.Topic { return []config.Topic{config.General} }
 
 func (c *reportCommand) Run(a *app) error {
+	c.File = a.outputPath(c.File)
 	if err := dataset.Report(a.ctx, a.settings, c.File); err != nil {
 		return err
 	} else if a.json {

@@ -32,8 +32,20 @@ spec:
           containers:
             - name: skywatch
               image: registry.example.com/skywatch:latest
-              # A sync that exits 3 has committed, so export whatever it says, and then fail if either did.
-              command: [sh, -c, 'skywatch sync; code=$?; skywatch export --tables "$TABLES" && exit $code']
+              command:
+                - sh
+                - -c
+                - |
+                  # The shell does not pass SIGTERM on by itself, and a sync needs it to commit what it has.
+                  run() {
+                    skywatch "$@" &
+                    trap 'kill -TERM $!; wait $!; exit $?' TERM
+                    wait $!
+                  }
+                  # A sync that exits 3 has committed, so export whatever it says, and then fail if either did.
+                  run sync
+                  code=$?
+                  run export --tables "$TABLES" && exit $code
               env:
                 - { name: LABELER, value: skywatch.blue }
                 - { name: TABLES, value: "s3://my-bucket/tables/skywatch-blue" }
