@@ -100,10 +100,17 @@ func (e *entry) number(name string, fallback, low, high float64) float64 {
 	}
 	number, err := strconv.ParseFloat(strings.TrimSpace(value.String()), 64) // it may be in quotes
 	if err != nil || math.IsNaN(number) || number < low || number > high {
-		e.fail(name, "must be a number from %g to %g", low, high)
+		e.fail(name, "must be a number from %s to %s", digits(low), digits(high))
 		return fallback
 	}
 	return number
+}
+
+func digits(number float64) string { return strconv.FormatFloat(number, 'f', -1, 64) }
+
+// keyword is one of a few words, however it is capitalized or spaced.
+func (e *entry) keyword(name string) string {
+	return strings.ToLower(strings.TrimSpace(e.optionalText(name)))
 }
 
 func (e *entry) integer(name string, fallback, low, high int) int {

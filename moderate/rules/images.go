@@ -20,7 +20,7 @@ type imageRule struct {
 }
 
 func parseImageRule(e *entry) imageRule {
-	rule := imageRule{algorithm: hashing.Algorithm(strings.ToLower(cmp.Or(e.optionalText("algorithm"), string(hashing.Ahash))))}
+	rule := imageRule{algorithm: hashing.Algorithm(cmp.Or(e.keyword("algorithm"), string(hashing.Ahash)))}
 	usual := e.rules.settings.HammingThreshold
 	switch rule.algorithm {
 	case hashing.PDQ:

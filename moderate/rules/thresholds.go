@@ -32,7 +32,7 @@ func parseThreshold(e *entry) Threshold {
 		e.fail("threshold", "is missing")
 	}
 	days, window := e.number("windowDays", 0, 0.0001, 36500), e.number("window", 0, 0.0001, 36500)
-	unit := map[string]float64{"minute": 60, "hour": 60 * 60, "day": day}[strings.TrimSuffix(strings.ToLower(e.optionalText("windowUnit")), "s")]
+	unit := map[string]float64{"minute": 60, "hour": 60 * 60, "day": day}[strings.TrimSuffix(e.keyword("windowUnit"), "s")]
 	if window > 0 && days > 0 {
 		e.fail("window", "give either this or windowDays")
 	} else if (window > 0) != (unit > 0) {
