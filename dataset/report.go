@@ -46,6 +46,7 @@ type report struct {
 	Runs        []model.Run
 	Waiting     []waitingAction
 	Rules       []ruleRecord
+	ownLabeler  syntax.AtIdentifier // empty if it is the only one
 	Names       model.Names
 }
 
@@ -97,7 +98,7 @@ func Report(ctx context.Context, settings *config.Settings, path string) error {
 	if _, err := os.Stat(path); err == nil && !strings.HasPrefix(strings.ToLower(filepath.Ext(path)), ".htm") {
 		return config.Errorf("%s exists and is left as it is: name a file that ends in .html", path)
 	}
-	r := &report{Made: model.Now()}
+	r := &report{Made: model.Now(), ownLabeler: settings.OwnLabeler}
 	if err := (store.DB{Path: settings.DBPath, LockWait: settings.LockWait, MemoryMB: databaseMB}).Read(ctx, r.read); err != nil {
 		return err
 	}
@@ -145,7 +146,7 @@ func (r *report) readTables(tx *store.Tx) error {
 	r.Labelers, errs[3] = store.Select[model.Labeler](tx, "report/labelers", nil)
 	r.Definitions, errs[4] = store.Select[definition](tx, "report/definitions", nil)
 	r.Waiting, errs[5] = store.Select[waitingAction](tx, "report/waiting", nil)
-	r.Rules, errs[6] = store.Select[ruleRecord](tx, "report/rules", struct{ Overruled string }{model.Overruled})
+	r.Rules, errs[6] = store.Select[ruleRecord](tx, "report/rules", struct{ Overruled, Labeler string }{model.Overruled, r.ownLabeler.String()})
 	return errors.Join(errs[:]...)
 }
 

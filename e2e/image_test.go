@@ -66,7 +66,13 @@ func TestTheImageBuildsAndWritesItsResults(t *testing.T) {
 		"--build-arg", "RUNTIME_IMAGE=localhost/runtime", "--build-arg", "VERSION=tested", "--tag", "skywatch", "..")
 
 	container := w.buildah("from", "--pull-never", "localhost/skywatch")
-	inside := func(args ...string) string { return w.buildah(append([]string{"run", container, "--"}, args...)...) }
+	// As in docker-compose.yml, only the volume can be written to.
+	app, volume := filepath.Join(w.dir, "app"), filepath.Join(w.dir, "volume")
+	w.run("install", "-d", "-o", "10001", app, filepath.Join(app, "data"), volume)
+	kit.Equal(t, "the owner of a new volume", w.buildah("run", container, "--", "stat", "-c", "%u", "/app/data"), "10001")
+	inside := func(args ...string) string {
+		return w.buildah(append([]string{"run", "--volume", app + ":/app:ro", "--volume", volume + ":/app/data", container, "--"}, args...)...)
+	}
 	kit.Equal(t, "user", inside("id", "-u"), "10001")
 	kit.Contains(t, inside("skywatch", "version"), "skywatch tested")
 	kit.Contains(t, inside("skywatch", "demo"), "data/skywatch-demo/demo.duckdb")

@@ -11,8 +11,13 @@ import (
 
 // Judge scores each post rule against the labels that the stored posts have from others.
 func Judge(tx *store.Tx, set *rules.Set) ([]rules.Score, error) {
+	stored, err := tx.Bindings()
+	if err != nil {
+		return nil, err
+	}
+	set.Bind(model.BindingsOf(stored))
 	card := set.Scorecard()
-	err := store.Each(tx, "scan/captured", nil, func(row struct {
+	err = store.Each(tx, "scan/captured", nil, func(row struct {
 		URI    string
 		DID    syntax.DID
 		Record string

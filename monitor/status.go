@@ -74,7 +74,8 @@ func Load(ctx context.Context, settings *config.Settings) Status {
 	}
 	if failure := status.LastError; failure != nil {
 		last := status.LastRun(failure.Command)
-		failure.IsOver = last != nil && last.Outcome == model.RunOK
+		endedWell := last != nil && last.Outcome == model.RunOK
+		failure.IsOver = endedWell || last == nil && status.LastSuccess(failure.Command).After(failure.At)
 	}
 	return status
 }

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"errors"
 	"maps"
 	"math"
@@ -9,7 +8,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"skywatch/dataset"
 	"skywatch/internal/config"
@@ -80,23 +78,15 @@ func (c *exportCommand) options(a *app) (dataset.Options, error) {
 		}
 	}
 	if c.KeepOthers && len(options.Labels) == 0 {
-		return options, config.Errorf("--keep-others needs --labels, to say which labels are not the others")
+		return options, config.Errorf("--keep-others needs --labels, to name the labels that you want as positives")
 	}
 	var errs [5]error
 	options.From, errs[0] = parseMoment("--from", c.From)
 	options.Until, errs[1] = parseMoment("--until", c.Until)
 	options.AsOf, errs[2] = parseMoment("--as-of", c.AsOf)
 	options.Ratios, errs[3] = parseRatios(c.Split)
-	options.MinAge, errs[4] = parseAge(c.MinAge)
+	options.MinAge, errs[4] = parseAge("--min-age", c.MinAge)
 	return options, errors.Join(errs[:]...)
-}
-
-func parseAge(value string) (time.Duration, error) {
-	age, err := config.ParseDuration(cmp.Or(value, "0"))
-	if err != nil || age < 0 {
-		return 0, config.Errorf("--min-age %s: give a time with its unit, such as 14d or 36h", value)
-	}
-	return age, nil
 }
 
 func parseRatios(value string) (ratios [3]float64, err error) {

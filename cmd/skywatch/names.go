@@ -29,7 +29,7 @@ func (a *app) subjectOf(given string) (model.Subject, error) {
 	return name.Subject(did), err
 }
 
-// holderOf asks both the network and the database, which also knows accounts that are gone. It does not choose between two.
+// holderOf asks both the network and the database, which also knows accounts that are gone. It does not guess.
 func (a *app) holderOf(handle syntax.Handle) (syntax.DID, error) {
 	var holders []syntax.DID
 	err := a.db().Read(a.ctx, func(tx *store.Tx) (err error) {
@@ -46,7 +46,7 @@ func (a *app) holderOf(handle syntax.Handle) (syntax.DID, error) {
 		holders = append(holders, now)
 	}
 	switch {
-	case len(holders) == 1:
+	case len(holders) == 1 && (err == nil || errors.Is(err, fetch.ErrNoSuchHandle)):
 		return holders[0], nil
 	case len(holders) > 1:
 		return "", config.Errorf("the handle %s has belonged to several accounts, so give the DID of the one that you mean: %v", handle, holders)

@@ -15,7 +15,7 @@ import (
 
 func TestStrayRuleFilesAreNamed(t *testing.T) {
 	w := newWorld(t)
-	strays := []string{"allow.json", "rules/allowlist.json", "rules/lists.json", "Posts.json.txt", "tracked_labels.json", "rules/mine.json"}
+	strays := []string{"allow.json", "rules/allowlist.json", "rules/lists.json", "Posts.json.txt", "tracked_labels.json", "rules/mine.json", "rules/allow.txt"}
 	others := []string{"package.json", "rules/posts.json~", "rules/README.md", "rules/posts.json"}
 	for _, name := range append(others, strays...) {
 		w.Write(name, "[]")
@@ -25,6 +25,8 @@ func TestStrayRuleFilesAreNamed(t *testing.T) {
 		kit.Contains(t, said, filepath.Join(w.Dir, name)+" looks like a rule file")
 	}
 	kit.Equal(t, "files named", strings.Count(said, "looks like"), len(strays))
+	w.Write("rules/handles.json", strings.Repeat(`{"label":"a","comment":"c","check":"a","author":"me"},`, 30))
+	kit.Contains(t, w.run(0, "sync", "--no-hydrate").Stderr, "allowlist.json looks like", "entry 30")
 	kit.Contains(t, said, "move it to "+filepath.Join(w.Dir, "rules/allow.json"), "0 from "+filepath.Join(w.Dir, "rules/posts.json"))
 }
 
@@ -46,7 +48,8 @@ func TestMisspeltLabelsGetASuggestion(t *testing.T) {
 	kit.Contains(t, result.Stderr, "3 other labels were skipped: did you mean spam?")
 
 	w.Labeler.Define(fakenet.Definition{Val: "repeat-offender"}, fakenet.Definition{Val: "rude"})
-	w.Write("tracked-labels.json", `{"labels":["spamm","rude","kettles","porn"],"threshold":3,"accountLabel":"repeat_offender","accountComment":"c"}`)
+	w.Write("tracked-labels.json", `{"labels":["spamm","rude","kettles","porn","watch"],"threshold":3,"accountLabel":"repeat_offender","accountComment":"c"}`)
+	w.Write("rules/posts.json", `{"label":"watch","comment":"c","check":"a","trackOnly":true}`)
 	said := w.run(0, "sync", "--cursor", "0").Stderr
 	kit.Contains(t, said, "label spamm: did you mean spam?", "label kettles: it has spam, ", "did you mean repeat-offender?")
 	kit.Equal(t, "labels named", strings.Count(said, "never used or defined"), 3)
@@ -70,5 +73,5 @@ func TestTroubleIsNotCalledCaughtUpAndIsOverWhenItIs(t *testing.T) {
 	w.PDS.SetFault(nil)
 	bot.List("main")
 	w.run(0, "sync", "--did", bot.DID)
-	kit.Contains(t, w.run(0, "status").Stdout, "Last error:   none now", "which is over")
+	kit.Contains(t, w.run(0, "status").Stdout, "Last error:   sync, ", "That is over")
 }

@@ -14,12 +14,16 @@ import (
 )
 
 type statusCommand struct {
-	MaxAge time.Duration `help:"Exit 1 unless a run has ended well within this time, such as 15m." placeholder:"TIME"`
+	MaxAge string `help:"Exit 1 unless a run has ended well within this time, such as 15m." placeholder:"TIME"`
 }
 
 func (*statusCommand) topics() []config.Topic { return []config.Topic{config.General} }
 
 func (c *statusCommand) Run(a *app) (err error) {
+	maxAge, err := parseAge("--max-age", c.MaxAge)
+	if err != nil {
+		return err
+	}
 	status := monitor.Load(a.ctx, a.settings)
 	if a.json {
 		err = a.printJSON(status)
@@ -30,8 +34,8 @@ func (c *statusCommand) Run(a *app) (err error) {
 		err = errors.Join(err, errors.New(status.DatabaseError))
 	}
 	for _, command := range scheduledRuns(a.settings) {
-		if last := status.LastSuccess(command); c.MaxAge > 0 && time.Since(last).Abs() > c.MaxAge {
-			err = errors.Join(err, fmt.Errorf("no %s has ended well within %s; the last that did: %s", command, c.MaxAge, ago(last)))
+		if last := status.LastSuccess(command); maxAge > 0 && time.Since(last).Abs() > maxAge {
+			err = errors.Join(err, fmt.Errorf("no %s has ended well within %s; the last that did: %s", command, maxAge, ago(last)))
 		}
 	}
 	return err
@@ -46,7 +50,7 @@ func (a *app) printStatus(status monitor.Status) error {
 		a.printField("Last success", "%s, %s", success.Command, ago(success.LastSuccessAt))
 	}
 	if failure := status.LastError; failure != nil && failure.IsOver {
-		a.printField("Last error", "none now; an earlier %s had one %s, which is over: %s", failure.Command, ago(failure.At), failure.Message)
+		a.printField("Last error", "%s, %s: %s. That is over: a later %[1]s ended well, and there is no error now", failure.Command, ago(failure.At), failure.Message)
 	} else if failure != nil {
 		a.printField("Last error", "%s, %s: %s", failure.Command, ago(failure.At), failure.Message)
 	}

@@ -63,6 +63,9 @@ func TestScreensShowHandlesListNamesAndLinks(t *testing.T) {
 	kit.Contains(t, w.run(exitUsage, "actions", "--subject", "nobody.test").Stderr, "no account is called")
 	alice.Rename("renamed.test")
 	kit.Contains(t, w.run(0, "actions", "--subject", "alice.test").Stdout, alice.DID)
+	w.AppView.SetFault(fakenet.HangUp)
+	kit.Contains(t, w.run(exitFailed, "forget", "alice.test").Stderr, "cannot be looked up")
+	w.AppView.SetFault(nil)
 	w.Account("squatter").Rename("alice.test")
 	kit.Contains(t, w.run(exitUsage, "forget", "alice.test").Stderr, "several accounts", alice.DID)
 }

@@ -157,7 +157,7 @@ func TestValuesAreTakenLiterally(t *testing.T) {
 	for raw, want := range map[string]string{
 		`$HOME${X}`: `$HOME${X}`, `"$HOME"`: `$HOME`, `'$A\'`: `$A\`, `"a\"\\\$"`: `a"\$`, `"C:\new\raw"`: `C:\new\raw`, `C:\new`: `C:\new`,
 		`a#b`: `a#b`, `#a`: `#a`, `# note`: ``, `a # b # c`: `a`, `"a # b" # c`: `a # b`, `"open`: `"open`, `it's`: `it's`, `"a"b`: `"a"b`,
-		`'"a"'`: `"a"`, `""`: ``, ` a b `: `a b`, `" a "`: ` a `, `a=b:c`: `a=b:c`,
+		`'"a"'`: `"a"`, `""`: ``, ` a b `: `a b`, `" a "`: ` a `, `a=b:c`: `a=b:c`, "a\u00a0#b": "a\u00a0#b",
 	} {
 		for _, line := range []string{"NAME=" + raw, EnvLine("NAME", want)} {
 			if got, err := parseEnvFile([]byte(line + "\nNEXT=\"x\"")); err != nil || got["NAME"] != want || got["NEXT"] != "x" {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"regexp"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/joho/godotenv"
 
@@ -18,13 +19,13 @@ var (
 
 // godotenv expands $NAME and backslashes, which would silently change a password or a Windows path. So it gets a
 // stand-in for each such character. They begin with NUL, which neither a text file nor the environment can hold.
-const dollar, backslash, doubleQuote, singleQuote = "\x00d", "\x00b", "\x00q", "\x00s"
+const dollar, backslash, doubleQuote, singleQuote, hash = "\x00d", "\x00b", "\x00q", "\x00s", "\x00h"
 
 var (
 	inDoubleQuotes = strings.NewReplacer(`\"`, doubleQuote, `\\`, backslash, `\$`, dollar, `\`, backslash, `$`, dollar)
 	inSingleQuotes = strings.NewReplacer(`\`, backslash)
-	unquoted       = strings.NewReplacer(`$`, dollar, `"`, doubleQuote, `'`, singleQuote)
-	restored       = strings.NewReplacer(dollar, `$`, backslash, `\`, doubleQuote, `"`, singleQuote, `'`)
+	unquoted       = strings.NewReplacer(`$`, dollar, `"`, doubleQuote, `'`, singleQuote, `#`, hash)
+	restored       = strings.NewReplacer(dollar, `$`, backslash, `\`, doubleQuote, `"`, singleQuote, `'`, hash, `#`)
 )
 
 // parseEnvFile goes line by line, so that a stray quote swallows no other setting.
@@ -63,7 +64,7 @@ func parseEnviron(environ []string) map[string]string {
 func cleanValue(raw string) string {
 	var value string
 	switch match := quoted.FindStringSubmatch(strings.TrimSpace(raw)); {
-	case match == nil && strings.ContainsAny(raw, "\r\n"): // only in the environment, where it is meant
+	case match == nil && (strings.ContainsAny(raw, "\r\n") || !utf8.ValidString(raw)): // only in the environment, where it is meant
 		return strings.TrimSpace(raw)
 	case match == nil:
 		value = unquoted.Replace(strings.TrimSpace(comment.ReplaceAllString(raw, "")))

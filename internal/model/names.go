@@ -20,6 +20,15 @@ type Binding struct {
 // Bindings is the accounts that handles stand for.
 type Bindings map[syntax.Handle]syntax.DID
 
+// BindingsOf indexes them by handle.
+func BindingsOf(list []Binding) Bindings {
+	bindings := Bindings{}
+	for _, binding := range list {
+		bindings[binding.Handle] = binding.DID
+	}
+	return bindings
+}
+
 // DID returns "" for a handle that is not bound.
 func (b Bindings) DID(account syntax.AtIdentifier) syntax.DID {
 	if did, err := account.AsDID(); err == nil {

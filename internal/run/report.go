@@ -10,6 +10,9 @@ import (
 	"skywatch/internal/model"
 )
 
+// maxLogged is far more remarks than the summary keeps, so that many small ones hide no grave one.
+const maxLogged = 1000
+
 // Report gathers a run's summary, and logs its remarks as they are made. Its methods are safe for concurrent use.
 type Report struct {
 	// Summary is for the run's own goroutine, between its stages.
@@ -18,13 +21,14 @@ type Report struct {
 	Outages []string
 	Log     *slog.Logger
 
-	ctx context.Context // ends on a signal
-	mu  sync.Mutex
+	ctx    context.Context // ends on a signal
+	mu     sync.Mutex
+	logged map[string]bool
 }
 
 // NewReport begins the report of a run that starts now, and that ctx interrupts.
 func NewReport(ctx context.Context, command string, log *slog.Logger) *Report {
-	return &Report{Log: log, ctx: ctx, Summary: model.Run{
+	return &Report{Log: log, ctx: ctx, logged: map[string]bool{}, Summary: model.Run{
 		Command: command, StartedAt: model.Now(), Outcome: model.RunOK, Stopped: model.CaughtUp,
 		Streams: []model.StreamResult{}, Warnings: []string{}, Errors: []string{},
 	}}
@@ -96,8 +100,13 @@ func (r *Report) worsen(outcome model.Outcome, err error) {
 }
 
 func (r *Report) remark(list *[]string, level slog.Level, message string) {
-	if len(*list) < model.MaxRemarks && !slices.Contains(*list, message) {
+	isFull := len(r.logged) >= maxLogged && len(*list) >= model.MaxRemarks
+	if r.logged[message] || isFull {
+		return
+	}
+	r.logged[message] = true
+	r.Log.Log(context.WithoutCancel(r.ctx), level, message)
+	if len(*list) < model.MaxRemarks {
 		*list = append(*list, message)
-		r.Log.Log(context.WithoutCancel(r.ctx), level, message)
 	}
 }

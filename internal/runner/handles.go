@@ -49,12 +49,12 @@ func (r *Run) bindHandles(stored []model.Binding) {
 	defer cancel()
 	r.lookUp(ctx, bound[:min(len(bound), checksPerRun)])
 
-	bindings := model.Bindings{}
 	for _, l := range slices.Concat(unbound, bound) {
 		if l.DID != "" {
-			bindings[l.Handle], r.bindings = l.DID, append(r.bindings, l.Binding)
+			r.bindings = append(r.bindings, l.Binding)
 		}
 	}
+	bindings := model.BindingsOf(r.bindings)
 	r.Settings.Bind(bindings)
 	r.Moderator.Rules.Bind(bindings)
 	r.reportHandles(lookups)

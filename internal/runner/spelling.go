@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"skywatch/internal/text"
+	"skywatch/moderate/rules"
 	"skywatch/store"
 )
 
@@ -35,6 +36,11 @@ func (r *Run) checkSpelling(tx *store.Tx, reading Reading) error {
 		if isUnknown(val) && len(reading.Skipped) > 0 && (meant != "" || r.Summary.Labels == 0) {
 			r.Warn("CAPTURE_LABELS has %s, which the labeler has not used, and %d other labels were skipped: %s "+
 				"After correcting it, run `skywatch sync --cursor 0`", val, r.Summary.Skipped, suggest(meant, seen))
+		}
+	}
+	for _, rule := range set.ContentRules() {
+		if rule.Does(rules.Track) { // its label never reaches the labeler
+			seen = append(seen, rule.Label)
 		}
 	}
 	hasDefinitions := slices.ContainsFunc(terms, func(term store.Term) bool { return term.IsDefined })

@@ -67,8 +67,8 @@ func (set *Set) entries(file ruleFile) (all []*entry) {
 }
 
 var (
-	otherComment = regexp.MustCompile("(?m)^[ \t]*(#|```).*") // the fence of a code block is copied with it
-	wideIndent   = regexp.MustCompile(`(?m)^[ \t\pZ]+`)       // as pasted from a web page
+	otherComment = regexp.MustCompile("(?m)^[ \t]*(#|```)") // the fence of a code block is copied with it
+	wideIndent   = regexp.MustCompile(`(?m)^[ \t\pZ]+`)     // as pasted from a web page
 )
 
 // parseEntries takes an array, entries with no brackets around them, or nothing; with comments and trailing commas.
@@ -78,7 +78,7 @@ func parseEntries(data []byte) ([]gjson.Result, error) {
 		return nil, err
 	}
 	content = wideIndent.ReplaceAllStringFunc(content, func(indent string) string { return strings.Repeat(" ", utf8.RuneCountInString(indent)) })
-	content = otherComment.ReplaceAllString(content, "")
+	content = otherComment.ReplaceAllString(content, "//")
 	plain, err := hujson.Standardize([]byte("[\n" + content + "\n]"))
 	if err != nil {
 		return nil, explainSyntax(content, err)

@@ -47,8 +47,8 @@ func parseAllowed(e *entry) syntax.AtIdentifier {
 		return e.exempt("did", e.value.String())
 	}
 	e.optionalText("comment")
-	if handle := e.optionalText("handle"); handle != "" && !e.field("did").Exists() {
-		return e.exempt("handle", handle)
+	if !e.field("did").Exists() && e.field("handle").Exists() {
+		return e.exempt("handle", e.text("handle"))
 	}
 	return e.exempt("did", e.text("did"))
 }

@@ -115,7 +115,7 @@ func TestFilesAsPeopleTypeThem(t *testing.T) {
 	plain, err := load(t, "rules/blobs.json", "["+rule+"]")
 	kit.Check(t, err)
 	for _, content := range []string{
-		rule, rule + ",", "```json\n" + rule + "\n```", strings.Replace(rule, "{", `{"algorithm":" AHash ",`, 1),
+		rule, rule + ",", "/*\n# old */\n" + rule + " /* new */", "```json\n" + rule + "\n```", strings.Replace(rule, "{", `{"algorithm":" AHash ",`, 1),
 		"// ours\n# mine\n[ /* one */\n\u00a0" + rule + ", // the last\n]\n// end",
 		strings.NewReplacer(`:5}`, `:" 5",}`, `"a5c3`, `"0XA5C3`).Replace(rule),
 	} {

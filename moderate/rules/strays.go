@@ -16,6 +16,8 @@ import (
 var (
 	// ruleExtension leaves out the backups that editors make.
 	ruleExtension = regexp.MustCompile(`(?i)\.(json[c5]?|ya?ml|json\.(txt|json))$`)
+	// An exemption may also be typed as a plain list.
+	plainAllowList = regexp.MustCompile(`(?i)^(allow|white|exempt)[a-z_-]*(\.txt|\.csv)?$`)
 	// otherNames is what people call each file, besides misspellings of its name.
 	otherNames = map[string]*regexp.Regexp{
 		"allow":          regexp.MustCompile(`^(allow|white.?list|exempt|ignore)`),
@@ -40,7 +42,8 @@ func (set *Set) warnOfStrays() {
 		files, _ := os.ReadDir(folder) // most of these do not exist
 		for _, file := range files {
 			path, stem := filepath.Join(folder, file.Name()), ruleExtension.ReplaceAllString(file.Name(), "")
-			if stem == file.Name() || strings.HasPrefix(stem, ".") || set.hasRead(path) {
+			looksLikeRules := stem != file.Name() || plainAllowList.MatchString(stem) && !file.IsDir()
+			if !looksLikeRules || strings.HasPrefix(stem, ".") || set.hasRead(path) {
 				continue
 			}
 			if meant := meantFile(stem, slices.Sorted(maps.Keys(homes))); meant != "" {
@@ -53,7 +56,7 @@ func (set *Set) warnOfStrays() {
 }
 
 func (set *Set) warnOfStray(path, advice string) {
-	set.Warnings = append(set.Warnings, fmt.Sprintf("%s looks like a rule file, and is not read: %s", text.Printable(path), advice))
+	set.Warnings = slices.Insert(set.Warnings, 0, fmt.Sprintf("%s looks like a rule file, and is not read: %s", text.Printable(path), advice))
 }
 
 func meantFile(stem string, names []string) string {
