@@ -99,7 +99,7 @@ func Export(ctx context.Context, settings *config.Settings, where string, option
 			return err
 		}
 		e.dir = dir
-		if err := (store.DB{Path: settings.DBPath, LockWait: settings.LockWait, MemoryMB: databaseMB}).Read(ctx, e.build); err != nil {
+		if err := store.For(settings).Within(databaseMB).Read(ctx, e.build); err != nil {
 			return err
 		}
 		if err := e.copyImages(ctx, settings); err != nil {

@@ -99,7 +99,7 @@ func Report(ctx context.Context, settings *config.Settings, path string) error {
 		return config.Errorf("%s exists and is left as it is: name a file that ends in .html", path)
 	}
 	r := &report{Made: model.Now(), ownLabeler: settings.OwnLabeler}
-	if err := (store.DB{Path: settings.DBPath, LockWait: settings.LockWait, MemoryMB: databaseMB}).Read(ctx, r.read); err != nil {
+	if err := store.For(settings).Within(databaseMB).Read(ctx, r.read); err != nil {
 		return err
 	}
 	var page bytes.Buffer

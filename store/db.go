@@ -42,6 +42,15 @@ type DB struct {
 	Frugal bool
 }
 
+// For is the database in the settings.
+func For(settings *config.Settings) DB { return DB{Path: settings.DBPath, LockWait: settings.LockWait} }
+
+// Within is the same database with that MemoryMB.
+func (db DB) Within(memoryMB int) DB {
+	db.MemoryMB = memoryMB
+	return db
+}
+
 // Read calls fn with the database open for reading. Staging rows is allowed. A file from an earlier release is
 // upgraded first, which takes the Lock.
 func (db DB) Read(ctx context.Context, fn func(*Tx) error) error {

@@ -27,7 +27,7 @@ type Forgotten struct {
 
 // Forget erases subjects for good. With an error and a result that is not empty, the rows are gone but some files are not.
 func Forget(ctx context.Context, settings *config.Settings, subjects []model.Subject) (result Forgotten, err error) {
-	db := store.DB{Path: settings.DBPath, LockWait: settings.LockWait}
+	db := store.For(settings)
 	var covered []model.BlobRef
 	if covered, result.UnreadCovered, err = coveredPictures(ctx, settings, db, subjects); err != nil {
 		return result, err
@@ -82,7 +82,7 @@ type Recheck struct {
 func FindDeleted(ctx context.Context, settings *config.Settings, log *slog.Logger) (Recheck, error) {
 	const page = 1000
 	found := Recheck{Deleted: []string{}}
-	db := store.DB{Path: settings.DBPath, LockWait: settings.LockWait, MemoryMB: store.RunMemoryMB}
+	db := store.For(settings).Within(store.RunMemoryMB)
 	var hosts []model.Host
 	if err := db.Read(ctx, func(tx *store.Tx) (err error) { hosts, err = tx.Hosts(); return err }); err != nil {
 		return found, err

@@ -24,7 +24,7 @@ type Imported struct {
 // Import takes over a skywatch-tail database, without changing it. It commits a page of rows at a time, and skips what
 // is already here, so it can be stopped and repeated. It takes no cursor: that tool's cannot be trusted.
 func Import(ctx context.Context, settings *config.Settings, path string) (Imported, error) {
-	i := importer{ctx: ctx, db: store.DB{Path: settings.DBPath, LockWait: settings.LockWait, MemoryMB: store.RunMemoryMB}}
+	i := importer{ctx: ctx, db: store.For(settings).Within(store.RunMemoryMB)}
 	source, err := os.Stat(path)
 	if err != nil {
 		return i.added, config.Errorf("nothing to import: %w", err)

@@ -60,7 +60,7 @@ type app struct {
 	globalArgs, environ []string
 }
 
-func (a *app) db() store.DB { return store.DB{Path: a.settings.DBPath, LockWait: a.settings.LockWait} }
+func (a *app) db() store.DB { return store.For(a.settings) }
 
 func main() {
 	signal.Ignore(syscall.SIGXFSZ) // a limit on file size is then an error, also on DuckDB's own threads

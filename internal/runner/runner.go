@@ -66,7 +66,7 @@ func New(ctx context.Context, command string, duration time.Duration, settings *
 	r := &Run{
 		Budget: run.NewBudget(ctx, duration, settings.ApplyActions && set.Any()),
 		Report: run.NewReport(ctx, command, log), Settings: settings,
-		DB: store.DB{Path: settings.DBPath, LockWait: settings.LockWait, MemoryMB: store.RunMemoryMB},
+		DB: store.For(settings).Within(store.RunMemoryMB),
 	}
 	r.Moderator = &moderate.Moderator{Rules: set, Settings: settings, DB: r.DB, Reporter: r.Report}
 	for _, warning := range set.Warnings {

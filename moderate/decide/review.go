@@ -20,9 +20,9 @@ var sentBefore = Verdict{model.Sent, "sent before"}
 // plan went by the database, which is always somewhat old.
 func Review(action model.Action, rulings []model.Ruling, now time.Time) Verdict {
 	if !action.Kind.IsAdverse() {
-		return reviewWithdrawal(action, about(rulings, action.URI, LabelOf(action)), now)
+		return reviewWithdrawal(action, about(rulings, action.URI, effectLabel(action)), now)
 	}
-	marks := []mark{{action.URI, action.Val}, {action.URI, LabelOf(action)}}
+	marks := []mark{{action.URI, action.Val}, {action.URI, effectLabel(action)}}
 	if foundIn := action.Reasons().URI; foundIn != action.DID.String() {
 		marks = append(marks, mark{foundIn, action.Val}, mark{foundIn, model.TakedownLabel})
 	}
@@ -47,8 +47,8 @@ func Review(action model.Action, rulings []model.Ruling, now time.Time) Verdict 
 	return Verdict{}
 }
 
-// LabelOf is the label that shows whether an action has had its effect.
-func LabelOf(action model.Action) string {
+// effectLabel is the label that shows whether an action has had its effect.
+func effectLabel(action model.Action) string {
 	if action.Kind == model.Takedown || action.Kind == model.Restore {
 		return model.TakedownLabel
 	}
@@ -57,7 +57,7 @@ func LabelOf(action model.Action) string {
 
 // LastRuling returns the ID of the ruling that the action follows, or zero. Reports and comments follow none.
 func LastRuling(action model.Action, rulings []model.Ruling) int64 {
-	history := about(rulings, action.URI, LabelOf(action))
+	history := about(rulings, action.URI, effectLabel(action))
 	if len(history) == 0 || action.Kind == model.Report || action.Kind == model.Comment {
 		return 0
 	}
@@ -111,7 +111,7 @@ func hasExpired(ruling model.Ruling, now time.Time) bool {
 
 // reviewWithdrawal lets us take back only what we alone have done since it was last taken back.
 func reviewWithdrawal(action model.Action, history []model.Ruling, now time.Time) Verdict {
-	ended := slices.IndexFunc(history, func(ruling model.Ruling) bool { return slices.Contains(ruling.Withdrew, LabelOf(action)) })
+	ended := slices.IndexFunc(history, func(ruling model.Ruling) bool { return slices.Contains(ruling.Withdrew, effectLabel(action)) })
 	switch {
 	case len(history) == 0:
 		return Verdict{model.Cancelled, "Ozone does not show that skywatch did this"}
