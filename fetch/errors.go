@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"skywatch/internal/model"
 	"skywatch/internal/text"
 )
 
@@ -24,7 +25,7 @@ var (
 // GoneError is a server's word that something does not exist, as opposed to a failure to find out.
 type GoneError struct{ Reason string }
 
-func (e *GoneError) Error() string { return "gone: " + e.Reason }
+func (e *GoneError) Error() string { return "not available: " + model.Words(e.Reason) }
 
 // IsGone reports whether err carries a GoneError.
 func IsGone(err error) bool {

@@ -57,7 +57,7 @@ func (m *Moderator) findOwn() Labeler {
 	}
 	own, isFollowed := m.labelers.named(did.String())
 	if own.DID = did; !isFollowed && len(m.labelers.dids()) > 0 && m.Rules.Any() {
-		m.Reporter.Warn("LABELER_DID %s is not a captured labeler, so rules see none of its labels and negations", did)
+		m.Reporter.Warn("LABELER_DID %s is not a captured labeler, so rules see none of its labels and withdrawals: add it to LABELER", did)
 	}
 	return own
 }

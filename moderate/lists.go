@@ -69,7 +69,7 @@ func (c *listChannel) next(tx *store.Tx) ([]model.Action, error) {
 			return due[:i], err
 		}
 		if left -= points(action); left < 0 {
-			c.Reporter.Warn("the PDS's write points are spent for now, and the remaining list changes wait")
+			c.Reporter.Warn("the account has made as many changes as its server allows for now (its write points are spent), and the remaining list changes wait")
 			return due[:i], err
 		}
 	}

@@ -124,14 +124,14 @@ func (m *Moderator) findLists(ctx context.Context) (*fetch.Repo, error) {
 		}
 		checked = append(checked, uri)
 		if rule.Owner != "" && rule.Owner != repo.DID {
-			m.Reporter.Degrade(fmt.Errorf("%s: the list belongs to %s and not to %s, and only its owner can change it: correct the link, or DID",
+			m.Reporter.Degrade(fmt.Errorf("%s: the list belongs to %s and not to %s, and only its owner can change it: correct the link, or the setting DID",
 				rule.Where, rule.Owner, repo.DID))
 			continue
 		}
 		content, err := repo.Content(ctx, model.ParseSubject(uri))
 		switch {
 		case fetch.IsGone(err):
-			m.Reporter.Degrade(fmt.Errorf("the list %s does not exist: create it, or correct DID or the rkey in %s", uri, config.Absolute(m.Settings.ListsFile)))
+			m.Reporter.Degrade(fmt.Errorf("the list %s does not exist: create it, or correct the setting DID, or the list's link (rkey) in %s", uri, config.Absolute(m.Settings.ListsFile)))
 		case err != nil:
 			return nil, err
 		default:

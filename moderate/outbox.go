@@ -215,5 +215,5 @@ type forbiddenError struct {
 }
 
 func (e *forbiddenError) Error() string {
-	return fmt.Sprintf("the account in BSKY_HANDLE may not send action %d (%s); check its role: %v", e.id, e.kind, e.err)
+	return fmt.Sprintf("the account in BSKY_HANDLE may not send action %d (%s); check its role in Ozone: %v", e.id, e.kind, e.err)
 }

@@ -79,7 +79,7 @@ func (f *finds) match(text rules.Text, at time.Time) (matches []model.Match) {
 	for _, finding := range f.matcher.Find(text) {
 		if finding.TimedOut {
 			f.scan.Summary.Timeouts++
-			f.scan.Warn("%s: its pattern takes too long, and texts were passed untested: simplify it", finding.FullPath)
+			f.scan.Warn("%s: its pattern takes too long, and some texts were not checked: simplify it", finding.FullPath)
 		} else if finding.Except == "" {
 			match := finding.Match(text)
 			match.EventAt = at

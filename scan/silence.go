@@ -57,7 +57,7 @@ func (r *eventReader) noteGap(ctx context.Context, firstUS int64) {
 		return
 	}
 	r.Summary.GapSeconds += int(missed.Seconds())
-	r.Warn("gap: Jetstream has no events for the %s after %s, which are out of its replay window and were not scanned",
+	r.Warn("gap: Jetstream has no events for the %s after %s, which are older than it keeps (its replay window) and were not scanned: scan more often",
 		missed.Round(time.Second), formatTime(from))
 	r.stream.Cursor = until - 1
 }

@@ -9,9 +9,9 @@ import (
 
 type syncCommand struct {
 	UntilCaughtUp bool   `help:"Read every label, and then fetch all their content, newest first. It commits as it goes."`
-	Cursor        *int64 `help:"Replay every configured stream from this seq. Stored labels are kept." placeholder:"N"`
-	NoHydrate     bool   `help:"Take labels only, and leave their subjects queued."`
-	RetryNow      bool   `help:"Make all queued work due now, and wait in full for labelers that were down."`
+	Cursor        *int64 `help:"Read every labeler again from this label number; 0 is the start. Stored labels are kept." placeholder:"N"`
+	NoHydrate     bool   `help:"Take labels only, and fetch their posts and profiles in a later run."`
+	RetryNow      bool   `help:"Retry all queued work now, and give labelers that were down the full time to answer."`
 	RetryFailed   bool   `help:"As --retry-now, and also queue again the work that was given up and the images that could not be hashed."`
 	RereadLists   bool   `help:"Read the lists in full now, instead of once a day."`
 	ForcePrune    bool   `help:"Let prune remove most of a list's members."`

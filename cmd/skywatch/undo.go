@@ -59,7 +59,7 @@ func (c *undoActions) Run(a *app) error {
 		a.describeUndoing(undoing)
 	}
 	if len(undoing.Reversals) > 0 {
-		err = a.say("%s in the outbox. The next sync or scan with APPLY_ACTIONS=true sends them, and leaves whatever a person has also done.",
+		err = a.say("%s planned. The next sync or scan with APPLY_ACTIONS=true sends them, but keeps what a moderator also gave.",
 			plural(len(undoing.Reversals), "reversal"))
 	}
 	return err
@@ -102,7 +102,7 @@ func (a *app) describeUndoing(undoing decide.Undoing) {
 		}
 	}
 	if len(undoing.Skipped) > 0 {
-		_ = a.say("Left alone, as changes to lists, withdrawals, never sent or already taken back: %s.", someIDs(undoing.Skipped))
+		_ = a.say("Left alone, because they are list changes or withdrawals, or were never sent or already taken back: %s.", someIDs(undoing.Skipped))
 	}
 }
 

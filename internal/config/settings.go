@@ -143,7 +143,7 @@ func (s *Settings) definitions() []Definition {
 		{"ALLOW_PRIVATE_HOSTS", "false", Network, "Let hosts named by DID documents and redirects be private or plain HTTP.", into(&s.AllowPrivateHosts, "", ParseBool)},
 
 		{"HYDRATE_BLOBS", "false", Blobs, "Store images and videos. Otherwise images are hashed in memory and never written.", into(&s.HydrateBlobs, "", ParseBool)},
-		{"NEVER_FETCH_LABELS", "", Blobs, "Never download blobs of subjects with these labels.", into(&s.NeverFetchLabels, "LIST", parseLabelValues)},
+		{"NEVER_FETCH_LABELS", "", Blobs, "Never download images or videos of posts and accounts with these labels.", into(&s.NeverFetchLabels, "LIST", parseLabelValues)},
 		{"BLOB_STORAGE_TYPE", "local", Blobs, "local or s3.", into(&s.BlobStorageType, "TYPE", oneOf("local", "s3"))},
 		{"BLOB_STORAGE_PATH", "./data/blobs", Blobs, "The folder of local storage.", into(&s.BlobStoragePath, "DIR", parsePath)},
 		{"S3_BUCKET", "", Blobs, "The bucket of s3 storage.", into(&s.S3Bucket, "NAME", parseBucket)},
@@ -173,7 +173,7 @@ func (s *Settings) definitions() []Definition {
 		{"LISTS_FILE", "lists.json", Rules, "Which labels feed which lists.", into(&s.ListsFile, "FILE", parsePath)},
 		{"TRACKED_LABELS_FILE", "tracked-labels.json", Rules, "Thresholds for repeat offenders.", into(&s.TrackedLabelsFile, "FILE", parsePath)},
 		{"RULES_DIR", "rules", Rules, "The folder of image and text rules, and of allow.json.", into(&s.RulesDir, "DIR", parsePath)},
-		{"PHASH_HAMMING_THRESHOLD", "3", Rules, "The distance of ahash and phash rules that name none.", into(&s.HammingThreshold, "N", intIn(0, 31))},
+		{"PHASH_HAMMING_THRESHOLD", "3", Rules, "How many bits a picture's hash may differ by, in ahash and phash rules that do not say.", into(&s.HammingThreshold, "N", intIn(0, 31))},
 	}
 }
 

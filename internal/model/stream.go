@@ -10,7 +10,7 @@ import (
 // Stop is why reading a stream, or a whole run, ended.
 type Stop string
 
-// The values of streams.stopped and runs.stopped, from the most settled to the least.
+// The values of streams.stopped and runs.stopped.
 const (
 	CaughtUp    Stop = "caught_up"    // proven
 	Live        Stop = "live"         // reached labels issued after the run began

@@ -23,7 +23,7 @@ func (r *Run) plan(tx *store.Tx, reading Reading) (added int, err error) {
 	}
 	r.reportDropped(planned.Dropped)
 	if planned.Tried > 0 && !r.Settings.DryRun {
-		r.Log.Info("rules that are only tried would have acted: see `skywatch actions --state dry_run`", "actions", planned.Tried)
+		r.Log.Info("rules with dryRun would have acted: see `skywatch actions --state dry_run`", "actions", planned.Tried)
 	}
 	if err == nil && r.Settings.ApplyActions {
 		r.outbox, err = r.Moderator.Due(tx)
@@ -38,7 +38,7 @@ func (r *Run) reportDropped(count int) {
 	case !set.HasFiles():
 		r.Warn("%d planned actions were dropped, because %s. If this is the wrong folder, run again from the right one. %s", count, set.Loaded(), review)
 	default:
-		r.Warn("%d planned actions were dropped, because their rules were changed or removed, or their reasons have lapsed. %s", count, review)
+		r.Warn("%d planned actions were dropped, because their rules were changed or removed, or their reasons no longer apply. %s", count, review)
 	}
 }
 
@@ -72,7 +72,7 @@ func (r *Run) Deliver(share float64) (inTime bool) {
 // Uncommitted reports an error, if there is one, that came after a commit and so leaves that standing.
 func (r *Run) Uncommitted(what string, err error) {
 	if err != nil {
-		r.Degrade(fmt.Errorf("the capture is committed, but not %s: %w", what, err))
+		r.Degrade(fmt.Errorf("what was captured is saved, but not %s: %w", what, err))
 		r.snapshot.Runs = slices.Replace(r.snapshot.Runs, 0, min(1, len(r.snapshot.Runs)), r.Summary)
 	}
 }

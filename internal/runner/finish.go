@@ -58,7 +58,7 @@ func (r *Run) Finish(failure error) error {
 		r.Client.Close()
 	}
 	if err := r.Crashes.Close(); err != nil {
-		r.Warn("the next run may take this one for killed: %v", err)
+		r.Warn("the next run may wrongly think that this one crashed: %v", err)
 	}
 	r.Summary.Seconds = secondsSince(r.Summary.StartedAt) // now with the commit
 	snapshot := &r.snapshot

@@ -80,7 +80,7 @@ func (r *Run) unready(name string, stream model.Stream, reading Reading) string 
 	case slices.Contains(reading.Unchecked, stream.Src):
 		return fmt.Sprintf("sync has still to check some signatures of the labeler %s", name)
 	case lacking != "":
-		return fmt.Sprintf("CAPTURE_LABELS once dropped %s and its negations: run `%s`", lacking, stream.ReplayCommand())
+		return fmt.Sprintf("CAPTURE_LABELS once dropped %s and its withdrawals: run `%s`", lacking, stream.ReplayCommand())
 	}
 	return ""
 }

@@ -153,7 +153,7 @@ func (e *entry) needs(field string, labels ...string) {
 	e.rules.Needed = append(e.rules.Needed, labels...)
 	for _, label := range labels {
 		if len(s.CaptureLabels) > 0 && !slices.Contains(s.CaptureLabels, label) && !slices.Contains(s.NeverFetchLabels, label) {
-			e.fail(field, "the rule must see the label %s and its negations, but CAPTURE_LABELS drops it: add it there", label)
+			e.fail(field, "the rule must see the label %s and its withdrawals, but CAPTURE_LABELS drops it: add it there", label)
 		}
 	}
 }

@@ -65,7 +65,7 @@ func (f *follower) connect(ctx context.Context) (stop model.Stop, err error) {
 	stop, err = f.listen(ctx)
 	isSpent := stop == model.MaxLabels || stop == model.BatchFull || stop == model.MaxDuration || errors.Is(err, errNothingShown)
 	if isUnreadable := !f.hasShown && len(f.malformed) > 0; isUnreadable && stop != model.Interrupted {
-		stop, err, isSpent = model.Down, fmt.Errorf("none of its frames can be read: %s", f.malformed[0].Reason), false
+		stop, err, isSpent = model.Down, fmt.Errorf("none of its messages can be read: %s", f.malformed[0].Reason), false
 	}
 	if !isSpent {
 		f.hangUp()
@@ -74,7 +74,7 @@ func (f *follower) connect(ctx context.Context) (stop model.Stop, err error) {
 }
 
 func (f *follower) beyondHead() (model.Stop, error) {
-	return model.Reset, fmt.Errorf("FutureCursor: its newest seq is below our cursor %d", f.stream.Cursor)
+	return model.Reset, fmt.Errorf("FutureCursor: its labels now end before number %d, which skywatch had reached", f.stream.Cursor)
 }
 
 // take handles one frame, whole, and says whether to stop after it.
@@ -96,7 +96,7 @@ func (f *follower) take(frame fetch.Frame) (model.Stop, error) {
 	f.position, f.hasShown, f.isFlowing = max(f.position, frame.Seq), true, true
 	switch f.overlap.admit(frame, f.stream.Cursor, now) {
 	case contradiction:
-		return model.Reset, fmt.Errorf("its seq %d is not the label that it was before", frame.Seq)
+		return model.Reset, fmt.Errorf("its label number %d is not the label that it was before", frame.Seq)
 	case late:
 		f.keep(frame)
 	case fresh:

@@ -159,7 +159,7 @@ func (v Verifier) labelKeys(ctx context.Context, labels []*model.Label) map[synt
 
 // missKey fails the run only for a labeler that it follows: a stream may also relay the labels of others.
 func (v Verifier) missKey(src syntax.DID, cause error) {
-	err := fmt.Errorf("the key of labeler %s cannot be had from its directory, so its labels stay unchecked for now: %w", src, cause)
+	err := fmt.Errorf("the key of labeler %s could not be fetched from its directory, so its labels stay unchecked until a later run: %w", src, cause)
 	if v.follows(src) {
 		v.Report.Degrade(err)
 	} else {

@@ -70,7 +70,7 @@ func (c *contextStage) fetch(ctx context.Context) bool {
 	}
 	in.Wait()
 	if len(aside.Summary.Errors) > 0 {
-		c.Report.Warn("context is left for a later run: %s", aside.Summary.Errors[0])
+		c.Report.Warn("the posts that labeled posts answer or quote are left for a later run: %s", aside.Summary.Errors[0])
 	}
 	return views.wait()
 }

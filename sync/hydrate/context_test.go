@@ -114,7 +114,7 @@ func TestTroubleWithContextHarmsNoRun(t *testing.T) {
 	poison := labeledReply(w, "poison")
 	w.Sync("CAPTURE_CONTEXT=false")
 	w.AppView.SetFault(fakenet.Status(http.StatusBadGateway))
-	kit.Contains(t, story.Remarks(w.SyncWith(sync.Options{UntilCaughtUp: true}, model.RunOK)), "context is left for a later run")
+	kit.Contains(t, story.Remarks(w.SyncWith(sync.Options{UntilCaughtUp: true}, model.RunOK)), "quote are left for a later run")
 	w.AppView.SetFault(fakenet.When(poison.URI, fakenet.Status(http.StatusInternalServerError)))
 	w.Sync()
 	w.Want(contextTexts, "fine")
