@@ -12,7 +12,7 @@ func TestMain(m *testing.M) {
 	if os.Getenv("BE_SKYWATCH") != "" {
 		main()
 	}
-	os.Exit(m.Run())
+	kit.Main(m)
 }
 
 type world struct{ *kit.World }

@@ -1,0 +1,9 @@
+package hydrate_test
+
+import (
+	"testing"
+
+	kit "skywatch/internal/testkit"
+)
+
+func TestMain(m *testing.M) { kit.Main(m) }
