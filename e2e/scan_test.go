@@ -130,14 +130,18 @@ func BenchmarkScan(b *testing.B) {
 			JSON: `{"$type":"app.bsky.feed.post","createdAt":"2026-01-02T03:04:05.000Z","langs":["en"],"text":"` + strings.Join(words, " ") + `"` + more + `}`,
 		})
 	}
-	for b.Loop() {
-		u := (&testnet{env: []string{"JETSTREAM_URL=" + jet.URL, "PLC_URL=" + jet.URL, "PDS=" + jet.URL}}).user(b)
-		u.write("rules/posts.json", "["+strings.Join(rules, ",")+"]")
-		cost := u.Measure("scan", "--since", "1h", "--json")
-		run := kit.Decode[model.Run](b, cost.Stdout)
-		kit.Equal(b, "events and timeouts", []int{run.Events, run.Timeouts}, []int{posts, 0})
-		b.ReportMetric(posts/cost.Seconds, "posts/s")
-		b.ReportMetric(float64(run.Matched), "matched")
-		b.ReportMetric(cost.PeakMB, "peak-MB")
+	// The server shares the cores, and compressing each frame costs it about as much as the scan.
+	for _, compressed := range []bool{false, true} {
+		b.Run(fmt.Sprint("compressed=", compressed), func(b *testing.B) {
+			jet.SetQuirks(fakenet.JetstreamQuirks{Old: !compressed})
+			u := (&testnet{env: []string{"JETSTREAM_URL=" + jet.URL, "PLC_URL=" + jet.URL, "PDS=" + jet.URL}}).user(b)
+			u.write("rules/posts.json", "["+strings.Join(rules, ",")+"]")
+			cost := u.Measure("scan", "--since", "1h", "--json")
+			run := kit.Decode[model.Run](b, cost.Stdout)
+			kit.Equal(b, "events and timeouts", []int{run.Events, run.Timeouts}, []int{posts, 0})
+			b.ReportMetric(posts/cost.Seconds, "posts/s")
+			b.ReportMetric(float64(run.Matched), "matched")
+			b.ReportMetric(cost.PeakMB, "peak-MB")
+		})
 	}
 }
