@@ -52,14 +52,14 @@ func newHelpPage(out io.Writer) helpPage {
 
 // command shows the examples first, then the command's own flags, and of the settings that it uses mostly the names.
 func (p helpPage) command(root, node *kong.Node) {
-	usage := "skywatch " + node.Path()
+	usage := strings.Fields("skywatch " + node.Path())
 	for _, argument := range node.Positional {
-		usage += " " + argument.Summary()
+		usage = append(usage, argument.Summary())
 	}
 	if len(node.Children) > 0 {
-		usage += " <command>"
+		usage = append(usage, "<command>")
 	}
-	p.prose("", "Usage: "+strings.Join(strings.Fields(usage), " ")+" [flags]")
+	p.prose("", "Usage: "+strings.Join(usage, " ")+" [flags]")
 	fmt.Fprintln(p)
 	p.prose("", node.Help)
 	fmt.Fprint(p, "\nExamples:\n")

@@ -97,22 +97,22 @@ func (a *app) checkLabelers() (streams []string, err error) {
 
 // writeEnvFile makes a file that only its owner can read, because a password may go there.
 func writeEnvFile(path string, values map[string]string) error {
-	content := "# Settings for skywatch. `skywatch help settings` lists them all.\n"
+	lines := []string{"# Settings for skywatch. `skywatch help settings` lists them all.\n"}
 	for _, def := range config.Definitions() {
 		if values[def.Name] != "" {
-			content += config.EnvLine(def.Name, values[def.Name])
+			lines = append(lines, config.EnvLine(def.Name, values[def.Name]))
 		}
 	}
-	content += "\n# To keep lists or to act, give the account that writes, and its app password.\n"
+	lines = append(lines, "\n# To keep lists or to act, give the account that writes, and its app password.\n")
 	for _, setting := range [][2]string{{"BSKY_HANDLE", "you.bsky.social"}, {"BSKY_PASSWORD", ""}, {"APPLY_ACTIONS", "true"}} {
 		if values[setting[0]] == "" {
-			content += "# " + config.EnvLine(setting[0], setting[1])
+			lines = append(lines, "# "+config.EnvLine(setting[0], setting[1]))
 		}
 	}
 	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
 	if err != nil {
 		return err
 	}
-	_, err = file.WriteString(content)
+	_, err = file.WriteString(strings.Join(lines, ""))
 	return errors.Join(err, file.Close())
 }
