@@ -67,11 +67,12 @@ func TestTheImageBuildsAndWritesItsResults(t *testing.T) {
 
 	container := w.buildah("from", "--pull-never", "localhost/skywatch")
 	// As in docker-compose.yml, only the volume can be written to.
-	app, volume := filepath.Join(w.dir, "app"), filepath.Join(w.dir, "volume")
-	w.run("install", "-d", "-o", "10001", app, filepath.Join(app, "data"), volume)
+	w.buildah("run", "--user", "0", container, "--", "chmod", "a-w", "/app")
+	volume := filepath.Join(w.dir, "volume")
+	w.run("install", "-d", "-o", "10001", volume)
 	kit.Equal(t, "the owner of a new volume", w.buildah("run", container, "--", "stat", "-c", "%u", "/app/data"), "10001")
 	inside := func(args ...string) string {
-		return w.buildah(append([]string{"run", "--volume", app + ":/app:ro", "--volume", volume + ":/app/data", container, "--"}, args...)...)
+		return w.buildah(append([]string{"run", "--volume", volume + ":/app/data", container, "--"}, args...)...)
 	}
 	kit.Equal(t, "user", inside("id", "-u"), "10001")
 	kit.Contains(t, inside("skywatch", "version"), "skywatch tested")
