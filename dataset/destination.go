@@ -11,6 +11,8 @@ import (
 
 	"skywatch/internal/atomicfile"
 	"skywatch/internal/config"
+	"skywatch/internal/draft"
+	"skywatch/store"
 )
 
 // destination is where an export goes. Files are put together in a local folder first. last names the one whose
@@ -27,10 +29,10 @@ type destination interface {
 	add(ctx context.Context, dir, last string) error
 }
 
-// stageFor calls fn with the destination and an empty folder, which it removes afterwards.
+// stageFor calls fn with the destination and an empty folder in a draft, which it discards afterwards.
 func stageFor(ctx context.Context, settings *config.Settings, where string, fn func(destination, string) error) error {
 	var to destination
-	parent := ""
+	parent := os.TempDir()
 	if strings.HasPrefix(where, "s3://") {
 		prefix, err := openS3Prefix(ctx, settings, where)
 		if err != nil {
@@ -50,12 +52,13 @@ func stageFor(ctx context.Context, settings *config.Settings, where string, fn f
 			return err
 		}
 	}
-	scratch, err := os.MkdirTemp(parent, ".skywatch-export-")
+	scratch, err := draft.New(parent)
 	if err != nil {
 		return fmt.Errorf("an export is put together beside its destination, so name a new folder inside a writable one: %w", err)
 	}
-	defer os.RemoveAll(scratch)
-	dir := filepath.Join(scratch, "new")
+	defer scratch.Discard()
+	scratch.NoteIn(store.For(settings).Folder()) // so that any later command clears it, if this one is killed
+	dir := scratch.Path("new")
 	if err := os.Mkdir(dir, 0o750); err != nil {
 		return err
 	}
@@ -111,15 +114,7 @@ func (f folder) replace(_ context.Context, dir, last string) error {
 	if err != nil {
 		return err
 	}
-	old := filepath.Join(filepath.Dir(dir), "old") // it goes with the scratch folder
-	if err := os.Rename(string(f), old); err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return fmt.Errorf("%w: if that is a mount point, name a folder inside it", err)
-	}
-	if err := atomicfile.Rename(dir, string(f)); err != nil {
-		_ = os.Rename(old, string(f))
-		return err
-	}
-	return nil
+	return atomicfile.ReplaceFolder(dir, string(f))
 }
 
 func (f folder) add(_ context.Context, dir, last string) error {

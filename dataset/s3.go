@@ -95,7 +95,8 @@ func (s s3Prefix) overwrite(ctx context.Context, dir string, names, old []string
 		return errors.Join(err, s.takeBack(ctx, old))
 	}
 	// Nothing is taken back from here on: a card may have arrived although its upload failed.
-	if err := s.bucket.Upload(ctx, s.prefix+cardName, bytes.NewReader(withSplitsIn(incoming, card))); err != nil {
+	card = withSplitsIn(incoming, card)
+	if err := s.bucket.Upload(ctx, s.prefix+cardName, io.NewSectionReader(bytes.NewReader(card), 0, int64(len(card)))); err != nil {
 		return err
 	}
 	if err = s.upload(ctx, dir, "", append(splits, cardName)); err == nil {
@@ -114,12 +115,22 @@ func (s s3Prefix) overwrite(ctx context.Context, dir string, names, old []string
 // upload copies files from dir, with under before their names.
 func (s s3Prefix) upload(ctx context.Context, dir, under string, names []string) (err error) {
 	for i := 0; i < len(names) && err == nil; i++ {
-		var file *os.File
-		if file, err = os.Open(filepath.Join(dir, names[i])); err == nil {
-			err = errors.Join(s.bucket.Upload(ctx, s.prefix+under+names[i], file), file.Close())
-		}
+		err = s.uploadFile(ctx, filepath.Join(dir, names[i]), under+names[i])
 	}
 	return err
+}
+
+func (s s3Prefix) uploadFile(ctx context.Context, path, name string) error {
+	file, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	info, err := file.Stat()
+	if err != nil {
+		return err
+	}
+	return s.bucket.Upload(ctx, s.prefix+name, io.NewSectionReader(file, 0, info.Size()))
 }
 
 // takeBack deletes what has been uploaded since the listing old, even after an interrupt. The card is listed first.

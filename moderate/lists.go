@@ -45,6 +45,9 @@ func (c *listChannel) next(tx *store.Tx) ([]model.Action, error) {
 			return nil, err
 		}
 	}
+	if c.places[store.ListPlanner].IsStale {
+		return nil, nil
+	}
 	params := dueParams{Lists: true, Limit: writeBatch, DueBy: model.Now()}
 	for _, f := range feeds {
 		for _, src := range f.Ready {

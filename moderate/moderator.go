@@ -35,6 +35,7 @@ type Moderator struct {
 	members members
 	// Plan sets these.
 	labelers Labelers
-	own      Labeler // whose labels count for events, and whose Ozone gets them; it may be unknown
+	own      Labeler          // whose labels count for events, and whose Ozone gets them; it may be unknown
+	places   map[string]place // of the planners that have moved on, by name
 	session  *fetch.Session
 }

@@ -41,7 +41,8 @@ func (m *Moderator) Due(tx *store.Tx) (*Outbox, error) {
 	}
 	isReady := m.own.Unready == ""
 	channels := []channel{&eventChannel{
-		Moderator: m, onlyUndo: !isReady || !m.Rules.HasEvents(), dueBy: model.Now(), accounts: newAccountLooks(m.Client, m.Rules),
+		Moderator: m, onlyUndo: !isReady || !m.Rules.HasEvents() || m.eventsAreStale(), dueBy: model.Now(),
+		accounts: newAccountLooks(m.Client, m.Rules),
 	}}
 	if len(m.Rules.Lists) > 0 && m.listsReady() && isReady {
 		channels = append(channels, &listChannel{Moderator: m})

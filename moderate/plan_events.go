@@ -13,15 +13,16 @@ import (
 	"skywatch/store"
 )
 
-const labelsPerShard = 200_000
-
 // planEvents lets SQL find the accounts and their history, and decide say what the rules want of each.
 func (m *Moderator) planEvents(tx *store.Tx) (int, error) {
 	content, err := m.contentRules(tx)
 	if err != nil {
 		return 0, err
 	}
-	p, err := m.newPlanner(tx, "events", m.Rules.HasEvents(), m.Rules.Thresholds, content)
+	if err := m.matchImages(tx); err != nil || m.eventsAreStale() {
+		return 0, err
+	}
+	p, err := m.newAccountPlanner(tx, store.EventPlanner, m.Rules.HasEvents(), m.Rules.Thresholds, content)
 	if p == nil {
 		return 0, err
 	}
@@ -36,14 +37,21 @@ func (m *Moderator) planEvents(tx *store.Tx) (int, error) {
 	for _, did := range m.Rules.Allowed {
 		policy.Exempt[did] = true
 	}
-	err = run.InOrder(p.chooseShards, p.matchImages, func() error { return p.stageCounted(content) }, func() (err error) {
-		policy.Thresholds, err = p.thresholds()
-		return err
-	})
+	labelID, hasAny, err := p.chooseAccounts(labels)
+	if err != nil || !hasAny {
+		return 0, err // the next plan starts from the same place
+	}
+	if err := p.countTracked(content); err != nil {
+		return 0, err
+	}
+	if policy.Thresholds, err = p.thresholds(); err != nil {
+		return 0, err
+	}
+	added, err := p.reconcile(func() error { return p.wantEvents(policy) })
 	if err != nil {
 		return 0, err
 	}
-	return p.run(labels, func() error { return p.wantEvents(policy) })
+	return added, m.moveOn(p, labelID)
 }
 
 // contentRules makes a dry run of each rule that is held.
@@ -70,17 +78,9 @@ func Hold(tx *store.Tx, runaways []rules.Runaway) error {
 	return err
 }
 
-func (p *planner) chooseShards() error {
-	if !p.params.Full {
-		return nil
-	}
-	stored, err := store.One[struct{ Size int }](p.tx, "plan/size", nil)
-	p.shards += stored.Size / labelsPerShard
-	return err
-}
-
-// stageCounted tells SQL which posts count toward a threshold, so that it can pass over accounts with too few.
-func (p *planner) stageCounted(content []rules.ContentRule) error {
+// countTracked counts the new posts that go toward a threshold. It leaves SQL knowing which those are, so that it can
+// pass over accounts with too few.
+func (p *planner) countTracked(content []rules.ContentRule) error {
 	type counted struct {
 		Val       string
 		Threshold int
@@ -100,7 +100,10 @@ func (p *planner) stageCounted(content []rules.ContentRule) error {
 	if err := store.Stage(p.tx, "staged_counted", labels); err != nil {
 		return err
 	}
-	return store.Stage(p.tx, "staged_tracking", tracking)
+	if err := store.Stage(p.tx, "staged_tracking", tracking); err != nil {
+		return err
+	}
+	return p.tx.Exec("plan/tracked", p.params)
 }
 
 // thresholds gives each rule its reach.
@@ -110,7 +113,7 @@ func (p *planner) thresholds() (all []decide.Threshold, err error) {
 		Since, NotBefore time.Time
 	}
 	terms := each(p.rules.Thresholds, func(rule rules.Threshold) reach { return reach{Rule: rule.Rule, Terms: rule.Terms()} })
-	if p.params.Full { // which any change to the rules brings about
+	if p.params.BeginsAnew { // which any change to the rules brings about
 		if err := store.Stage(p.tx, "staged_terms", terms); err != nil {
 			return nil, err
 		}

@@ -71,9 +71,18 @@ func (m *Moderator) planLists(tx *store.Tx, feeds []feed) (int, error) {
 	if !m.listsReady() {
 		return 0, nil
 	}
-	p, err := m.newPlanner(tx, "lists", len(feeds) > 0, feeds, m.labelers.dids())
+	p, err := m.newAccountPlanner(tx, store.ListPlanner, len(feeds) > 0, feeds, m.labelers.dids())
 	if p == nil {
 		return 0, err
+	}
+	labelID, hasAny, err := p.chooseAccounts(each(feeds, func(f feed) string { return f.Label }))
+	if err != nil || !hasAny && !m.ForcePrune {
+		return 0, err
+	}
+	for _, f := range feeds {
+		if f.Prune && (p.params.endsSweep() || m.ForcePrune) {
+			p.params.Pruned = append(p.params.Pruned, f.List)
+		}
 	}
 	type account struct{ DID syntax.DID }
 	if err := store.Stage(tx, "staged_allowed", each(m.Rules.Allowed, func(did syntax.DID) account { return account{did} })); err != nil {
@@ -82,12 +91,15 @@ func (m *Moderator) planLists(tx *store.Tx, feeds []feed) (int, error) {
 	if err := store.Stage(tx, "staged_lists", feeds); err != nil {
 		return 0, err
 	}
-	added, err := p.run(each(feeds, func(f feed) string { return f.Label }), func() error {
+	added, err := p.reconcile(func() error {
 		_, err := p.exec("plan/lists")
 		return err
 	})
-	if err != nil || !p.params.Full { // only a full plan begins to prune
-		return added, err
+	if err != nil {
+		return 0, err
+	}
+	if err := m.moveOn(p, labelID); err != nil {
+		return 0, err
 	}
 	return added, store.Each(tx, "plan/refused_prunes", nil, func(refused struct {
 		List            string

@@ -53,7 +53,7 @@ func Undo(tx *store.Tx, choice Choice) (decide.Undoing, error) {
 	if err := tx.Exec("outbox/undo", params); err != nil {
 		return undoing, err
 	}
-	return undoing, tx.Replan()
+	return undoing, tx.Replan(store.EventPlanner)
 }
 
 func (c Choice) actions(tx *store.Tx) ([]model.Action, error) {

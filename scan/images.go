@@ -33,6 +33,9 @@ func (s *scan) download() (hydrate.Result, error) {
 			refs = append(refs, ref)
 		}
 	}
+	if s.IsRehearsal { // which has not queued them
+		refs = append(refs, s.content.Blobs()...)
+	}
 	due := s.Due()
 	due.Storing, due.Queued = false, store.UnlabeledQueued
 	var work hydrate.Work
@@ -40,7 +43,7 @@ func (s *scan) download() (hydrate.Result, error) {
 		if work.Downloads, err = tx.DueDownloads(nil, refs, due); err != nil {
 			return err
 		}
-		if work.Covered, err = tx.UnreadCovered(nil, due); err != nil {
+		if work.Covered, err = tx.UnreadCovered(due); err != nil {
 			return err
 		}
 		work.Accounts, err = tx.Accounts(work.DIDs())

@@ -46,6 +46,7 @@ func Scan(ctx context.Context, settings *config.Settings, since time.Time, log *
 	}
 	defer unlock()
 	s := &scan{Run: runner.New(ctx, "scan", settings.MaxDuration, settings, set, log), since: since, images: set.ImageMatcher()}
+	s.IsRehearsal = settings.DryRun
 	err = s.Finish(run.InOrder(
 		func() error { return s.Open(s.load) },
 		s.read,          // events up to the start of the run, through the text rules

@@ -5,6 +5,7 @@ import (
 	"embed"
 	"fmt"
 	"io/fs"
+	"strings"
 )
 
 //go:embed migrations queries views.sql
@@ -23,8 +24,11 @@ func Migrations() []string {
 // Views returns the script that replaces every view and macro. It runs after migrations.
 func Views() string { return read("views.sql") }
 
-// Query returns the script queries/<name>.sql. An unknown name is a bug, and panics.
-func Query(name string) string { return read("queries/" + name + ".sql") }
+// Query returns the script queries/<name>.sql, with its {{holes}} filled: fillings is holes and SQL of our own, in turn.
+// An unknown name is a bug, and panics.
+func Query(name string, fillings ...string) string {
+	return byKey(strings.NewReplacer(fillings...).Replace(read("queries/" + name + ".sql")))
+}
 
 func read(name string) string {
 	data, err := files.ReadFile(name)

@@ -38,13 +38,13 @@ FROM latest_labels
 WHERE NOT neg AND (exp IS NULL OR exp > utc_now());
 
 CREATE OR REPLACE VIEW labeled_posts AS
-SELECT p.*, coalesce(l.labels, []) AS labels
+SELECT p.* EXCLUDE (uri_key), coalesce(l.labels, []) AS labels
 FROM posts p
 LEFT JOIN (SELECT uri, list_sort(list(DISTINCT val)) AS labels FROM active_labels GROUP BY uri) l USING (uri);
 
 CREATE OR REPLACE VIEW labeled_profiles AS
 WITH l AS (SELECT uri, list_sort(list(DISTINCT val)) AS labels FROM active_labels GROUP BY uri)
-SELECT p.*, coalesce(account.labels, []) AS labels, coalesce(record.labels, []) AS record_labels
+SELECT p.* EXCLUDE (did_key), coalesce(account.labels, []) AS labels, coalesce(record.labels, []) AS record_labels
 FROM profiles p
 LEFT JOIN l account ON account.uri = p.did
 LEFT JOIN l record ON record.uri = 'at://' || p.did || '/app.bsky.actor.profile/self';
@@ -60,6 +60,6 @@ FROM (
 WHERE handle <> 'handle.invalid';
 
 CREATE OR REPLACE VIEW all_blobs AS
-SELECT post_uri AS uri, 'post' AS kind, * EXCLUDE (post_uri) FROM blobs
+SELECT post_uri AS uri, 'post' AS kind, * EXCLUDE (post_uri, post_uri_key, sha256_key) FROM blobs
 UNION ALL BY NAME
-SELECT did AS uri, true AS is_image, * FROM profile_blobs;
+SELECT did AS uri, true AS is_image, * EXCLUDE (did_key, sha256_key) FROM profile_blobs;

@@ -1,9 +1,9 @@
 package store
 
 import (
+	"math"
+	"slices"
 	"time"
-
-	"github.com/bluesky-social/indigo/atproto/syntax"
 
 	"skywatch/internal/model"
 )
@@ -15,37 +15,22 @@ type ActionFilter struct {
 	PlannedSince   time.Time
 }
 
-// ActionTotal is how many actions a rule has in one state.
-type ActionTotal struct {
-	RuleName, Rule string // one or the other
-	State          model.ActionState
-	Count          int
-}
-
-// Review is actions, with what a person needs to judge them.
-type Review struct {
-	Actions []model.Action
-	Totals  []ActionTotal // whatever the filter's state and limit
-	Names   model.Names
-}
-
-// DIDs lists the accounts that the actions are on, with repeats.
-func (r Review) DIDs() (dids []syntax.DID) {
-	for _, action := range r.Actions {
-		dids = append(dids, action.DID)
-	}
-	return dids
-}
-
 // Review reads the actions that pass the filter, newest first.
-func (tx *Tx) Review(filter ActionFilter) (review Review, err error) {
+func (tx *Tx) Review(filter ActionFilter) (review model.Review, err error) {
 	if review.Actions, err = Select[model.Action](tx, "outbox/list", filter); err != nil {
 		return review, err
 	}
-	if review.Totals, err = Select[ActionTotal](tx, "outbox/totals", filter); err != nil {
+	if review.Totals, err = Select[model.ActionTotal](tx, "outbox/totals", filter); err != nil {
 		return review, err
 	}
 	review.Names, err = tx.Names(review.DIDs())
+	return review, err
+}
+
+// PlannedSince is the Review of all that a dry run has planned, oldest first.
+func (tx *Tx) PlannedSince(start time.Time) (model.Review, error) {
+	review, err := tx.Review(ActionFilter{PlannedSince: start, Limit: math.MaxInt32})
+	slices.Reverse(review.Actions)
 	return review, err
 }
 
@@ -76,5 +61,13 @@ func (tx *Tx) StageIDs(ids []int64) error {
 	return Stage(tx, "staged_ids", rows)
 }
 
-// Replan makes the next plan look at every account.
-func (tx *Tx) Replan() error { return tx.Exec("plan/invalidate", nil) }
+// The planners that decide about accounts.
+const (
+	EventPlanner = "events"
+	ListPlanner  = "lists"
+)
+
+// Replan makes those planners look at every account again.
+func (tx *Tx) Replan(planners ...string) error {
+	return tx.Exec("plan/invalidate", struct{ Names []string }{planners})
+}

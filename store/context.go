@@ -2,9 +2,10 @@ package store
 
 import "skywatch/internal/model"
 
-// DueContext returns what the labeled posts of earlier runs still want as context. It follows DueSubjects.
-func (tx *Tx) DueContext(due Due) ([]model.ContextLink, error) {
-	if err := tx.Exec("context/of_stored", due); err != nil {
+// DueContext returns what the labeled posts of earlier runs still want as context. It follows DueSubjects. anyLack is
+// the Outlook's word, which spares it a search.
+func (tx *Tx) DueContext(limit int, anyLack bool) ([]model.ContextLink, error) {
+	if err := tx.Exec("context/of_stored", Due{Limit: limit, WithContext: anyLack}); err != nil {
 		return nil, err
 	}
 	return Select[model.ContextLink](tx, "context/links", nil)

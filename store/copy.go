@@ -7,8 +7,16 @@ import (
 	"io"
 	"io/fs"
 	"os"
-	"path/filepath"
 )
+
+// IsCurrent reports whether the database exists, and needs no upgrade.
+func (db DB) IsCurrent(ctx context.Context) (bool, error) {
+	err := db.use(ctx, readOnly, func(tx *Tx) error { return tx.requireCurrent(db.fullPath()) })
+	if errors.Is(err, errNotCurrent) || errors.Is(err, ErrMissing) {
+		return false, nil
+	}
+	return err == nil, err
+}
 
 // WithCopy calls fn with a copy of the database, which need not exist yet, and then deletes the copy. It takes the Lock
 // itself.
@@ -18,44 +26,32 @@ func (db DB) WithCopy(ctx context.Context, fn func(DB) error) error {
 		return err
 	}
 	defer unlock()
-	if err := db.removeCopy(); err != nil {
-		return err
-	}
-	if err := os.Mkdir(db.copyFolder(), 0o700); err != nil {
-		return err
-	}
-	defer db.removeCopy() //nolint:errcheck // the next copy, forget or compact tries again, and reports it
-	scratch := db
-	scratch.Path = filepath.Join(db.copyFolder(), filepath.Base(db.Path))
-	for _, suffix := range []string{"", ".wal"} {
-		if err := copyIfExists(db.Path+suffix, scratch.Path+suffix); err != nil {
-			return fmt.Errorf("copy the database for a dry run, which needs as much free space again: %w", err)
+	return db.inDraft(func(scratch DB) error {
+		for _, suffix := range []string{"", ".wal"} {
+			source, err := os.Open(db.realPath() + suffix)
+			if errors.Is(err, fs.ErrNotExist) {
+				break
+			} else if err != nil {
+				return err
+			}
+			if err := errors.Join(copyFile(ctx, source, scratch.Path+suffix), source.Close()); err != nil {
+				return fmt.Errorf("copy the database for a dry run, which needs as much free space again: %w", err)
+			}
 		}
-	}
-	return fn(scratch)
+		return fn(scratch)
+	})
 }
 
-// copyFolder is beside the database, and not in a temporary folder, which may be small or shared. Its name keeps it out
-// of a backup of the database's files.
-func (db DB) copyFolder() string {
-	return filepath.Join(filepath.Dir(db.Path), ".dry-run-"+filepath.Base(db.Path))
-}
-
-// removeCopy also clears away what a killed dry run left. The caller holds the Lock.
-func (db DB) removeCopy() error { return os.RemoveAll(db.copyFolder()) }
-
-func copyIfExists(from, to string) error {
-	source, err := os.Open(from)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil
-	} else if err != nil {
-		return err
-	}
-	defer source.Close()
+func copyFile(ctx context.Context, source *os.File, to string) error {
 	target, err := os.Create(to)
 	if err != nil {
 		return err
 	}
-	_, err = io.Copy(target, source)
-	return errors.Join(err, target.Close())
+	for err == nil && ctx.Err() == nil {
+		_, err = io.CopyN(target, source, 64<<20)
+	}
+	if errors.Is(err, io.EOF) {
+		err = nil
+	}
+	return errors.Join(err, ctx.Err(), target.Close())
 }

@@ -12,6 +12,7 @@ func (d Due) forbids() []string {
 	return []string{"{{any}}", strconv.FormatBool(len(d.NeverFetch) > 0)}
 }
 
+// findCovered finds which subjects of the examined accounts are covered, as they will be once newLabels are stored.
 func (tx *Tx) findCovered(newLabels []model.Label, due Due) error {
 	var forbidding []model.Label
 	for _, label := range newLabels {
@@ -26,28 +27,30 @@ func (tx *Tx) findCovered(newLabels []model.Label, due Due) error {
 	return err
 }
 
-// findForbidden finds the blobs that NEVER_FETCH_LABELS covers, as they will be once newLabels and refs are stored.
-func (tx *Tx) findForbidden(newLabels []model.Label, refs []model.BlobRef, due Due) error {
+// findForbidden finds which of the examined blobs NEVER_FETCH_LABELS covers, as it will once newLabels are stored.
+func (tx *Tx) findForbidden(newLabels []model.Label, due Due) error {
 	if err := tx.findCovered(newLabels, due); err != nil {
-		return err
-	}
-	if err := tx.stageBlobs(refs); err != nil {
 		return err
 	}
 	_, err := tx.ExecTemplate("blobs/forbidden", due, due.forbids()...)
 	return err
 }
 
+// findAllForbidden is findForbidden for every stored blob.
+func (tx *Tx) findAllForbidden(due Due) error {
+	if _, err := tx.ExecTemplate("blobs/examine_all", due, due.forbids()...); err != nil {
+		return err
+	}
+	return tx.findForbidden(nil, due)
+}
+
 // UnreadCovered returns the subjects that hold up every download, because any picture may turn out to be theirs. If it
 // leaves some out, it returns more than one run takes on.
-func (tx *Tx) UnreadCovered(newLabels []model.Label, due Due) ([]string, error) {
+func (tx *Tx) UnreadCovered(due Due) ([]string, error) {
 	if len(due.NeverFetch) == 0 {
 		return nil, nil
 	}
-	if err := tx.touchSubjects(newLabels); err != nil {
-		return nil, err
-	}
-	if err := tx.findCovered(newLabels, due); err != nil {
+	if err := tx.examineQueue(nil, due); err != nil {
 		return nil, err
 	}
 	return tx.uris("subjects/covered_unread", due)
@@ -58,7 +61,11 @@ func (tx *Tx) StoredCovered(due Due) ([]string, error) {
 	if len(due.NeverFetch) == 0 {
 		return nil, nil
 	}
-	if err := tx.findForbidden(nil, nil, due); err != nil {
+	storage, err := One[struct{ AnyStored bool }](tx, "blobs/any_stored", nil)
+	if err != nil || !storage.AnyStored {
+		return nil, err
+	}
+	if err := tx.findAllForbidden(due); err != nil {
 		return nil, err
 	}
 	return tx.uris("blobs/held_covered", nil)

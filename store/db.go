@@ -7,7 +7,6 @@ package store
 import (
 	"bytes"
 	"context"
-	"database/sql"
 	"errors"
 	"fmt"
 	"io"
@@ -17,7 +16,6 @@ import (
 	"time"
 
 	"skywatch/internal/config"
-	"skywatch/internal/memory"
 )
 
 var (
@@ -25,21 +23,17 @@ var (
 	ErrBusy = errors.New("busy")
 	// ErrMissing means that no run has created the database yet.
 	ErrMissing = errors.New("no database")
+	// ErrStopped means that a signal cut the work short.
+	ErrStopped = errors.New("stopped before the work was done: run the command again to finish it")
 )
-
-// RunMemoryMB is the MemoryMB of work that shares a small machine.
-const RunMemoryMB = 96
 
 // DB names a database file.
 type DB struct {
 	Path     string
 	LockWait time.Duration
-	// MemoryMB is the memory that DuckDB should try to stay within; zero is DuckDB's own limit. Work that cannot is
-	// done again with more, so a function passed to Read or Write may be called several times. The blocks of an index
-	// that new content loads come on top.
+	// MemoryMB is the memory that DuckDB should try to stay within; zero is its share of the machine's. Work that cannot
+	// is done again with more, so a function passed to Read or Write may be called several times.
 	MemoryMB int
-	// Frugal makes every commit slower and smaller, as one is anyway when the process is holding much.
-	Frugal bool
 }
 
 // For is the database in the settings.
@@ -74,19 +68,11 @@ func (db DB) Read(ctx context.Context, fn func(*Tx) error) error {
 // Write calls fn inside one transaction, which commits if fn returns nil. The caller holds the Lock and has called
 // Migrate.
 func (db DB) Write(ctx context.Context, fn func(*Tx) error) error {
-	return db.use(ctx, readWrite, func(tx *Tx) error {
-		if err := tx.exec("BEGIN"); err != nil {
+	return db.Rehearse(ctx, func(tx *Tx) error {
+		if err := fn(tx); err != nil {
 			return err
 		}
-		if err := fn(tx); err != nil {
-			return err // closing the connection rolls back
-		}
 		tx.ctx = context.WithoutCancel(ctx) // a commit that is interrupted may stand all the same, and nobody would know
-		if db.MemoryMB > 0 {
-			if err := tx.prepareCommit(db.Frugal); err != nil {
-				return err
-			}
-		}
 		// If only the checkpoint after it failed, the commit stands, and must not be made again.
 		if err := tx.exec("COMMIT"); err != nil && !strings.Contains(err.Error(), "is durable") {
 			return fmt.Errorf("commit to %s: %w", db.fullPath(), err)
@@ -95,28 +81,39 @@ func (db DB) Write(ctx context.Context, fn func(*Tx) error) error {
 	})
 }
 
+// Rehearse is Write, except that the transaction is never committed.
+func (db DB) Rehearse(ctx context.Context, fn func(*Tx) error) error {
+	return db.use(ctx, readWrite, func(tx *Tx) error {
+		if err := tx.exec("BEGIN"); err != nil {
+			return err
+		}
+		return fn(tx) // closing the connection rolls back
+	})
+}
+
 func (db DB) fullPath() string { return config.Absolute(db.Path) }
 
 type access string
 
 const (
-	readOnly  access = "read_only"
-	readWrite access = "read_write"
+	readOnly  access = "READ_ONLY"
+	readWrite access = "READ_WRITE"
 )
 
-func (db DB) use(ctx context.Context, mode access, fn func(*Tx) error) error {
+func (db DB) use(ctx context.Context, mode access, fn func(*Tx) error) (err error) {
 	if err := db.checkHeader(); err != nil {
 		return err
 	}
-	db.MemoryMB = min(db.MemoryMB, int(memory.ForDatabase()/1e6))
-	for tries := 1; ; tries++ {
-		if err := db.connect(ctx, mode, fn); db.MemoryMB == 0 || !outOfMemory(err) {
-			return err
-		}
-		if db.MemoryMB += db.MemoryMB / 2; tries == 6 {
-			db.MemoryMB = 0
+	for _, limit := range db.memoryLimits() {
+		err = db.Within(limit).connect(ctx, mode, fn)
+		if !outOfMemory(err) {
+			break
 		}
 	}
+	if err != nil && ctx.Err() != nil {
+		return ErrStopped
+	}
+	return err
 }
 
 // checkHeader stops DuckDB from taking some other file for an empty database, or for one that needs an extension.
@@ -133,20 +130,4 @@ func (db DB) checkHeader() error {
 		return fmt.Errorf("%s is corrupt or not a DuckDB database, and was left as it is: restore a backup, or set DB_PATH to another file", db.fullPath())
 	}
 	return nil
-}
-
-func (db DB) connect(ctx context.Context, mode access, fn func(*Tx) error) error {
-	connector, err := db.waitForFile(ctx, mode)
-	if err != nil {
-		return err
-	}
-	pool := sql.OpenDB(connector)
-	defer releaseMemory()
-	defer pool.Close()
-	conn, err := pool.Conn(ctx)
-	if err != nil {
-		return fmt.Errorf("connect to %s: %w", db.fullPath(), err)
-	}
-	defer conn.Close()
-	return fn(&Tx{ctx: ctx, conn: conn, memoryMB: db.MemoryMB})
 }

@@ -63,7 +63,7 @@ func (tx *Tx) Forget(subjects []model.Subject, neverFetch []string) (Erased, err
 
 // eraseDoomed erases the content of the subjects in the table "doomed". What was covered stays so.
 func (tx *Tx) eraseDoomed(neverFetch []string) (contextPosts int, err error) {
-	if err := tx.findForbidden(nil, nil, Due{NeverFetch: neverFetch}); err != nil {
+	if err := tx.findAllForbidden(Due{NeverFetch: neverFetch}); err != nil {
 		return 0, err
 	}
 	if err := tx.Exec("erase/keep_covered", nil); err != nil {

@@ -71,7 +71,7 @@ func (tx *Tx) SaveLabels(labels Labels) (malformed int, err error) {
 		return 0, err
 	}
 	if len(labels.Copies)+len(labels.Verdicts) > 0 { // these change labels that planners have already passed
-		if err := tx.Replan(); err != nil {
+		if err := tx.Replan(EventPlanner, ListPlanner); err != nil {
 			return 0, err
 		}
 	}

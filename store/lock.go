@@ -1,7 +1,6 @@
 package store
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -24,13 +23,7 @@ const (
 	longestWait = 10 * time.Minute // for a turn: a round, and another run that was ahead
 )
 
-func (db DB) lockFile(suffix string) *flock.Flock {
-	path := db.Path
-	if target, err := filepath.EvalSymlinks(path); err == nil {
-		path = target
-	}
-	return flock.New(path + suffix)
-}
+func (db DB) lockFile(suffix string) *flock.Flock { return flock.New(db.realPath() + suffix) }
 
 // isHeld reports whether somebody holds a lock. It makes no file.
 func isHeld(lock *flock.Flock) bool {
@@ -154,7 +147,7 @@ func (db DB) lockExisting(ctx context.Context) (unlock func(), err error) {
 	if unlock, err = db.Lock(ctx); err != nil {
 		return nil, err
 	}
-	if err := cmp.Or(db.removeCopy(), db.Migrate(ctx)); err != nil {
+	if err := db.Migrate(ctx); err != nil {
 		unlock()
 		return nil, err
 	}

@@ -5,86 +5,131 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"log/slog"
 	"os"
 
-	"skywatch/internal/atomicfile"
 	"skywatch/internal/config"
 	scripts "skywatch/sql"
 )
 
-// Migrate creates the database or brings it up to date. A file that is not ours, or that a newer release wrote, is
-// refused untouched. The caller holds the Lock.
+// longUpgradeBytes is the size of a file whose upgrade takes long enough to be worth a word.
+const longUpgradeBytes = 50e6
+
+var errNotCurrent = errors.New("the schema is not the current one")
+
+// Migrate creates the database or brings it up to date, and clears what killed commands have left beside it. A file that
+// is not ours, or that a newer release wrote, is refused untouched. The caller holds the Lock.
 func (db DB) Migrate(ctx context.Context) error {
-	var version int
-	err := db.use(ctx, readOnly, func(tx *Tx) (err error) {
-		version, err = tx.version(db.Path)
-		return err
-	})
-	if errors.Is(err, ErrMissing) {
-		return db.create(ctx)
-	}
-	// Each has a transaction of its own, because DuckDB cannot alter a table whose rows the transaction has changed.
-	for ; err == nil && version < len(scripts.Migrations()); version++ {
-		err = db.Write(ctx, func(tx *Tx) error { return tx.migrate(version, version+1) })
-	}
-	return err
+	return db.MigrateAndWrite(ctx, func(*Tx) error { return nil })
 }
 
 // MigrateAndWrite is Migrate and then Write, with one open fewer in the usual case of a current database.
 func (db DB) MigrateAndWrite(ctx context.Context, fn func(*Tx) error) error {
 	// Opening for writing leaves a file as it is, unless it has a log to replay.
-	if _, err := os.Stat(db.Path + ".wal"); errors.Is(err, fs.ErrNotExist) {
-		err := db.Write(ctx, func(tx *Tx) error {
-			if tx.requireCurrent(db.Path) != nil {
-				return errNotCurrent
-			}
-			return fn(tx)
-		})
-		if !errors.Is(err, errNotCurrent) && !errors.Is(err, ErrMissing) {
+	if _, err := os.Stat(db.realPath() + ".wal"); !errors.Is(err, fs.ErrNotExist) {
+		if _, err := db.IsCurrent(ctx); err != nil {
 			return err
 		}
 	}
-	if err := db.Migrate(ctx); err != nil {
+	write := func(tx *Tx) error {
+		if err := tx.requireCurrent(db.Path); err != nil {
+			return err
+		}
+		db.clearLeftovers()
+		return fn(tx)
+	}
+	err := db.Write(ctx, write)
+	switch {
+	case errors.Is(err, ErrMissing):
+		err = db.create(ctx)
+	case errors.Is(err, errNotCurrent):
+		err = db.upgrade(ctx)
+	default:
 		return err
 	}
-	return db.Write(ctx, fn)
+	if err != nil {
+		return err
+	}
+	return db.Write(ctx, write)
 }
 
-var errNotCurrent = errors.New("the schema is not the current one")
-
-// create builds the file under another name, so that a killed first run leaves no half-made database.
 func (db DB) create(ctx context.Context) error {
-	draft := db
-	draft.Path += ".new"
-	if err := removeAll(draft.Path, draft.Path+".wal", db.Path+".wal"); err != nil {
-		return err
-	}
-	err := draft.connect(ctx, readWrite, func(tx *Tx) error {
-		if err := tx.exec("BEGIN"); err != nil {
-			return err
-		}
-		if err := tx.migrate(0, len(scripts.Migrations())); err != nil {
-			return err
-		}
-		return tx.exec("COMMIT; CHECKPOINT")
+	err := db.install(func(next DB) error {
+		return next.connect(ctx, readWrite, func(tx *Tx) error {
+			if err := tx.exec("BEGIN"); err != nil { // which is quicker, and works while the tables have no rows
+				return err
+			}
+			if err := tx.migrate(0); err != nil {
+				return err
+			}
+			return tx.exec("COMMIT; CHECKPOINT")
+		})
 	})
 	if err != nil {
 		return fmt.Errorf("create %s: %w", db.fullPath(), err)
 	}
-	return atomicfile.Rename(draft.Path, db.Path)
+	return nil
 }
 
-func removeAll(paths ...string) error {
-	for _, path := range paths {
-		if err := os.Remove(path); err != nil && !errors.Is(err, fs.ErrNotExist) {
+// upgrade migrates a copy, which takes the file's place only once it is finished. So whatever a migration does, and
+// wherever it is cut short, the database is either the old one or the new one.
+func (db DB) upgrade(ctx context.Context) error {
+	source, err := os.Open(db.Path)
+	if err != nil {
+		return err
+	}
+	defer source.Close() // and no sooner, because that would also drop DuckDB's lock on the file
+	err = db.Within(rewriteMemoryMB).use(ctx, readWrite, func(old *Tx) error {
+		version, err := old.version(db.Path)
+		if err != nil {
 			return err
 		}
+		db.clearLeftovers()
+		if err := db.announceUpgrade(); err != nil {
+			return err
+		}
+		return db.replace(old, func(next DB) error { return next.Within(old.memoryMB).migrateCopy(ctx, source, version) })
+	})
+	if err != nil {
+		return fmt.Errorf("%s is from an earlier release and could not be upgraded, but is still whole: %w", db.fullPath(), err)
 	}
 	return nil
 }
 
-func (tx *Tx) migrate(from, to int) error {
-	for i, script := range scripts.Migrations()[from:to] {
+// announceUpgrade checks that the disk has room for the copy, and for a migration that copies its tables once more.
+func (db DB) announceUpgrade() error {
+	info, err := os.Stat(db.Path)
+	if err != nil {
+		return err
+	}
+	needed := 2*info.Size() + 10e6
+	if err := db.requireDisk(needed); err != nil {
+		return err
+	}
+	if info.Size() >= longUpgradeBytes {
+		slog.Info(fmt.Sprintf("upgrading %s for this release, which may take some minutes and needs up to %s of free disk meanwhile; "+
+			"it is safe to stop", db.fullPath(), megabytes(needed)))
+	}
+	return nil
+}
+
+func (db DB) migrateCopy(ctx context.Context, source *os.File, version int) error {
+	if _, err := source.Seek(0, 0); err != nil {
+		return err
+	}
+	if err := copyFile(ctx, source, db.Path); err != nil {
+		return err
+	}
+	return db.connect(ctx, readWrite, func(tx *Tx) error {
+		if err := tx.migrate(version); err != nil {
+			return err
+		}
+		return tx.exec("CHECKPOINT")
+	})
+}
+
+func (tx *Tx) migrate(from int) error {
+	for i, script := range scripts.Migrations()[from:] {
 		version := from + i + 1
 		if err := tx.exec(script); err != nil {
 			return fmt.Errorf("migrate to version %d: %w", version, err)
@@ -92,9 +137,6 @@ func (tx *Tx) migrate(from, to int) error {
 		if err := tx.exec("INSERT INTO schema_migrations VALUES (?, make_timestamp(epoch_us(now())))", version); err != nil {
 			return err
 		}
-	}
-	if to < len(scripts.Migrations()) {
-		return nil
 	}
 	return tx.exec(scripts.Views())
 }

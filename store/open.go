@@ -2,43 +2,80 @@ package store
 
 import (
 	"context"
+	"database/sql"
 	"fmt"
-	"net/url"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
-	"github.com/duckdb/duckdb-go/v2"
+	_ "github.com/duckdb/duckdb-go/v2" // the driver
 
 	"skywatch/internal/config"
+	"skywatch/internal/draft"
 )
 
-func (db DB) waitForFile(ctx context.Context, mode access) (*duckdb.Connector, error) {
-	path, err := realPath(db.Path)
+// mostRowIDs is how many rows DuckDB will fetch by their IDs. For more, it reads the whole table.
+const mostRowIDs = 12_000
+
+// connect calls fn with the file open, within db.MemoryMB.
+//
+// DuckDB is started without a file, and attaches ours afterwards. While it starts, it cannot replay a log that adds a
+// column with a default, as a killed upgrade of an earlier release may have left. And a name in SQL may have any letter.
+func (db DB) connect(ctx context.Context, mode access, fn func(*Tx) error) error {
+	spill, discard := db.spillFolder()
+	defer discard()
+	pool, err := sql.Open("duckdb", "?autoinstall_known_extensions=false&autoload_known_extensions=false"+limits(db.MemoryMB))
 	if err != nil {
-		return nil, err
+		return fmt.Errorf("start DuckDB: %w", err)
 	}
+	defer releaseMemory()
+	defer pool.Close()
+	conn, err := pool.Conn(ctx)
+	if err != nil {
+		return fmt.Errorf("start DuckDB: %w", err)
+	}
+	defer conn.Close()
+	tx := &Tx{ctx: ctx, conn: conn, memoryMB: db.MemoryMB}
+	if err := tx.exec(fmt.Sprintf("SET temp_directory = %s; SET dynamic_or_filter_threshold = %d", Literal(spill), mostRowIDs)); err != nil {
+		return err
+	}
+	if err := db.attach(tx, mode); err != nil {
+		return err
+	}
+	return fn(tx)
+}
+
+// spillFolder is for what does not fit in memory. It is "" if no folder can be written to.
+func (db DB) spillFolder() (path string, discard func()) {
+	for _, parent := range []string{db.Folder(), os.TempDir()} {
+		if folder, err := draft.New(parent); err == nil {
+			return folder.Path("spill"), folder.Discard
+		}
+	}
+	return "", func() {}
+}
+
+// attach waits for other programs to let go of the file.
+func (db DB) attach(tx *Tx, mode access) error {
+	path := db.realPath()
 	if strings.Contains(path, "?") { // it would put .wal before the ?, and so keep its log in another folder
-		return nil, config.Errorf("DuckDB cannot use a file whose full path has a ? in it, and %s was left as it is: rename that folder or file", path)
+		return config.Errorf("DuckDB cannot use a file whose full path has a ? in it, and %s was left as it is: rename that folder or file", path)
 	}
-	options := url.Values{"access_mode": {string(mode)}, "autoinstall_known_extensions": {"false"}, "autoload_known_extensions": {"false"}}
-	if db.MemoryMB > 0 {
-		options.Set("memory_limit", fmt.Sprintf("%dMB", db.MemoryMB))
-	}
-	wait, cancel := context.WithTimeout(ctx, db.LockWait)
+	wait, cancel := context.WithTimeout(tx.ctx, db.LockWait)
 	defer cancel()
 	for {
-		connector, err := connectTo(path, options)
+		err := tx.exec(fmt.Sprintf("ATTACH %s AS %s (%s); USE %[2]s; DETACH memory", Literal(path), db.nameInSQL(), mode))
 		switch {
 		case err == nil:
-			return connector, nil
+			return nil
 		case !strings.Contains(err.Error(), "Could not set lock"):
-			return nil, fmt.Errorf("open %s (left as it is; if it is corrupt, restore a backup): %w", db.fullPath(), err)
+			return fmt.Errorf("open %s (left as it is; if it is corrupt, restore a backup): %w", db.fullPath(), err)
 		}
 		select {
 		case <-wait.Done():
-			return nil, fmt.Errorf("%w: another process%s holds %s: close the notebook or shell that has it open, or raise LOCK_WAIT",
+			return fmt.Errorf("%w: another process%s holds %s: close the notebook or shell that has it open, or raise LOCK_WAIT",
 				ErrBusy, holder(err), db.Path)
 		case <-time.After(100 * time.Millisecond):
 		}
@@ -54,38 +91,25 @@ func holder(err error) string {
 	return ""
 }
 
-// realPath follows the links in a path whose file need not exist, as DuckDB does.
-func realPath(path string) (string, error) {
-	path, err := filepath.Abs(path)
-	if err != nil {
-		return "", err
+// nameInSQL is what DuckDB's own shell would call the database, which a user's query may rely on.
+func (db DB) nameInSQL() string {
+	name, _, _ := strings.Cut(strings.TrimLeft(filepath.Base(db.realPath()), "."), ".")
+	if slices.Contains([]string{"", "main", "memory", "system", "temp"}, strings.ToLower(name)) {
+		name += "_db"
 	}
-	if target, err := filepath.EvalSymlinks(path); err == nil {
-		return target, nil
-	}
-	dir, err := filepath.EvalSymlinks(filepath.Dir(path))
-	return filepath.Join(dir, filepath.Base(path)), err
+	return `"` + strings.ReplaceAll(name, `"`, `""`) + `"`
 }
 
-// connectTo opens a file whatever its path. The driver reads the path as part of a URL but never unescapes it, so one
-// that would not survive that is given as a link, which DuckDB follows at once.
-func connectTo(path string, options url.Values) (*duckdb.Connector, error) {
-	if parsed, err := url.Parse(path); err == nil && parsed.Path == path && !strings.Contains(path, "#") {
-		return duckdb.NewConnector(path+"?"+options.Encode(), nil)
+// realPath follows the links to the file, if there is one.
+func (db DB) realPath() string {
+	if target, err := filepath.EvalSymlinks(db.fullPath()); err == nil {
+		return target
 	}
-	dir, err := os.MkdirTemp("", "skywatch-")
-	if err != nil {
-		return nil, err
-	}
-	defer os.RemoveAll(dir)
-	link := filepath.Join(dir, "link")
-	target, alias := path, link
-	if _, err := os.Stat(path); err != nil { // a link to a file that is yet to be made leads nowhere
-		target, alias = filepath.Dir(path), filepath.Join(link, filepath.Base(path))
-	}
-	if err := os.Symlink(target, link); err != nil {
-		return nil, err
-	}
-	options.Set("temp_directory", path+".tmp")
-	return duckdb.NewConnector(alias+"?"+options.Encode(), nil)
+	return db.fullPath()
 }
+
+// Folder is the one that holds the file.
+func (db DB) Folder() string { return filepath.Dir(db.realPath()) }
+
+// Literal quotes text for the places in SQL that take no parameter.
+func Literal(text string) string { return "'" + strings.ReplaceAll(text, "'", "''") + "'" }

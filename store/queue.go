@@ -29,15 +29,27 @@ const (
 
 var queuedCondition = map[QueuedBlobs]string{AllQueued: "true", UnlabeledQueued: "labeled_at IS NULL", NoneQueued: "false"}
 
-// DueSubjects returns the subjects to hydrate, as the queue will be once newLabels are stored.
-func (tx *Tx) DueSubjects(newLabels []model.Label, due Due) ([]model.QueuedSubject, error) {
+// DueSubjects returns the subjects to hydrate and the UnreadCovered, as the queue will be once newLabels are stored.
+func (tx *Tx) DueSubjects(newLabels []model.Label, due Due) (subjects []model.QueuedSubject, unreadCovered []string, err error) {
+	if err := tx.examineQueue(newLabels, due); err != nil {
+		return nil, nil, err
+	}
+	subjects, err = Select[model.QueuedSubject](tx, "subjects/due", due)
+	if err == nil && len(due.NeverFetch) > 0 {
+		unreadCovered, err = tx.uris("subjects/covered_unread", due)
+	}
+	return subjects, unreadCovered, err
+}
+
+// examineQueue finds the subjects that newLabels touch, and which of the queued ones are covered.
+func (tx *Tx) examineQueue(newLabels []model.Label, due Due) error {
 	if err := tx.touchSubjects(newLabels); err != nil {
-		return nil, err
+		return err
 	}
-	if err := tx.findCovered(newLabels, due); err != nil {
-		return nil, err
+	if _, err := tx.ExecTemplate("subjects/examine", due, due.forbids()...); err != nil {
+		return err
 	}
-	return Select[model.QueuedSubject](tx, "subjects/due", due)
+	return tx.findCovered(newLabels, due)
 }
 
 func (tx *Tx) touchSubjects(labels []model.Label) error {
@@ -73,10 +85,13 @@ func (tx *Tx) DueDownloads(newLabels []model.Label, refs []model.BlobRef, due Du
 	if err := tx.stageMentions(reordering); err != nil {
 		return nil, err
 	}
-	if err := tx.findForbidden(newLabels, refs, due); err != nil {
+	if err := tx.stageBlobs(refs); err != nil {
 		return nil, err
 	}
 	if _, err := tx.ExecTemplate("blobs/wanted", due, "{{queued}}", queuedCondition[due.Queued]); err != nil {
+		return nil, err
+	}
+	if err := tx.findForbidden(newLabels, due); err != nil {
 		return nil, err
 	}
 	return Select[model.Download](tx, "blobs/due", due)

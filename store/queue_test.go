@@ -15,7 +15,7 @@ func TestWhatDoesNotFitIsTheOldest(t *testing.T) {
 		SELECT 'day ' || day, 'did:web:a.test', 'post', 'pending', if(day % 2 = 0, 'not_in_appview', NULL), make_date(2026, 1, day) FROM range(1, 7) t(day)`)
 	var uris []string
 	kit.Check(t, db.Read(t.Context(), func(tx *store.Tx) error {
-		due, err := tx.DueSubjects(nil, store.Due{DueBy: model.Now(), Limit: 2})
+		due, _, err := tx.DueSubjects(nil, store.Due{DueBy: model.Now(), Limit: 2})
 		for _, subject := range due {
 			uris = append(uris, subject.URI)
 		}

@@ -19,8 +19,7 @@ import (
 type Tx struct {
 	ctx      context.Context
 	conn     *sql.Conn
-	memoryMB int // as in DB
-	indexMB  int // what the indexes held after the last insertKeyed
+	memoryMB int // the limit of this try
 }
 
 func (tx *Tx) exec(query string, args ...any) error {
@@ -37,7 +36,7 @@ func (tx *Tx) Exec(name string, params any) error {
 // ExecTemplate is Exec for a script with {{holes}} for SQL of our own, given as holes and fillings in turn. It returns
 // the number of rows that the last statement changed.
 func (tx *Tx) ExecTemplate(name string, params any, fillings ...string) (int, error) {
-	script := strings.NewReplacer(fillings...).Replace(scripts.Query(name))
+	script := scripts.Query(name, fillings...)
 	var changed int64
 	for statement := range strings.SplitSeq(script, ";\n") {
 		if strings.TrimSpace(statement) == "" {

@@ -46,7 +46,7 @@ func catchUp(ctx context.Context, settings *config.Settings, options Options, be
 	pace := pacer{outageLimit: cmp.Or(options.OutageLimit, defaultOutageLimit)}
 	for {
 		r := begin(min(settings.MaxDuration, roundDuration), options)
-		r.catchUp, r.DB.Frugal, r.DB.LockWait = state, true, state.lockWait
+		r.catchUp, r.DB.LockWait = state, state.lockWait
 		err := r.sync()
 		if sum.add(r); err != nil || ctx.Err() != nil || r.Summary.Outcome == model.RunReset {
 			return sum.total, err
@@ -71,9 +71,11 @@ func catchUp(ctx context.Context, settings *config.Settings, options Options, be
 
 func (r *round) end(catchUpBegan time.Time) roundEnd {
 	hasContent := r.Summary.Due > 0 || r.outlook.LacksContext
+	isSweeping := r.Moderator.IsSweeping()
 	end := roundEnd{
-		moreLabels: r.drained.Midway, hasWork: hasContent && !r.options.NoHydrate || r.verified.Unfinished,
-		didOldWork: len(r.verified.Verdicts) > 0 || r.yielded, outages: r.Outages, rateLimited: r.Summary.Stopped == model.RateLimit,
+		moreLabels: r.drained.Midway, hasWork: hasContent && !r.options.NoHydrate || r.verified.Unfinished || isSweeping,
+		didOldWork: len(r.verified.Verdicts) > 0 || r.yielded || isSweeping,
+		outages:    r.Outages, rateLimited: r.Summary.Stopped == model.RateLimit,
 		hasDead: slices.ContainsFunc(r.drained.Streams, func(s model.Stream) bool { return s.Stopped == model.Down }),
 	}
 	note := func(progress model.Progress, labeledAt time.Time) {

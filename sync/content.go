@@ -64,16 +64,13 @@ func (r *round) due() store.Due {
 
 func (r *round) dueWork(withBlobs bool) (work hydrate.Work, err error) {
 	err = r.DB.Read(r.Grace, func(tx *store.Tx) (err error) {
-		if work.Subjects, err = tx.DueSubjects(r.verified.New, r.due()); err != nil {
+		if work.Subjects, work.Covered, err = tx.DueSubjects(r.verified.New, r.due()); err != nil {
 			return err
 		}
 		if r.Settings.CaptureContext {
-			if work.Context, err = tx.DueContext(r.due()); err != nil {
+			if work.Context, err = tx.DueContext(r.due().Limit, r.outlook.LacksContext); err != nil {
 				return err
 			}
-		}
-		if work.Covered, err = tx.UnreadCovered(r.verified.New, r.due()); err != nil {
-			return err
 		}
 		if withBlobs && (r.outlook.HasBlobs || r.options.RetryFailed) {
 			if work.Downloads, err = tx.DueDownloads(r.verified.New, nil, r.due()); err != nil {

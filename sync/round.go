@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"slices"
 	"sync"
-	"time"
 
 	"github.com/bluesky-social/indigo/atproto/syntax"
 
@@ -40,6 +39,7 @@ type round struct {
 
 func newRound(frame *runner.Run, options Options) *round {
 	frame.EmptiesQueue, frame.RetryFailed = !options.NoHydrate, options.RetryFailed
+	frame.IsRehearsal = frame.Settings.DryRun && !options.UntilCaughtUp
 	frame.Moderator.ForcePrune, frame.Moderator.RereadLists = options.ForcePrune, options.RereadLists
 	frame.Moderator.RetryNow = options.retries()
 	none := func() []store.LabelerCheck { return nil }
@@ -47,9 +47,6 @@ func newRound(frame *runner.Run, options Options) *round {
 }
 
 func (r *round) load() error {
-	if r.catchUp != nil {
-		defer func() { r.Extend(time.Since(r.Summary.StartedAt)) }() // others may have held the file for long
-	}
 	return r.Open(func(tx *store.Tx) (err error) {
 		if r.Settings.VerifySignatures {
 			if r.backlog.Labels, err = tx.UncheckedLabels(runner.MaxQueueItems); err != nil {

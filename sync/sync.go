@@ -33,7 +33,7 @@ type Options struct {
 func (o Options) retries() bool { return o.RetryNow || o.RetryFailed }
 
 // Sync makes one run. When ctx ends, the run stops fetching and commits what it has. An error means that nothing was
-// committed; trouble short of that is in the summary.
+// committed; trouble short of that is in the summary. A catch-up commits even as a dry run, so give that one a copy.
 func Sync(ctx context.Context, settings *config.Settings, options Options, log *slog.Logger) (model.Run, error) {
 	set, err := Prepare(settings, log)
 	if err != nil {
@@ -45,7 +45,12 @@ func Sync(ctx context.Context, settings *config.Settings, options Options, log *
 	if options.UntilCaughtUp {
 		return catchUp(ctx, settings, options, begin)
 	}
-	unlock, err := store.DB{Path: settings.DBPath}.TryLock()
+	db := store.DB{Path: settings.DBPath}
+	lock := db.TryLock
+	if settings.DryRun { // which a catch-up does not do for it
+		lock = func() (func(), error) { return db.Lock(ctx) }
+	}
+	unlock, err := lock()
 	if err != nil {
 		return model.Run{}, err
 	}

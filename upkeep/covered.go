@@ -23,7 +23,7 @@ func coveredPictures(ctx context.Context, settings *config.Settings, db store.DB
 	}
 	var uris []string
 	err = db.Read(ctx, func(tx *store.Tx) (err error) {
-		uris, err = tx.UnreadCovered(nil, store.Due{NeverFetch: settings.NeverFetchLabels, Limit: math.MaxInt16})
+		uris, err = tx.UnreadCovered(store.Due{NeverFetch: settings.NeverFetchLabels, Limit: math.MaxInt16})
 		return err
 	})
 	var work hydrate.Work

@@ -20,7 +20,7 @@ import (
 // Forgotten is what Forget removed.
 type Forgotten struct {
 	store.Erased
-	Files int `json:"files"` // stored blobs that nothing else used
+	Swept
 	// UnreadCovered counts the subjects under NEVER_FETCH_LABELS whose pictures will now never be known.
 	UnreadCovered int `json:"-"`
 }
@@ -47,7 +47,7 @@ func Forget(ctx context.Context, settings *config.Settings, subjects []model.Sub
 		unused, err = tx.UnusedBlobs(suspects)
 		return err
 	}, func() (err error) {
-		result.Files, err = Sweep(ctx, settings, db, unused)
+		result.Swept, err = Sweep(ctx, settings, db, unused)
 		return err
 	})
 	return result, err

@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"skywatch/internal/config"
+	"skywatch/internal/model"
 	"skywatch/store"
 )
 
@@ -32,7 +33,7 @@ func (c *listActions) Run(a *app) error {
 		}
 		filter.Subject = subject.URI
 	}
-	var review store.Review
+	var review model.Review
 	err := a.db().Read(a.ctx, func(tx *store.Tx) (err error) {
 		review, err = tx.Review(filter)
 		return err

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/alecthomas/kong"
@@ -30,10 +29,13 @@ type dryRunResult struct {
 	Actions []model.Action `json:"actions"`
 }
 
-// makeRun makes a sync or a scan, and prints how it went.
-func (a *app) makeRun(run func(*config.Settings) (model.Run, error)) error {
+// runFunc makes a sync or a scan.
+type runFunc func(*config.Settings) (model.Run, error)
+
+// makeRun prints how a run went. hasRounds means that each of its commits builds on the last.
+func (a *app) makeRun(run runFunc, hasRounds bool) error {
 	if a.settings.DryRun {
-		return a.rehearse(run)
+		return a.dryRun(run, hasRounds)
 	}
 	summary, err := run(a.settings)
 	if err != nil {
@@ -42,26 +44,40 @@ func (a *app) makeRun(run func(*config.Settings) (model.Run, error)) error {
 	return a.endRun(summary)
 }
 
-// rehearse makes the run on a copy of the database, with everything else that it could change switched off.
-func (a *app) rehearse(run func(*config.Settings) (model.Run, error)) error {
-	result := dryRunResult{DryRun: true}
-	var review store.Review
-	err := a.db().WithCopy(a.ctx, func(scratch store.DB) (err error) {
-		settings := *a.settings
-		settings.DBPath, settings.ApplyActions, settings.HydrateBlobs, settings.MetricsFile = scratch.Path, false, false, ""
-		if result.Run, err = run(&settings); err != nil {
+// rehearse makes the run with everything that it could change switched off. It uses a copy of the database only if
+// rolling one transaction back would not do.
+func (a *app) rehearse(run runFunc, hasRounds bool) (summary model.Run, err error) {
+	settings := *a.settings
+	settings.ApplyActions, settings.HydrateBlobs = false, false
+	isCurrent, err := a.db().IsCurrent(a.ctx)
+	if err != nil {
+		return summary, err
+	}
+	if isCurrent && !hasRounds {
+		return run(&settings)
+	}
+	err = a.db().WithCopy(a.ctx, func(scratch store.DB) (err error) {
+		settings.DBPath = scratch.Path
+		summary, err = run(&settings)
+		if err != nil || !hasRounds {
 			return err
 		}
 		return scratch.Read(context.WithoutCancel(a.ctx), func(tx *store.Tx) (err error) {
-			review, err = tx.Review(store.ActionFilter{PlannedSince: result.StartedAt, Limit: math.MaxInt32})
+			summary.Preview, err = tx.PlannedSince(summary.StartedAt)
 			return err
 		})
 	})
+	return summary, err
+}
+
+func (a *app) dryRun(run runFunc, hasRounds bool) error {
+	summary, err := a.rehearse(run, hasRounds)
 	if err != nil {
 		return err
 	}
-	slices.Reverse(review.Actions)
-	if result.Actions = review.Actions; a.json {
+	review := summary.Preview
+	result := dryRunResult{Run: summary, DryRun: true, Actions: review.Actions}
+	if a.json {
 		return cmp.Or(a.printJSON(result), outcomeError(result.Outcome))
 	}
 	if len(result.Actions) > 0 {

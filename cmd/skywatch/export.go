@@ -39,7 +39,9 @@ type exportFlags struct {
 func (*exportCommand) topics() []config.Topic { return []config.Topic{config.General, config.Blobs} }
 
 func (c *exportCommand) Run(a *app) error {
-	if c.Dir = a.outputPath(c.Dir); c.Tables {
+	c.Dir = a.outputPath(c.Dir)
+	c.checkEndpoint(a)
+	if c.Tables {
 		return c.exportTables(a)
 	}
 	options, err := c.options(a)
@@ -65,6 +67,15 @@ func (c *exportCommand) Run(a *app) error {
 		}
 	}
 	return a.printSection([]string{"config", "kind", "train", "validation", "test"}, rows)
+}
+
+// checkEndpoint does for the export's bucket what the settings have done for S3_BUCKET.
+func (c *exportCommand) checkEndpoint(a *app) {
+	path, isS3 := strings.CutPrefix(c.Dir, "s3://")
+	bucket, _, _ := strings.Cut(path, "/")
+	if note := a.settings.EndpointNote(bucket); isS3 && note != "" && bucket != a.settings.S3Bucket {
+		a.log.Warn(note)
+	}
 }
 
 func (c *exportCommand) options(a *app) (dataset.Options, error) {

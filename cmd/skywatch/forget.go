@@ -150,6 +150,9 @@ func (a *app) forget(subjects []model.Subject) (erased *upkeep.Forgotten, err er
 	} else {
 		err = a.whenFree(erase)
 	}
+	if warning := erased.Warning(); warning != "" {
+		a.log.Warn(warning)
+	}
 	if unread := erased.UnreadCovered; unread > 0 && err == nil {
 		a.log.Warn("the pictures of " + plural(unread, "subject") + " under NEVER_FETCH_LABELS could not be looked up first, " +
 			"so they may be downloaded if another post has them")

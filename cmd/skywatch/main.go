@@ -104,6 +104,7 @@ func execute(args []string) int {
 	a.environ, a.globalArgs = os.Environ(), append(flags.args(), "--env-file="+cli.EnvFile, fmt.Sprint("--json=", cli.JSON))
 	if a.settings, err = loadSettings(command, flags, cli.EnvFile); err == nil {
 		a.log = newLogger(os.Stderr, a.settings.LogLevel)
+		slog.SetDefault(a.log) // for the store, which any command may have upgrade the database
 		a.ctx = untilSignal(a.log)
 		if os.Getenv(scheduledEnv) != "" {
 			a.ctx = untilEOF(a.ctx, os.Stdin)
@@ -115,6 +116,9 @@ func execute(args []string) int {
 		if err = checkDryRun(command, flags); err == nil {
 			err = command.Run(a)
 		}
+	}
+	if errors.Is(err, context.Canceled) {
+		err = store.ErrStopped
 	}
 	if _, told := errors.AsType[exitStatus](err); err != nil && !told {
 		logError(a.log, err)

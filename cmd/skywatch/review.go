@@ -8,11 +8,10 @@ import (
 	"strings"
 
 	"skywatch/internal/model"
-	"skywatch/store"
 )
 
 // printReview shows a person the totals and then each action. A program gets one table.
-func (a *app) printReview(review store.Review) error {
+func (a *app) printReview(review model.Review) error {
 	if !a.onTerminal() {
 		return a.printActionTable(review.Actions)
 	}
@@ -45,10 +44,10 @@ func (a *app) printActionTable(actions []model.Action) error {
 }
 
 // printTotals has a row for each rule, and a column for each state that occurs.
-func (a *app) printTotals(review store.Review) error {
+func (a *app) printTotals(review model.Review) error {
 	states := []model.ActionState{model.Planned, model.DryRun, model.Sending, model.Sent, model.GivenUp, model.Cancelled, model.Dropped}
 	states = slices.DeleteFunc(states, func(state model.ActionState) bool {
-		return !slices.ContainsFunc(review.Totals, func(total store.ActionTotal) bool { return total.State == state })
+		return !slices.ContainsFunc(review.Totals, func(total model.ActionTotal) bool { return total.State == state })
 	})
 	header := []string{"rule"}
 	for _, state := range states {

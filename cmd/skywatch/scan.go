@@ -24,5 +24,5 @@ func (c *scanCommand) Run(a *app) error {
 	if since.After(time.Now()) {
 		return config.Errorf("--since %s is in the future", c.Since)
 	}
-	return a.makeRun(func(settings *config.Settings) (model.Run, error) { return scan.Scan(a.ctx, settings, since, a.log) })
+	return a.makeRun(func(settings *config.Settings) (model.Run, error) { return scan.Scan(a.ctx, settings, since, a.log) }, false)
 }

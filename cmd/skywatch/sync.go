@@ -35,5 +35,5 @@ func (c *syncCommand) Run(a *app) error {
 			defer a.showProgress(options.Meter, !c.NoHydrate)()
 		}
 		return sync.Sync(a.ctx, settings, options, a.log)
-	})
+	}, c.UntilCaughtUp)
 }

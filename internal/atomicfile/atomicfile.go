@@ -4,10 +4,13 @@ package atomicfile
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
+
+	"skywatch/internal/draft"
 )
 
 // Write replaces the file at path with data.
@@ -15,22 +18,43 @@ func Write(path string, data []byte, mode fs.FileMode) error {
 	return Copy(path, filepath.Dir(path), bytes.NewReader(data), mode)
 }
 
-// Copy replaces the file at path with what src yields, by way of a temporary file in tempDir, which must be on the
-// same file system. An error from src is returned as it is, and leaves nothing behind.
-func Copy(path, tempDir string, src io.Reader, mode fs.FileMode) error {
-	temp, err := os.CreateTemp(tempDir, "."+filepath.Base(path)+".*.tmp")
+// Copy replaces the file at path with what src yields, by way of a draft in draftDir, which must be on the same file
+// system. An error from src is returned as it is, and leaves nothing behind.
+func Copy(path, draftDir string, src io.Reader, mode fs.FileMode) error {
+	folder, err := draft.New(draftDir)
 	if err != nil {
 		return err
 	}
-	defer os.Remove(temp.Name())
-	if _, err := io.Copy(temp, src); err != nil {
-		_ = temp.Close()
+	defer folder.Discard()
+	file, err := os.Create(folder.Path(filepath.Base(path)))
+	if err != nil {
 		return err
 	}
-	if err := errors.Join(temp.Chmod(mode), temp.Sync(), temp.Close()); err != nil {
+	if _, err := io.Copy(file, src); err != nil {
+		_ = file.Close()
 		return err
 	}
-	return Rename(temp.Name(), path)
+	if err := errors.Join(file.Chmod(mode), file.Sync(), file.Close()); err != nil {
+		return err
+	}
+	return Rename(file.Name(), path)
+}
+
+// ReplaceFolder puts a finished folder in a draft in the place of another, which ends up in that draft. Where the system
+// can exchange two folders, one of them is in that place at every moment.
+func ReplaceFolder(from, to string) error {
+	if exchange(from, to) == nil {
+		return Sync(filepath.Dir(to))
+	}
+	old := from + ".old"
+	if err := os.Rename(to, old); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return fmt.Errorf("%w: if that is a mount point, name a folder inside it", err)
+	}
+	if err := Rename(from, to); err != nil {
+		_ = os.Rename(old, to)
+		return err
+	}
+	return nil
 }
 
 // Rename moves a finished file or folder into place and makes the move durable.

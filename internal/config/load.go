@@ -53,6 +53,9 @@ func Load(sources Sources) (*Settings, error) {
 	if values["RATE_LIMIT"] != "" && values["DIRECTORY_RATE_LIMIT"] == "" {
 		s.DirectoryRateLimit = s.RateLimit
 	}
+	if note := s.EndpointNote(s.S3Bucket); note != "" {
+		s.Notes = append(s.Notes, note)
+	}
 	s.Bind(nil)
 	for name, value := range values {
 		if strings.HasPrefix(name, "AWS_") {

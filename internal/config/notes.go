@@ -3,6 +3,7 @@ package config
 import (
 	"fmt"
 	"maps"
+	"net/url"
 	"slices"
 	"strings"
 
@@ -29,4 +30,23 @@ func notes(values map[string]string) (notes []string) {
 		}
 	}
 	return notes
+}
+
+// EndpointNote warns if S3_ENDPOINT has the bucket's name in it, as some providers' dashboards show it. Otherwise it is "".
+func (s *Settings) EndpointNote(bucket string) string {
+	endpoint, err := url.Parse(s.S3Endpoint)
+	if err != nil || bucket == "" {
+		return ""
+	}
+	var slip string
+	switch {
+	case strings.HasSuffix(strings.TrimRight(endpoint.Path, "/"), "/"+bucket):
+		slip = "ends in"
+	case strings.HasPrefix(endpoint.Host, bucket+".") && strings.Count(endpoint.Host, ".") > 2: // bucket.region.provider.com
+		slip = "begins with"
+	default:
+		return ""
+	}
+	return fmt.Sprintf("S3_ENDPOINT %s the name of the bucket, so files go to a folder %s/ inside that bucket: take the name out of "+
+		"S3_ENDPOINT, and move any files that are in that folder up to the top of the bucket", slip, bucket)
 }

@@ -79,6 +79,7 @@ type Run struct {
 	Counts
 	Backlog
 	Streams  []StreamResult `json:"streams,omitzero" db:"-"`
+	Preview  Review         `json:"-" db:"-"` // of a dry run: what it would have planned
 	Warnings []string       `json:"warnings"`
 	Errors   []string       `json:"errors"`
 }

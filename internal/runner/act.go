@@ -4,18 +4,36 @@ import (
 	"fmt"
 	"slices"
 
+	"skywatch/moderate"
 	"skywatch/store"
 )
 
-// plan is the part of the commit that turns rules into actions.
-func (r *Run) plan(tx *store.Tx, reading Reading) (added int, err error) {
-	r.outbox = nil
-	if err := r.Moderator.Save(tx); err != nil {
-		return 0, err
+// planStep returns the part of a transaction that turns rules into actions.
+func (r *Run) planStep() func(*store.Tx) error {
+	addedBefore, untoldBefore := r.Summary.Planned, r.untold // the transaction may be made more than once
+	return func(tx *store.Tx) error {
+		r.outbox = nil
+		planned, err := r.Moderator.Plan(tx, r.labelers(r.reading))
+		if err != nil {
+			return err
+		}
+		r.Summary.Planned = addedBefore + planned.Added
+		r.untold = moderate.Planned{Tried: untoldBefore.Tried + planned.Tried, Dropped: untoldBefore.Dropped + planned.Dropped, Waits: planned.Waits}
+		if !r.Moderator.IsSweeping() {
+			r.tellOfPlan()
+		}
+		if r.Settings.ApplyActions {
+			r.outbox, err = r.Moderator.Due(tx)
+		}
+		return err
 	}
-	planned, err := r.Moderator.Plan(tx, r.labelers(reading))
+}
+
+func (r *Run) tellOfPlan() {
+	planned := r.untold
+	r.untold = moderate.Planned{}
 	for _, wait := range planned.Waits {
-		if reading.IsAdvancing {
+		if r.reading.IsAdvancing {
 			r.Log.Info(wait)
 		} else {
 			r.Warn("%s", wait)
@@ -25,10 +43,6 @@ func (r *Run) plan(tx *store.Tx, reading Reading) (added int, err error) {
 	if planned.Tried > 0 && !r.Settings.DryRun {
 		r.Log.Info("rules with dryRun would have acted: see `skywatch actions --state dry_run`", "actions", planned.Tried)
 	}
-	if err == nil && r.Settings.ApplyActions {
-		r.outbox, err = r.Moderator.Due(tx)
-	}
-	return planned.Added, err
 }
 
 func (r *Run) reportDropped(count int) {
@@ -44,6 +58,9 @@ func (r *Run) reportDropped(count int) {
 
 // Act delivers what the commit left due. Whatever goes wrong here, the capture stands.
 func (r *Run) Act() error {
+	if r.IsRehearsal {
+		return r.rehearse()
+	}
 	if r.outbox == nil || r.Interrupted() {
 		return nil
 	}

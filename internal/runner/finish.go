@@ -45,8 +45,12 @@ func (r *Run) Sweep() error {
 	}
 	ctx, cancel := r.AfterCommit(1)
 	defer cancel()
-	if _, err := upkeep.Sweep(ctx, r.Settings, r.DB, r.unused); err != nil && ctx.Err() == nil {
+	swept, err := upkeep.Sweep(ctx, r.Settings, r.DB, r.unused)
+	if err != nil && ctx.Err() == nil {
 		r.Degrade(err)
+	}
+	if warning := swept.Warning(); warning != "" {
+		r.Warn("%s", warning)
 	}
 	return nil
 }
@@ -64,6 +68,9 @@ func (r *Run) Finish(failure error) error {
 	snapshot := &r.snapshot
 	if failure != nil {
 		r.Summary, snapshot = failedRun(r.Summary.Command, r.Summary.StartedAt, failure), nil
+	}
+	if r.Settings.DryRun {
+		return failure
 	}
 	if err := monitor.Record(r.Settings, r.Summary, snapshot); err != nil {
 		r.Warn("the run's status could not be written: %v", err)

@@ -32,6 +32,9 @@ type Run struct {
 	EmptiesQueue bool
 	// RetryFailed marks a run that takes on work which was given up or set aside.
 	RetryFailed bool
+	// IsRehearsal marks a run that saves nothing. Its commits wait for Act, which makes them in one transaction and rolls
+	// that back.
+	IsRehearsal bool
 
 	// Open sets these.
 	Client  *fetch.Client
@@ -41,6 +44,9 @@ type Run struct {
 	// Undelivered is the errors of delivering actions.
 	Undelivered []string
 
+	reading  Reading          // at the last Commit
+	untold   moderate.Planned // what the steps of a sweep have come to so far
+	unsaved  []func(*store.Tx) error
 	bindings []model.Binding
 	outbox   *moderate.Outbox // nil if nothing is to be sent
 	unused   []model.StoredFile
@@ -78,15 +84,15 @@ func New(ctx context.Context, command string, duration time.Duration, settings *
 // Open reads what every run needs, and then what more does. It opens the database for writing although it only reads:
 // if a notebook would block the commit, better to know before fetching anything.
 func (r *Run) Open(more func(*store.Tx) error) (err error) {
-	if r.Crashes, err = run.WatchCrashes(r.DB.Path+"."+r.Summary.Command+".crashes", r.RetryFailed); err != nil {
+	if err := r.watchCrashes(); err != nil {
 		return err
-	}
-	if r.Crashes.LastDied {
-		r.Warn("the last %s was killed before it ended, perhaps for want of memory, so this one takes less at a time", r.Summary.Command)
 	}
 	var bindings []model.Binding
 	hasHandles := len(r.Moderator.Rules.Handles) > 0
+	began := time.Now()
 	err = r.DB.MigrateAndWrite(r.Grace, func(tx *store.Tx) (err error) {
+		r.Extend(time.Since(began)) // an upgrade, or waiting for the file, is not the run's work
+		began = time.Now()
 		if r.Known, err = tx.Streams(); err != nil {
 			return err
 		}
@@ -109,29 +115,15 @@ func (r *Run) Open(more func(*store.Tx) error) (err error) {
 	return r.DB.Read(r.Grace, more)
 }
 
-// Commit saves what the run has gathered, the actions that follow from it and the run's summary, in one transaction.
-func (r *Run) Commit(reading Reading, save func(*store.Tx) error) error {
-	plannedBefore := r.Summary.Planned
-	return r.DB.Write(r.Grace, func(tx *store.Tx) error {
-		if err := save(tx); err != nil {
-			return err
-		}
-		if err := tx.SaveBindings(r.bindings); err != nil {
-			return err
-		}
-		if err := r.warnOfCoveredFiles(tx); err != nil {
-			return err
-		}
-		if err := r.checkSpelling(tx, reading); err != nil {
-			return err
-		}
-		planned, err := r.plan(tx, reading)
-		if err != nil {
-			return err
-		}
-		r.Summary.Planned = plannedBefore + planned
-		return r.saveRun(tx)
-	})
+func (r *Run) watchCrashes() (err error) {
+	if r.IsRehearsal {
+		return nil
+	}
+	r.Crashes, err = run.WatchCrashes(r.DB.Path+"."+r.Summary.Command+".crashes", r.RetryFailed)
+	if err == nil && r.Crashes.LastDied {
+		r.Warn("the last %s was killed before it ended, perhaps for want of memory, so this one takes less at a time", r.Summary.Command)
+	}
+	return err
 }
 
 // Pipeline fetches for this run.

@@ -14,8 +14,8 @@ import (
 var globalLabels = []string{"porn", "sexual", "nudity", "graphic-media", "gore"}
 
 // checkSpelling warns of labels in the settings and the rules that no labeler has used or defined.
-func (r *Run) checkSpelling(tx *store.Tx, reading Reading) error {
-	set := r.Moderator.Rules
+func (r *Run) checkSpelling(tx *store.Tx) error {
+	set, reading := r.Moderator.Rules, r.reading
 	checksRules := len(set.Labels) > 0 && !reading.IsBehind()
 	if len(reading.Skipped) == 0 && !checksRules {
 		return nil

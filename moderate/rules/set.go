@@ -82,11 +82,17 @@ func (set *Set) HasEvents() bool { return len(set.Thresholds) > 0 || set.CanScan
 // Any reports whether there is a rule at all.
 func (set *Set) Any() bool { return len(set.Lists) > 0 || set.HasEvents() }
 
-// ContentRules lists the image rules and then the text rules.
-func (set *Set) ContentRules() (all []ContentRule) {
+// ImageRules lists those that look at pictures.
+func (set *Set) ImageRules() (all []ContentRule) {
 	for _, rule := range set.images {
 		all = append(all, rule.ContentRule)
 	}
+	return all
+}
+
+// ContentRules lists the image rules and then the text rules.
+func (set *Set) ContentRules() []ContentRule {
+	all := set.ImageRules()
 	for _, rule := range set.texts {
 		all = append(all, rule.ContentRule)
 	}

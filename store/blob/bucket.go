@@ -90,18 +90,6 @@ func (b *Bucket) has(ctx context.Context, key string) bool {
 	return err == nil && object.ETag != nil
 }
 
-// Upload writes one object.
-func (b *Bucket) Upload(ctx context.Context, key string, body io.ReadSeeker) error {
-	receipt, err := b.client.PutObject(ctx, &s3.PutObjectInput{Bucket: &b.name, Key: &key, Body: body})
-	if err == nil && receipt.ETag == nil {
-		err = errors.New("the answer is an HTML page or other document, not S3's receipt: check S3_ENDPOINT")
-	}
-	if err != nil {
-		return fmt.Errorf("upload to S3 bucket %s: %w", b.name, err)
-	}
-	return nil
-}
-
 // Open reads one object. A missing one is fs.ErrNotExist.
 func (b *Bucket) Open(ctx context.Context, key string) (io.ReadCloser, error) {
 	object, err := b.client.GetObject(ctx, &s3.GetObjectInput{Bucket: &b.name, Key: &key})

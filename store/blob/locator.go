@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"skywatch/internal/config"
+	"skywatch/internal/draft"
 )
 
 // Locator reaches blobs by their storage_path, wherever the settings of the time put them. It is not safe for
@@ -43,26 +44,27 @@ func (l *Locator) locate(ctx context.Context, sha256, location string) (bucket *
 	return nil, location, nil
 }
 
-// Delete removes a blob, if it is there.
-func (l *Locator) Delete(ctx context.Context, sha256, location string) error {
+// Delete removes a blob, and reports whether it was there.
+func (l *Locator) Delete(ctx context.Context, sha256, location string) (wasFound bool, err error) {
 	bucket, name, err := l.locate(ctx, sha256, location)
 	switch {
 	case err != nil:
-		return err
-	case bucket != nil:
-		return bucket.Delete(ctx, name)
+		return false, err
+	case bucket != nil: // which answers alike whether or not it had the object
+		wasFound = bucket.has(ctx, name)
+		return wasFound, bucket.Delete(ctx, name)
 	}
-	if err := removePartial(l.settings.BlobStoragePath, sha256); err != nil {
-		return err
+	if err := draft.Sweep(filepath.Join(l.settings.BlobStoragePath, partialFolder)); err != nil {
+		return false, err
 	}
 	if err := os.Remove(name); !errors.Is(err, fs.ErrNotExist) {
-		return err
+		return true, err
 	}
 	// It is gone, unless we are looking in the wrong place.
 	if _, err := os.Stat(l.settings.BlobStoragePath); err != nil {
-		return fmt.Errorf("correct BLOB_STORAGE_PATH, or create that folder if its files are gone: %w", err)
+		return false, fmt.Errorf("correct BLOB_STORAGE_PATH, or create that folder if its files are gone: %w", err)
 	}
-	return nil
+	return false, nil
 }
 
 // Open reads a blob.

@@ -1,12 +1,6 @@
--- The blobs that need work, newest first, with what any other row knows of the same bytes. Reads wanted_blobs.
--- The search for row IDs reads one column, and the others are read only for the rows that it finds.
+-- The blobs that need work, newest first, with what any other row knows of the same bytes. Reads wanted_blobs, same_bytes and forbidden_blobs.
 -- A run that looks again at refused pictures believes no refusal.
-WITH same_bytes AS (
-    FROM blobs WHERE rowid IN (SELECT rowid FROM blobs WHERE blob_cid IN (SELECT blob_cid FROM wanted_blobs))
-    UNION ALL BY NAME
-    FROM profile_blobs WHERE rowid IN (SELECT rowid FROM profile_blobs WHERE blob_cid IN (SELECT blob_cid FROM wanted_blobs))
-),
-known AS (
+WITH known AS (
     SELECT DISTINCT ON (blob_cid) blob_cid, phash, ahash, pdq, pdq_quality, storage_path, mimetype, size, reason, detail
     FROM same_bytes
     WHERE hashed_at IS NOT NULL AND NOT ($retry_failed AND is_refusal(reason))
@@ -15,7 +9,7 @@ known AS (
 SELECT w.did, w.blob_cid, w.sha256, w.is_image, w.attempts, w.failing_since, w.labeled_at,
     k.phash, k.ahash, k.pdq, k.pdq_quality, k.storage_path, k.mimetype, k.size, k.reason, k.detail, c.stored_copy,
     CASE
-        WHEN w.forbidden THEN 'withheld'
+        WHEN w.sha256 IN (FROM forbidden_blobs) THEN 'withheld'
         WHEN k.blob_cid IS NULL OR w.is_image AND k.reason = 'not_an_image' THEN 'pending'
         ELSE 'captured'
     END AS state
@@ -26,4 +20,6 @@ LEFT JOIN (
     WHERE ends_with(storage_path, sha256) -- and so no imported file, which is stored anew
     GROUP BY blob_cid
 ) c USING (blob_cid)
-ORDER BY w.labeled_at DESC, w.blob_cid, w.did;
+WHERE NOT (w.was_withheld AND w.sha256 IN (FROM forbidden_blobs))
+ORDER BY w.labeled_at DESC, w.blob_cid, w.did
+LIMIT $limit;

@@ -1,10 +1,10 @@
--- Finds the blobs that must not be downloaded. Reads covered_subjects and fresh_blobs. Leaves covered_rows and forbidden_blobs.
+-- Finds the blobs that must not be downloaded. Reads covered_subjects and examined_blobs. Leaves covered_rows and forbidden_blobs.
 -- Those of covered subjects count, whoever else uses them. A label on an account covers its posts too. They go by their
 -- SHA-256, because the same bytes can have several CIDs.
 CREATE OR REPLACE TEMP TABLE covered_rows AS
 WITH uris AS (FROM covered_subjects)
 SELECT uri, blob_cid, sha256
-FROM (SELECT uri, did, blob_cid, sha256 FROM all_blobs UNION ALL SELECT uri, did, blob_cid, sha256 FROM fresh_blobs)
+FROM examined_blobs
 WHERE {{any}} AND (uri IN (FROM uris) OR did IN (FROM uris)
     OR uri = did AND 'at://' || did || '/app.bsky.actor.profile/self' IN (FROM uris));
 

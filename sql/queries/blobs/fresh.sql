@@ -1,8 +1,6 @@
 -- Turns references to blobs into rows. Reads staged_refs. Leaves stored_avatars and fresh_blobs.
 CREATE OR REPLACE TEMP TABLE stored_avatars AS
-SELECT rowid AS row_id, did, kind, blob_cid, state
-FROM profile_blobs
-WHERE rowid IN (SELECT rowid FROM profile_blobs WHERE did IN (SELECT did FROM staged_refs WHERE kind IS NOT NULL));
+FROM {{SELECT rowid AS row_id, did, kind, blob_cid, state FROM profile_blobs WHERE did IN (SELECT did FROM staged_refs WHERE kind IS NOT NULL)}};
 
 -- The rows that the staged references will have. An avatar that is already known has its row.
 CREATE OR REPLACE TEMP TABLE fresh_blobs AS

@@ -1,14 +1,10 @@
 -- Saves the outcome of each download, in blobs or in profile_blobs. Reads staged_downloads. Leaves open_blobs.
 CREATE OR REPLACE TEMP TABLE open_blobs AS
-SELECT rowid AS row_id, blob_cid
-FROM {{table}}
-WHERE state <> 'captured' AND blob_cid IN (SELECT blob_cid FROM staged_downloads)
-UNION
--- A captured row changes only if its bytes were to be stored.
-SELECT rowid, blob_cid
-FROM {{table}}
-WHERE storage_path IS NULL
-  AND blob_cid IN (SELECT blob_cid FROM staged_downloads WHERE storage_path IS NOT NULL OR state <> 'captured');
+SELECT row_id, blob_cid
+FROM {{SELECT rowid AS row_id, blob_cid, state, storage_path FROM {{table}} WHERE sha256 IN (SELECT sha256 FROM staged_downloads)}}
+WHERE state <> 'captured'
+   -- A captured row changes only if its bytes were to be stored.
+   OR storage_path IS NULL AND blob_cid IN (SELECT blob_cid FROM staged_downloads WHERE storage_path IS NOT NULL OR state <> 'captured');
 
 -- Bytes that were read settle every row with that CID, except that a video's are not hashed and settle no picture.
 -- A failure concerns one account's copy, and erases nothing.

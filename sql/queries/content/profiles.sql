@@ -1,4 +1,7 @@
--- Stores fetched profiles, and keeps the versions that they replace. Reads staged_profiles and stored_profiles. Leaves fetched_profiles and replaced_profiles.
+-- Stores fetched profiles, and keeps the versions that they replace. Reads staged_profiles. Leaves stored_profiles, fetched_profiles and replaced_profiles.
+CREATE OR REPLACE TEMP TABLE stored_profiles AS
+FROM {{SELECT rowid AS row_id, * FROM profiles WHERE did IN (SELECT did FROM staged_profiles)}};
+
 CREATE OR REPLACE TEMP TABLE fetched_profiles AS
 SELECT DISTINCT ON (did) s.* EXCLUDE (display_name, handle, event_at), display_name AS displayName,
     coalesce(event_at, s.fetched_at) AS checked_at,
@@ -24,4 +27,4 @@ SET checked_at = f.checked_at
 FROM stored_profiles s JOIN fetched_profiles f USING (did)
 WHERE p.rowid = s.row_id;
 
-INSERT INTO profiles BY NAME FROM fetched_profiles ANTI JOIN stored_profiles USING (did);
+INSERT INTO profiles BY NAME SELECT *, key_of(did) AS did_key FROM fetched_profiles ANTI JOIN stored_profiles USING (did);

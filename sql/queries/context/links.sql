@@ -1,7 +1,7 @@
 -- A row for each post that is wanted as context, newest label first, and an empty one for a post that wants none. Reads context_wants.
 WITH links AS (SELECT post_uri, labeled_at, unnest(if(len(uris) > 0, uris, [NULL])) AS uri FROM context_wants),
 settled AS (
-    SELECT uri FROM context_posts WHERE uri IN (SELECT uri FROM links)
+    FROM {{SELECT uri FROM context_posts WHERE uri IN (SELECT uri FROM links)}}
     UNION ALL
     SELECT uri FROM subjects WHERE state = 'forgotten'
 )

@@ -1,12 +1,12 @@
 -- Stores context, and notes which labeled posts now have theirs. Reads staged_context, staged_links and staged_completed.
 INSERT INTO context_posts BY NAME
-SELECT uri, did, cid, coalesce(text, '') AS text, created_at AS createdAt, record, fetched_at FROM staged_context;
+SELECT uri, did, cid, coalesce(text, '') AS text, created_at AS createdAt, record, fetched_at, key_of(uri) AS uri_key FROM staged_context;
 
-INSERT INTO context_links
-SELECT DISTINCT post_uri, uri FROM staged_links
-WHERE uri IN (SELECT uri FROM context_posts)
-EXCEPT
-SELECT post_uri, uri FROM context_links WHERE post_uri IN (SELECT post_uri FROM staged_links);
+INSERT INTO context_links BY NAME
+SELECT DISTINCT post_uri, uri, key_of(post_uri) AS post_uri_key
+FROM staged_links
+SEMI JOIN {{SELECT uri FROM context_posts WHERE uri IN (SELECT uri FROM staged_links)}} USING (uri)
+ANTI JOIN {{SELECT post_uri, uri FROM context_links WHERE post_uri IN (SELECT post_uri FROM staged_links)}} USING (post_uri, uri);
 
 UPDATE subjects SET context_at = utc_now()
-WHERE context_at IS NULL AND uri IN (SELECT post_uri FROM staged_completed);
+WHERE rowid IN {{SELECT rowid FROM subjects WHERE uri IN (SELECT post_uri FROM staged_completed) AND context_at IS NULL}};

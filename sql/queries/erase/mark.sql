@@ -8,7 +8,7 @@ SELECT DISTINCT ON (uri) * FROM (
 )
 ORDER BY uri, reason;
 
-INSERT INTO subjects BY NAME SELECT *, 'forgotten' AS state FROM marks ANTI JOIN subjects USING (uri);
+INSERT INTO subjects BY NAME SELECT *, 'forgotten' AS state, key_of(uri) AS uri_key FROM marks ANTI JOIN subjects USING (uri);
 
 UPDATE subjects
 SET state = 'forgotten', detail = NULL, next_try_at = NULL, captured_at = NULL,

@@ -1,4 +1,4 @@
--- Finds the subjects that NEVER_FETCH_LABELS covers. Reads staged_labels. Leaves covered_subjects.
+-- Finds the subjects that NEVER_FETCH_LABELS covers, among those of some accounts. Reads examined_accounts and staged_labels. Leaves covered_subjects.
 -- In doubt nothing is fetched: a label counts even if it has expired or its signature is bad, and a negation only if
 -- it is not.
 CREATE OR REPLACE TEMP TABLE covered_subjects AS
@@ -6,7 +6,8 @@ SELECT DISTINCT regexp_replace(uri, '^at://([^/]+)/?$', '\1') AS uri -- at://DID
 FROM (
     SELECT uri, neg
     FROM (
-        SELECT src, uri, val, neg, cts, seq, signature, false AS is_new, id FROM labels WHERE val IN (SELECT unnest($never_fetch::VARCHAR[]))
+        FROM {{SELECT src, uri, val, neg, cts, seq, signature, false AS is_new, id
+            FROM labels WHERE did IN (FROM examined_accounts) AND list_contains($never_fetch::VARCHAR[], val)}}
         UNION ALL
         SELECT src, uri, val, neg, cts, seq, signature, true, rowid FROM staged_labels
     )

@@ -1,4 +1,10 @@
--- The hashed images to hold against the image rules: those since the last plan, or all.
-SELECT uri, did, kind, blob_cid, phash, ahash, pdq, pdq_quality
-FROM all_blobs
-WHERE ahash IS NOT NULL AND ($full OR greatest(hashed_at, queued_at) > $planned_at::TIMESTAMP - INTERVAL 1 SECOND);
+-- The hashed images to hold against the image rules: those since the last plan, and those of one step of a sweep.
+-- A sweep goes down the row IDs, because a row's can only fall, when rows before it are deleted.
+WITH images AS NOT MATERIALIZED (
+    SELECT rowid AS row_id, revision, post_uri AS uri, did, 'post' AS kind, blob_cid, phash, ahash, pdq, pdq_quality FROM blobs
+    UNION ALL
+    SELECT rowid, revision, did, did, kind, blob_cid, phash, ahash, pdq, pdq_quality FROM profile_blobs
+)
+SELECT * EXCLUDE (row_id, revision)
+FROM (FROM images WHERE revision > $label_id AND NOT $begins_anew UNION ALL FROM images WHERE row_id >= $step_from AND row_id < $step_to)
+WHERE ahash IS NOT NULL;

@@ -1,3 +1,2 @@
--- Makes the next plan a full one.
--- Something changed that the planners cannot notice, so they look at everything again.
-UPDATE planners SET fingerprint = NULL;
+-- Has the planners that are named look at every account again, because something changed that they cannot notice.
+UPDATE planners SET fingerprint = NULL WHERE list_contains($names::VARCHAR[], name);

@@ -39,21 +39,21 @@ DELETE FROM covered WHERE dry_run;
 INSERT INTO list_items BY NAME
 SELECT list, did, rkey, $now AS found_at, $now AS seen_at
 FROM actions a
-WHERE state = 'sending' AND kind = 'list_add' AND {{in scope}}
+WHERE state = 'sending' AND kind = 'list_add' AND did IN (FROM scope)
   AND NOT EXISTS (FROM covered c WHERE c.list = a.list AND c.did = a.did AND c.belongs);
 
 CREATE OR REPLACE TEMP TABLE unwanted_items AS
 WITH i AS (
     SELECT *, concat_ws(' ', 'list_remove', list, rkey) AS key
     FROM list_items
-    WHERE list IN (SELECT list FROM staged_lists WHERE NOT dry_run) AND {{in scope}}
+    WHERE list IN (SELECT list FROM staged_lists WHERE NOT dry_run) AND did IN (FROM scope)
 )
 SELECT i.*, c.label,
     c.did IS NULL AND key NOT IN (SELECT key FROM actions WHERE state IN ('planned', 'sending')) AS newly_pruned
 FROM i LEFT JOIN covered c USING (list, did)
 WHERE NOT c.belongs
-   -- Only a full plan begins to prune, because only it sees how much of the list that is.
-   OR c.did IS NULL AND list IN (SELECT list FROM staged_lists WHERE prune) AND ($full OR NOT newly_pruned)
+   -- Pruning begins only in a plan that has the whole list in scope, and so sees how much of it that is.
+   OR c.did IS NULL AND list IN (SELECT list FROM staged_lists WHERE prune) AND (list_contains($pruned::VARCHAR[], list) OR NOT newly_pruned)
    -- A removal that may have happened is finished. The account is then added again.
    OR key IN (SELECT key FROM actions WHERE state = 'sending');
 

@@ -2,11 +2,13 @@
 -- An avatar or a banner counts only while the profile shows it. A post that no scan saw is dated by its author's word.
 WITH m AS (FROM matches SEMI JOIN candidates USING (did)),
 owners AS (
-    SELECT uri, cid, least(createdAt, fetched_at) AS made_at FROM posts WHERE uri IN (SELECT uri FROM m)
+    FROM {{SELECT uri, cid, least(createdAt, fetched_at) AS made_at FROM posts WHERE uri IN (SELECT uri FROM m)}}
     UNION ALL
     SELECT uri, cid, fetched_at FROM records WHERE uri IN (SELECT uri FROM m)
 ),
-shown AS (SELECT did, avatar_cid, banner_cid, fetched_at FROM profiles WHERE did IN (SELECT uri FROM m WHERE source = 'image'))
+shown AS (
+    FROM {{SELECT did, avatar_cid, banner_cid, fetched_at FROM profiles WHERE did IN (SELECT uri FROM m WHERE source = 'image')}}
+)
 SELECT m.* EXCLUDE (event_at, began_at, revision), o.cid,
     coalesce(if(m.lapsed, NULL, m.began_at), m.event_at,
         if(m.uri = m.did, p.fetched_at, min(m.event_at) OVER (PARTITION BY m.uri)), o.made_at, m.found_at) AS event_at

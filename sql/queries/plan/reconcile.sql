@@ -1,11 +1,11 @@
--- Brings the actions in line with the plan, and saves the planner's place. Reads scope and wanted.
+-- Brings the actions in line with the plan. Reads scope and wanted.
 UPDATE actions
 SET state = 'dropped', updated_at = $now, revision = nextval('revisions'), next_try_at = NULL,
     detail = 'its reason lapsed, or its rule was removed' || if(state = 'sending', '; it may have been sent before that', '')
-WHERE state IN ('planned', 'sending', 'failed') AND source <> 'undo' AND (source = 'list') = ($name = 'lists') AND {{in scope}}
+WHERE state IN ('planned', 'sending', 'failed') AND source <> 'undo' AND (source = 'list') = ($name = 'lists') AND did IN (FROM scope)
   AND key NOT IN (SELECT key FROM wanted);
 
-DELETE FROM actions WHERE state = 'dry_run' AND (source = 'list') = ($name = 'lists') AND {{in scope}} AND key NOT IN (SELECT key FROM wanted);
+DELETE FROM actions WHERE state = 'dry_run' AND (source = 'list') = ($name = 'lists') AND did IN (FROM scope) AND key NOT IN (SELECT key FROM wanted);
 
 -- What has not arrived yet follows the rules as they are now. A comment opens with its time, which is no change.
 UPDATE actions a
@@ -15,10 +15,6 @@ FROM wanted w
 WHERE a.key = w.key AND a.state IN ('planned', 'sending', 'failed', 'dry_run')
   AND (a.rule, a.rule_name, a.val, a.comment[22:], a.hours, a.blob_cids, a.event_at, a.cleared_at, a.evidence::VARCHAR)
       IS DISTINCT FROM (w.rule, w.rule_name, w.val, w.comment[22:], w.hours, w.blob_cids, w.event_at, w.cleared_at, w.evidence::VARCHAR);
-
-DELETE FROM planners WHERE name = $name;
-
-INSERT INTO planners VALUES ($name, $fingerprint, (SELECT coalesce(max(id), 0) FROM labels), $now, if($full, $now, $full_at));
 
 INSERT INTO actions BY NAME
 SELECT *, $now AS planned_at, $now AS updated_at

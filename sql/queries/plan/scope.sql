@@ -1,5 +1,4 @@
--- Chooses the accounts to plan for. Leaves scope.
--- The accounts of which anything has changed since the last plan. A full plan takes every account instead.
+-- Chooses the accounts of which anything has changed since the last plan. Leaves scope.
 CREATE OR REPLACE TEMP TABLE scope (did VARCHAR);
 
 INSERT INTO scope
@@ -9,7 +8,8 @@ FROM (
     UNION SELECT did FROM matches WHERE found_at > $planned_at
     UNION SELECT did FROM profiles WHERE fetched_at > $planned_at
     UNION SELECT did FROM list_items WHERE found_at > $planned_at
-    UNION SELECT did FROM actions WHERE updated_at > $planned_at
+    UNION SELECT did FROM actions WHERE updated_at > $planned_at AND updated_at <> planned_at
     UNION SELECT did FROM actions WHERE state = 'planned' AND kind = 'unlabel' -- it may rest on labels being unread
 )
-WHERE did IS NOT NULL AND NOT $full;
+WHERE did IS NOT NULL AND NOT $begins_anew
+LIMIT $most_accounts;

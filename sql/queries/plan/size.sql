@@ -1,2 +1,4 @@
--- How many labels and matches are stored, which decides in how many parts a full plan is made. A match weighs more.
-SELECT (SELECT count(*) FROM labels) + 5 * (SELECT count(*) FROM matches) AS size;
+-- The newest label, and how much a sweep must read, which decides how many steps it takes.
+SELECT (SELECT max(id) FROM labels) AS label_id,
+    (SELECT count(*) FROM labels WHERE $unswept > 0 AND list_contains($vals::VARCHAR[], val))
+        + 5 * (SELECT count(*) FROM matches) + (SELECT count(*) FROM actions) AS rows;

@@ -1,8 +1,10 @@
 -- The subjects of new labels, and the state that each is in once those labels are stored. Reads staged_mentions. Leaves touched_subjects.
 CREATE OR REPLACE TEMP TABLE touched_subjects AS
 WITH t AS (SELECT uri, did, kind, max(labeled_at) AS labeled_at FROM staged_mentions GROUP BY ALL),
-known AS (SELECT rowid AS row_id, uri, state FROM subjects WHERE uri IN (SELECT uri FROM t))
-SELECT t.*, known.row_id,
+known AS (
+    FROM {{SELECT rowid AS row_id, uri, state, labeled_at, captured_at, context_at FROM subjects WHERE uri IN (SELECT uri FROM t)}}
+)
+SELECT t.*, known.row_id, known.labeled_at AS last_labeled_at, known.captured_at, known.context_at,
     CASE
         WHEN known.state = 'forgotten' OR t.did IN (SELECT uri FROM subjects WHERE reason = 'account') THEN 'forgotten'
         -- A profile goes by several URIs.

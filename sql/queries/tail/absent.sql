@@ -1,6 +1,7 @@
 -- Of the staged subjects, those that have no content here and were not erased. Reads staged_subjects.
 SELECT uri
 FROM staged_subjects
-WHERE uri NOT IN (SELECT uri FROM posts UNION ALL SELECT did FROM profiles)
-  AND NOT EXISTS (FROM subjects s WHERE s.state = 'forgotten' AND s.uri = staged_subjects.uri)
+ANTI JOIN {{SELECT uri FROM posts WHERE uri IN (SELECT uri FROM staged_subjects)}} USING (uri)
+ANTI JOIN {{SELECT did AS uri FROM profiles WHERE did IN (SELECT uri FROM staged_subjects)}} USING (uri)
+WHERE NOT EXISTS (FROM subjects s WHERE s.state = 'forgotten' AND s.uri = staged_subjects.uri)
   AND NOT EXISTS (FROM subjects s WHERE s.reason = 'account' AND s.uri = staged_subjects.did);

@@ -1,12 +1,13 @@
 -- Gives blobs that are not hashed yet the hash and the file that skywatch-tail had. Reads staged_hashes.
 UPDATE blobs b
-SET ahash = coalesce(b.ahash, s.ahash), storage_path = coalesce(b.storage_path, s.storage_path)
+SET ahash = coalesce(b.ahash, s.ahash), storage_path = coalesce(b.storage_path, s.storage_path), revision = nextval('revisions')
 FROM staged_hashes s
-WHERE b.post_uri = s.uri AND b.blob_cid = s.blob_cid AND b.hashed_at IS NULL;
+WHERE b.post_uri = s.uri AND b.blob_cid = s.blob_cid AND b.hashed_at IS NULL
+  AND (b.ahash IS NULL AND s.ahash IS NOT NULL OR b.storage_path IS NULL AND s.storage_path IS NOT NULL);
 
 UPDATE profile_blobs b
 SET ahash = coalesce(b.ahash, s.ahash), storage_path = coalesce(b.storage_path, s.storage_path),
-    mimetype = coalesce(b.mimetype, s.mimetype)
+    mimetype = coalesce(b.mimetype, s.mimetype), revision = nextval('revisions')
 FROM staged_hashes s
 WHERE b.did = s.uri AND b.blob_cid = s.blob_cid AND b.hashed_at IS NULL;
 
