@@ -29,7 +29,7 @@ type destination interface {
 	add(ctx context.Context, dir, last string) error
 }
 
-// stageFor calls fn with the destination and an empty folder in a draft, which it discards afterwards.
+// stageFor calls fn with the destination and a folder's name in a draft, which it discards afterwards.
 func stageFor(ctx context.Context, settings *config.Settings, where string, fn func(destination, string) error) error {
 	var to destination
 	parent := os.TempDir()
@@ -58,11 +58,7 @@ func stageFor(ctx context.Context, settings *config.Settings, where string, fn f
 	}
 	defer scratch.Discard()
 	scratch.NoteIn(store.For(settings).Folder()) // so that any later command clears it, if this one is killed
-	dir := scratch.Path("new")
-	if err := os.Mkdir(dir, 0o750); err != nil {
-		return err
-	}
-	return fn(to, dir)
+	return fn(to, scratch.Path("new"))
 }
 
 // filesIn lists a folder's files with last at the end.

@@ -5,21 +5,16 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io/fs"
 	"os"
-	"path/filepath"
 	"slices"
-	"strings"
 	"time"
 
-	"skywatch/internal/atomicfile"
 	"skywatch/internal/config"
+	"skywatch/internal/memory"
 	"skywatch/internal/model"
 	"skywatch/store"
 	"skywatch/store/blob"
 )
-
-const databaseMB = 1000
 
 // Options choose what an export holds.
 type Options struct {
@@ -62,11 +57,12 @@ type export struct {
 	Options
 	Result
 	dir        string
+	memory     int64 // of the machine, in bytes
+	partRows   int
 	Sources    []source
 	Losses     []loss
 	Vocabulary []term
 	columns    map[string][]column // by config
-	files      []storedImage
 }
 
 type source struct {
@@ -86,97 +82,116 @@ type loss struct {
 	Subjects      int
 }
 
-type storedImage struct{ SHA256, StoragePath, File string }
-
 // Export writes a training set to a folder or to s3://bucket/prefix.
 func Export(ctx context.Context, settings *config.Settings, where string, options Options) (Result, error) {
-	e := &export{Options: options, Result: Result{Warnings: []string{}}}
+	e := &export{Options: options, memory: memory.Limit(), partRows: usualPartRows}
+	err := e.run(ctx, settings, where)
+	return e.Result, err
+}
+
+func (e *export) run(ctx context.Context, settings *config.Settings, where string) error {
 	if e.AsOf.IsZero() {
 		e.AsOf = model.Now()
 	}
-	err := stageFor(ctx, settings, where, func(to destination, dir string) error {
-		if err := mayReplace(ctx, to, where, options.Overwrite); err != nil {
+	return stageFor(ctx, settings, where, func(to destination, dir string) error {
+		if err := mayReplace(ctx, to, where, e.Overwrite); err != nil {
 			return err
 		}
 		e.dir = dir
-		if err := store.For(settings).Within(databaseMB).Read(ctx, e.build); err != nil {
-			return err
-		}
-		if err := e.copyImages(ctx, settings); err != nil {
+		err := readInto(ctx, settings, dir, func(tx *store.Tx) error {
+			count, err := e.snapshot(tx)
+			if err != nil {
+				return err
+			}
+			return e.writeSnapshot(ctx, tx, count, blob.NewLocator(settings))
+		})
+		if err != nil {
 			return err
 		}
 		if err := e.writeCard(); err != nil {
 			return err
 		}
-		if err := mayReplace(ctx, to, where, options.Overwrite); err != nil { // time has passed
+		if err := mayReplace(ctx, to, where, e.Overwrite); err != nil { // time has passed
 			return err
 		}
 		return to.replace(ctx, dir, cardName)
 	})
-	return e.Result, err
 }
 
-func (e *export) build(tx *store.Tx) error {
-	if err := e.snapshot(tx); err != nil {
-		return err
-	}
-	return e.writeGroups(tx)
+// readInto calls write with the database open and dir empty, as it must be again if a try runs out of memory.
+func readInto(ctx context.Context, settings *config.Settings, dir string, write func(*store.Tx) error) error {
+	return store.For(settings).Within(databaseMB(memory.Limit())).Read(ctx, func(tx *store.Tx) error {
+		if err := errors.Join(os.RemoveAll(dir), os.Mkdir(dir, 0o750)); err != nil {
+			return err
+		}
+		return write(tx)
+	})
 }
 
-// snapshot copies all that the export needs into temporary tables, and lets go of the database.
-func (e *export) snapshot(tx *store.Tx) (err error) {
-	spill := filepath.Join(filepath.Dir(e.dir), "spill") // it goes with the scratch folder
-	if _, err := tx.ExecTemplate("export/spill", nil, "{{path}}", store.Literal(spill)); err != nil {
-		return err
-	}
-	if err := e.chooseSources(tx); err != nil {
-		return err
-	}
-	if err := tx.Exec("export/examples", e.Options); err != nil {
-		return err
-	}
-	if e.Losses, err = store.Select[loss](tx, "export/losses", e.Options); err != nil {
-		return err
-	}
-	if e.Vocabulary, err = store.Select[term](tx, "export/vocabulary", e.Options); err != nil {
-		return err
-	}
-	return detach(tx)
-}
-
-func detach(tx *store.Tx) error {
-	database, err := store.One[struct{ Name string }](tx, "export/database", nil)
+// writeSnapshot groups and splits the rows of that many parts, and writes them.
+func (e *export) writeSnapshot(ctx context.Context, tx *store.Tx, count int, stores *blob.Locator) error {
+	e.Result = Result{Warnings: []string{}}
+	parts, err := e.collect(tx, count)
 	if err != nil {
 		return err
 	}
-	quoted := func(name string) string { return `"` + strings.ReplaceAll(name, `"`, `""`) + `"` }
-	_, err = tx.ExecTemplate("export/detach", nil, "{{database}}", quoted(database.Name), "{{other}}", quoted(database.Name+"_closed"))
-	return err
+	if err := e.place(tx, parts); err != nil {
+		return err
+	}
+	if err := e.describe(tx); err != nil {
+		return err
+	}
+	if err := e.writeSplits(tx); err != nil || !e.Options.Images {
+		return err
+	}
+	return e.copyImages(ctx, tx, parts, stores)
 }
 
-// writeGroups groups and splits the snapshot's rows, and writes them.
-func (e *export) writeGroups(tx *store.Tx) error {
-	linked, err := link(tx)
+// place gives each example its group and its split.
+func (e *export) place(tx *store.Tx, parts []part) error {
+	linked, err := link(tx, parts)
 	if err != nil {
 		return err
 	}
-	if e.Balance, e.Warnings = linked.split(e.Options), []string{}; e.Rows == 0 {
+	groups, err := gather(tx, parts, linked, e.Seed)
+	if err != nil {
+		return err
+	}
+	e.Balance = split(groups, e.Options)
+	type placed struct {
+		Author       int
+		Group, Split string
+	}
+	for _, p := range parts {
+		var authors []placed
+		for author := p.AuthorsBefore; author < p.AuthorsBefore+p.Authors; author++ {
+			g := groups[linked.find(int32(author))]
+			authors = append(authors, placed{author, fmt.Sprintf("%016x", g.name), splitNames[g.split]})
+		}
+		if err := store.Stage(tx, "staged_authors", authors); err != nil {
+			return err
+		}
+		if _, err := tx.ExecTemplate("export/place", nil, "{{part}}", fmt.Sprint(p.Part)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// describe finds the figures and warnings for the card.
+func (e *export) describe(tx *store.Tx) error {
+	if e.Rows == 0 {
 		e.Warnings = append(e.Warnings, "no captured content fits the filters, so the export is empty")
 	} else if warning := e.distortion(e.Ratios); warning != "" {
 		e.Warnings = append(e.Warnings, warning)
 	}
-	aboutNegatives, err := e.negativeWarnings(tx)
-	if err != nil {
-		return err
-	}
+	var errs [4]error
+	var aboutNegatives []string
+	aboutNegatives, errs[0] = e.negativeWarnings(tx)
 	e.Warnings = append(e.Warnings, aboutNegatives...)
-	if err := store.Stage(tx, "staged_authors", linked.authors); err != nil {
-		return err
-	}
-	var errs [3]error
-	errs[0] = e.writeSplits(tx)
 	e.Counts, errs[1] = store.Select[Count](tx, "export/counts", nil)
-	e.files, errs[2] = store.Select[storedImage](tx, "export/files", nil)
+	e.Losses, errs[2] = store.Select[loss](tx, "export/losses", nil)
+	e.Vocabulary, errs[3] = store.Select[term](tx, "export/vocabulary", e.Options)
 	return errors.Join(errs[:]...)
 }
 
@@ -193,33 +208,6 @@ func (e *export) chooseSources(tx *store.Tx) error {
 			return config.Errorf("--labeler: no stored label is from %s: use a DID from the column labels.src", name)
 		}
 		e.Sources, e.Labelers[i] = append(e.Sources, all[at]), all[at].Src
-	}
-	return nil
-}
-
-// copyImages runs once the database is closed, because the images may be in S3.
-func (e *export) copyImages(ctx context.Context, settings *config.Settings) error {
-	stores := blob.NewLocator(settings)
-	for _, image := range e.files {
-		src, err := stores.Open(ctx, image.SHA256, image.StoragePath)
-		if errors.Is(err, fs.ErrNotExist) {
-			continue
-		} else if err != nil {
-			return err
-		}
-		path := filepath.Join(e.dir, image.File)
-		if err = os.MkdirAll(filepath.Dir(path), 0o750); err == nil {
-			err = atomicfile.Copy(path, e.dir, src, 0o640)
-		}
-		if err := errors.Join(err, src.Close(), ctx.Err()); err != nil {
-			return err
-		}
-		e.Result.Images++
-	}
-	if missing := len(e.files) - e.Result.Images; missing > 0 {
-		e.Warnings = append(e.Warnings, fmt.Sprintf("%d stored images are missing from storage, and from the export", missing))
-	} else if e.Options.Images && len(e.files) == 0 {
-		e.Warnings = append(e.Warnings, "none of these images is stored: set HYDRATE_BLOBS=true and sync first")
 	}
 	return nil
 }

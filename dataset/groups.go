@@ -3,11 +3,10 @@ package dataset
 import (
 	"hash/maphash"
 	"runtime"
+	"runtime/debug"
+	"slices"
 	"strings"
-	"time"
 	"unicode"
-
-	"github.com/bluesky-social/indigo/atproto/syntax"
 
 	"skywatch/hashing"
 	"skywatch/internal/model"
@@ -21,16 +20,7 @@ const (
 	phashDistance = 3
 )
 
-// author is all of one account's rows, which always stay together.
-type author struct {
-	DID    syntax.DID
-	Group  string
-	Split  string
-	rows   int
-	latest time.Time
-}
-
-// sets is a union-find over positions.
+// sets is a union-find over authors, who are numbered in the order of their DIDs. It knows a set by its first.
 type sets []int32
 
 func newSets(n int) sets {
@@ -49,64 +39,50 @@ func (s sets) find(i int32) int32 {
 	return i
 }
 
-func (s sets) Join(a, b int32) { s[s.find(a)] = s.find(b) }
+func (s sets) Join(a, b int32) {
+	a, b = s.find(a), s.find(b)
+	s[max(a, b)] = min(a, b)
+}
 
 func (s sets) Same(a, b int32) bool { return s.find(a) == s.find(b) }
 
-// linker joins authors who share a text, a thread or a picture.
-type linker struct {
-	authors []author
-	byDID   map[syntax.DID]int32
-	sets    sets
-}
-
-// linkFirst joins an author with the first who had the same key, and reports whether that is this one.
-func linkFirst[K comparable](l *linker, first map[K]int32, key K, who int32) bool {
-	other, seen := first[key]
-	if seen {
-		l.sets.Join(who, other)
-	} else {
-		first[key] = who
-	}
-	return !seen
-}
-
-func link(tx *store.Tx) (*linker, error) {
-	l := &linker{byDID: map[syntax.DID]int32{}}
-	if err := l.linkTexts(tx); err != nil {
+// link joins the authors who share a text, a thread or a picture. All of an author's rows stay together.
+func link(tx *store.Tx, parts []part) (sets, error) {
+	linked := newSets(total(parts).Authors)
+	if err := linked.linkEqual(tx, parts); err != nil {
 		return nil, err
 	}
-	if err := l.linkThreads(tx); err != nil {
-		return nil, err
+	return linked, linked.linkPictures(tx, parts)
+}
+
+// linkEqual leaves it to the database to find equal keys, because it can do that on disk.
+func (s sets) linkEqual(tx *store.Tx, parts []part) error {
+	type tie struct {
+		Key    int64
+		Author int
 	}
-	return l, l.linkImages(tx)
-}
-
-func (l *linker) linkThreads(tx *store.Tx) error {
-	return store.Each(tx, "export/threads", nil, func(pair struct{ DID, Other syntax.DID }) {
-		l.sets.Join(l.byDID[pair.DID], l.byDID[pair.Other])
-	})
-}
-
-func (l *linker) linkTexts(tx *store.Tx) error {
-	seed, texts := maphash.MakeSeed(), map[uint64]int32{}
-	return store.Each(tx, "export/texts", nil, func(row struct {
-		DID        syntax.DID
-		Text       string
-		HappenedAt time.Time
-	}) {
-		who, known := l.byDID[row.DID]
-		if !known {
-			who = int32(len(l.authors))
-			l.byDID[row.DID], l.authors, l.sets = who, append(l.authors, author{DID: row.DID}), append(l.sets, who)
+	seed := maphash.MakeSeed()
+	for _, p := range parts {
+		var ties []tie
+		err := store.Each(tx, "export/texts", p, func(row struct {
+			Author int
+			Text   string
+		}) {
+			if key := textKey(row.Text); key != "" {
+				ties = append(ties, tie{int64(maphash.String(seed, key)), row.Author})
+			}
+		})
+		if err != nil {
+			return err
 		}
-		if l.authors[who].rows++; row.HappenedAt.After(l.authors[who].latest) {
-			l.authors[who].latest = row.HappenedAt
+		if err := store.Stage(tx, "staged_ties", ties); err != nil {
+			return err
 		}
-		if key := textKey(row.Text); key != "" {
-			linkFirst(l, texts, maphash.String(seed, key), who)
+		if err := tx.Exec("export/ties", struct{ Part, FlatQuality int }{p.Part, flatQuality}); err != nil {
+			return err
 		}
-	})
+	}
+	return store.Each(tx, "export/tied", nil, func(pair struct{ Author, Other int }) { s.Join(int32(pair.Author), int32(pair.Other)) })
 }
 
 // textKey is a text without case, accents, look-alikes, spaces and punctuation; "" if too little is left to link by.
@@ -129,56 +105,50 @@ func textKey(s string) string {
 	return key
 }
 
-// distinctHashes is one algorithm's hashes, each with an author who has it.
-type distinctHashes struct {
-	algorithm hashing.Algorithm
-	distance  int
-	first     map[hashing.Bits]int32
-	hashes    []hashing.Bits
-}
-
-func (l *linker) linkImages(tx *store.Tx) error {
-	files := map[string]int32{}
-	pdq := &distinctHashes{algorithm: hashing.PDQ, distance: hashing.PDQ.UsualDistance(), first: map[hashing.Bits]int32{}}
-	phash := &distinctHashes{algorithm: hashing.Phash, distance: phashDistance, first: map[hashing.Bits]int32{}}
-	err := store.Each(tx, "export/images", nil, func(row struct {
-		DID    syntax.DID
-		SHA256 string
-		model.Hashes
-	}) {
-		who := l.byDID[row.DID]
-		add := func(d *distinctHashes) {
-			if hash, ok := d.algorithm.Parse(d.algorithm.Of(row.Hashes)); ok && linkFirst(l, d.first, hash, who) {
-				d.hashes = append(d.hashes, hash)
+// linkPictures holds all hashes of one algorithm at a time, which is most of the memory that an export needs.
+func (s sets) linkPictures(tx *store.Tx, parts []part) error {
+	defer debug.FreeOSMemory()
+	defer debug.SetGCPercent(debug.SetGCPercent(10)) // or garbage could grow as large as the hashes
+	room := make([]hashing.Owned, 0, total(parts).Images)
+	for _, by := range []struct {
+		algorithm              hashing.Algorithm
+		distance, leastQuality int
+	}{
+		{hashing.PDQ, hashing.PDQ.UsualDistance(), hashing.MinPDQQuality},
+		{hashing.Phash, phashDistance, flatQuality},
+	} {
+		hashes := room
+		for _, p := range parts {
+			err := store.Each(tx, "export/images", p, func(row struct {
+				Author int
+				model.Hashes
+			}) {
+				if hash, ok := by.algorithm.Parse(by.algorithm.Of(row.Hashes)); ok && row.PDQQuality >= by.leastQuality {
+					hashes = append(hashes, hashing.Owned{Hash: hash, Owner: int32(row.Author)})
+				}
+			})
+			if err != nil {
+				return err
 			}
 		}
-		if row.Phash != "" && row.PDQQuality < flatQuality {
-			return
-		}
-		if row.SHA256 != "" { // all that is known of a video, or of a copy that is not hashed yet
-			linkFirst(l, files, row.SHA256, who)
-		}
-		if add(phash); row.PDQQuality >= hashing.MinPDQQuality {
-			add(pdq)
-		}
-	})
-	l.linkNear(pdq)
-	l.linkNear(phash)
-	return err
-}
-
-// linkNear uses every core, each with sets of its own.
-func (l *linker) linkNear(d *distinctHashes) {
-	found := make([]hashing.Sets, runtime.GOMAXPROCS(0))
-	for w := range found {
-		found[w] = newSets(len(d.hashes))
+		s.linkNear(by.algorithm, hashes, by.distance)
 	}
-	hashing.NewIndex(d.algorithm, d.hashes).Link(d.distance, found)
-	for _, s := range found {
-		for i, parent := range s.(sets) {
-			if int(parent) != i {
-				l.sets.Join(d.first[d.hashes[i]], d.first[d.hashes[parent]])
-			}
+	return nil
+}
+
+// linkers is how many cores compare hashes.
+func linkers() int { return min(runtime.GOMAXPROCS(0), 4) }
+
+// linkNear gives each core sets of its own.
+func (s sets) linkNear(algorithm hashing.Algorithm, hashes []hashing.Owned, distance int) {
+	found := []hashing.Sets{s}
+	for range linkers() - 1 {
+		found = append(found, slices.Clone(s))
+	}
+	algorithm.Link(hashes, distance, found)
+	for _, other := range found[1:] {
+		for i, parent := range other.(sets) {
+			s.Join(int32(i), parent)
 		}
 	}
 }

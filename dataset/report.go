@@ -18,6 +18,7 @@ import (
 
 	"skywatch/internal/atomicfile"
 	"skywatch/internal/config"
+	"skywatch/internal/memory"
 	"skywatch/internal/model"
 	"skywatch/internal/text"
 	"skywatch/monitor"
@@ -99,7 +100,7 @@ func Report(ctx context.Context, settings *config.Settings, path string) error {
 		return config.Errorf("%s exists and is left as it is: name a file that ends in .html", path)
 	}
 	r := &report{Made: model.Now(), ownLabeler: settings.OwnLabeler}
-	if err := store.For(settings).Within(databaseMB).Read(ctx, r.read); err != nil {
+	if err := store.For(settings).Within(databaseMB(memory.Limit())).Read(ctx, r.read); err != nil {
 		return err
 	}
 	var page bytes.Buffer

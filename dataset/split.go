@@ -1,25 +1,24 @@
 package dataset
 
 import (
-	"bytes"
 	"cmp"
 	"crypto/sha256"
+	"encoding/binary"
 	"fmt"
 	"math"
 	"slices"
 	"time"
 
-	"github.com/bluesky-social/indigo/atproto/syntax"
+	"skywatch/store"
 )
 
 var splitNames = [3]string{"train", "validation", "test"}
 
+// group is named and placed by the DID of its first author, whatever order the rows came in.
 type group struct {
-	least  syntax.DID // of its authors; what names and places it, whatever order the rows came in
-	rows   int
-	latest time.Time
-	lot    [sha256.Size]byte
-	split  int
+	name, lot   uint64
+	latest      int64 // in microseconds
+	rows, split int32
 }
 
 // Balance is how the groups fell.
@@ -30,35 +29,46 @@ type Balance struct {
 	PerSplit     [3]int `json:"-"`
 }
 
-// split gives each author a group and a split.
-func (l *linker) split(options Options) Balance {
-	byRoot := map[int32]*group{}
-	var groups []*group
-	var b Balance
-	for i, a := range l.authors {
-		root := l.sets.find(int32(i))
-		if byRoot[root] == nil {
-			byRoot[root] = &group{least: a.DID}
-			groups = append(groups, byRoot[root])
+// gather returns the groups, each at the number of its first author. The places of other authors have no rows.
+func gather(tx *store.Tx, parts []part, linked sets, seed int64) ([]group, error) {
+	digest := func(of string) uint64 {
+		sum := sha256.Sum256([]byte(of))
+		return binary.BigEndian.Uint64(sum[:])
+	}
+	groups := make([]group, len(linked))
+	for _, p := range parts {
+		err := store.Each(tx, "export/authors", p, func(a struct {
+			Author, Rows int
+			DID          string
+			Latest       time.Time
+		}) {
+			g := &groups[linked.find(int32(a.Author))]
+			if g.rows == 0 {
+				*g = group{name: digest(a.DID), lot: digest(fmt.Sprint(seed, a.DID)), latest: math.MinInt64}
+			}
+			g.rows, g.latest = g.rows+int32(a.Rows), max(g.latest, a.Latest.UnixMicro())
+		})
+		if err != nil {
+			return nil, err
 		}
-		g := byRoot[root]
-		if g.least, g.rows = min(g.least, a.DID), g.rows+a.rows; a.latest.After(g.latest) {
-			g.latest = a.latest
+	}
+	return groups, nil
+}
+
+// split gives each group a split.
+func split(byAuthor []group, options Options) (b Balance) {
+	groups := make([]*group, 0, len(byAuthor))
+	for i, g := range byAuthor {
+		if g.rows > 0 {
+			groups = append(groups, &byAuthor[i])
+			b.Rows, b.LargestGroup = b.Rows+int(g.rows), max(b.LargestGroup, int(g.rows))
 		}
-		b.Rows, b.LargestGroup = b.Rows+a.rows, max(b.LargestGroup, g.rows)
 	}
 	b.Groups = len(groups)
-	for _, g := range groups {
-		g.lot = sha256.Sum256(fmt.Append(nil, options.Seed, g.least))
-	}
 	if options.ByTime {
 		b.placeByTime(groups, options.Ratios)
 	} else {
 		b.placeByLot(groups, options.Ratios)
-	}
-	for i := range l.authors {
-		g := byRoot[l.sets.find(int32(i))]
-		l.authors[i].Group, l.authors[i].Split = fmt.Sprintf("%.8x", sha256.Sum256([]byte(g.least))), splitNames[g.split]
 	}
 	return b
 }
@@ -67,29 +77,29 @@ func (l *linker) split(options Options) Balance {
 // first, so that the others can even things out.
 func (b *Balance) placeByLot(groups []*group, ratios [3]float64) {
 	smallest := slices.Min(slices.DeleteFunc(slices.Clone(ratios[:]), func(r float64) bool { return r == 0 }))
-	bulk := func(g *group) int { return max(g.rows, int(smallest*float64(b.Rows))) }
-	slices.SortFunc(groups, func(x, y *group) int { return cmp.Or(cmp.Compare(bulk(y), bulk(x)), bytes.Compare(x.lot[:], y.lot[:])) })
+	bulk := func(g *group) int { return max(int(g.rows), int(smallest*float64(b.Rows))) }
+	slices.SortFunc(groups, func(x, y *group) int { return cmp.Or(cmp.Compare(bulk(y), bulk(x)), cmp.Compare(x.lot, y.lot)) })
 	for _, g := range groups {
 		most := math.Inf(-1)
 		for i, ratio := range ratios {
 			if lack := ratio*float64(b.Rows) - float64(b.PerSplit[i]); ratio > 0 && lack > most {
-				most, g.split = lack, i
+				most, g.split = lack, int32(i)
 			}
 		}
-		b.PerSplit[g.split] += g.rows
+		b.PerSplit[g.split] += int(g.rows)
 	}
 }
 
 // placeByTime orders groups by their newest row, so that train holds nothing newer than the end of its period.
 func (b *Balance) placeByTime(groups []*group, ratios [3]float64) {
-	slices.SortFunc(groups, func(x, y *group) int { return cmp.Or(x.latest.Compare(y.latest), bytes.Compare(x.lot[:], y.lot[:])) })
+	slices.SortFunc(groups, func(x, y *group) int { return cmp.Or(cmp.Compare(x.latest, y.latest), cmp.Compare(x.lot, y.lot)) })
 	placed := 0
 	for _, g := range groups {
 		middle := (float64(placed) + float64(g.rows)/2) / float64(b.Rows)
 		for end := ratios[0]; g.split < 2 && middle >= end; end += ratios[g.split] {
 			g.split++
 		}
-		placed, b.PerSplit[g.split] = placed+g.rows, b.PerSplit[g.split]+g.rows
+		placed, b.PerSplit[g.split] = placed+int(g.rows), b.PerSplit[g.split]+int(g.rows)
 	}
 }
 

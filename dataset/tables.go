@@ -52,7 +52,7 @@ func ExportTables(ctx context.Context, settings *config.Settings, where string) 
 			return err
 		}
 		next := manifest{Until: map[string]time.Time{}, IDs: map[string]int64{}}
-		err = store.For(settings).Within(databaseMB).Read(ctx, func(tx *store.Tx) error {
+		err = readInto(ctx, settings, dir, func(tx *store.Tx) error {
 			identity, err := store.One[struct{ CreatedAt time.Time }](tx, "export/identity", nil)
 			if next.Database = identity.CreatedAt; err != nil {
 				return err

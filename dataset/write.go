@@ -10,10 +10,10 @@ import (
 	"skywatch/store"
 )
 
-var configs = []struct{ name, table string }{{"posts", "post_rows"}, {"accounts", "account_examples"}}
+var configs = []struct{ name, table string }{{"posts", "post_rows"}, {"accounts", "account_rows"}}
 
 var copyOptions = map[string]string{
-	"parquet": "FORMAT parquet, COMPRESSION zstd",
+	"parquet": "FORMAT parquet, COMPRESSION zstd, ROW_GROUP_SIZE 16384",
 	"jsonl":   "FORMAT json",
 	"csv":     "FORMAT csv, HEADER",
 }

@@ -59,13 +59,16 @@ type Index struct {
 	parts  []buckets
 }
 
+// fewestIndexed is the number of hashes below which comparing with all is quicker.
+const fewestIndexed = 500
+
 // buckets groups hashes by one part: those with the value v are members[starts[v]:starts[v+1]].
 type buckets struct{ starts, members []int32 }
 
 // NewIndex keeps hashes, which must not change.
 func NewIndex(algorithm Algorithm, hashes []Bits) *Index {
 	index := &Index{hashes: hashes}
-	if len(hashes) < 500 {
+	if len(hashes) < fewestIndexed {
 		return index
 	}
 	for p := range algorithm.Size() / 16 {

@@ -1,92 +1,108 @@
 package hashing
 
-import "sync"
+import (
+	"slices"
+	"sync"
+)
 
-// Sets is a union-find over the positions of an Index's hashes.
+// Owned is a hash, and the number of whoever has it.
+type Owned struct {
+	Hash  Bits
+	Owner int32
+}
+
+// Sets is a union-find over owners.
 type Sets interface {
 	Join(a, b int32)
 	Same(a, b int32) bool
 }
 
-// Link joins every two hashes that are within distance, directly or through others, once the sets are taken together.
-// Each of the sets gets a goroutine. Near-copies of one picture cost little: a hash that has met one skips the rest.
-func (x *Index) Link(distance int, sets []Sets) {
+// Link joins the owners of every two hashes that are within distance, once the sets are taken together. It searches as
+// an Index does, but reorders items for each part in turn, which takes no room. Each of the sets gets a goroutine, and
+// four bytes for each item. Near-copies of one picture cost little: a hash that has met one skips the rest.
+func (a Algorithm) Link(items []Owned, distance int, sets []Sets) {
 	scans := make([]linkScan, len(sets))
-	sorted := make([]Bits, len(x.hashes))
 	for i := range scans {
-		scans[i] = linkScan{distance: distance, sets: sets[i], hashes: sorted, runEnds: make([]int32, len(sorted))}
+		scans[i] = linkScan{items: items, distance: distance, sets: sets[i], runEnds: make([]int32, len(items))}
 	}
-	parts := x.parts[:min(distance+1, len(x.parts))]
-	if distance >= 2*len(x.parts) {
-		parts = []buckets{oneBucket(len(x.hashes))}
+	parts := a.Size() / 16
+	if len(items) < fewestIndexed || distance >= 2*parts {
+		scans[0].linkBuckets([]int32{0, int32(len(items))}, 0, 1, false)
+		return
 	}
-	for p, b := range parts {
-		for at, i := range b.members { // a bucket's hashes are then side by side in memory
-			sorted[at] = x.hashes[i]
-		}
+	for p := range min(distance+1, parts) {
+		starts := sortByPart(items, p)
 		var workers sync.WaitGroup
 		for w := range scans {
-			workers.Go(func() {
-				scan := scans[w]
-				scan.buckets = b
-				clear(scan.runEnds)
-				for v := w; v < len(b.starts)-2; v += len(scans) {
-					scan.linkBucket(v, p <= distance-len(x.parts))
-				}
-			})
+			workers.Go(func() { scans[w].linkBuckets(starts, w, len(scans), p <= distance-parts) })
 		}
 		workers.Wait()
 	}
 }
 
-func oneBucket(n int) buckets {
-	b := buckets{starts: []int32{0, int32(n), int32(n)}, members: make([]int32, n)}
-	for i := range b.members {
-		b.members[i] = int32(i)
+// sortByPart reorders items, so that those whose part p has the value v are items[starts[v]:starts[v+1]].
+func sortByPart(items []Owned, p int) (starts []int32) {
+	starts = make([]int32, 1<<16+1)
+	for i := range items {
+		starts[int(items[i].Hash.part(p))+1]++
 	}
-	return b
+	for v := 1; v < len(starts); v++ {
+		starts[v] += starts[v-1]
+	}
+	unsorted := slices.Clone(starts) // the first place in each bucket that may hold a stranger
+	for v := range 1 << 16 {
+		for unsorted[v] < starts[v+1] {
+			home := items[unsorted[v]].Hash.part(p)
+			items[unsorted[v]], items[unsorted[home]] = items[unsorted[home]], items[unsorted[v]]
+			unsorted[home]++
+		}
+	}
+	return starts
 }
 
-// linkScan is one goroutine's work on one part. Its places are those of members.
+// linkScan is one goroutine's work.
 type linkScan struct {
-	buckets
+	items    []Owned
 	distance int
 	sets     Sets
-	hashes   []Bits  // in the order of members
-	runEnds  []int32 // the members from each place up to this one are known to be in one set
+	runEnds  []int32 // the owners from each place up to this one are known to be in one set
 }
 
-// linkBucket compares each hash with those before it in its bucket and, with flips, in the buckets one bit lower.
-func (s *linkScan) linkBucket(v int, flips bool) {
-	from, to := s.starts[v], s.starts[v+1]
-	for at := from; at < to; at++ {
-		s.linkAmong(at, from, at)
-	}
-	for bit := 1; flips && bit <= v; bit <<= 1 {
-		for at := from; at < to && v&bit != 0; at++ {
-			s.linkAmong(at, s.starts[v-bit], s.starts[v-bit+1])
+// linkBuckets takes every step-th bucket. It compares each hash with those before it in its bucket and, with flips, in
+// the buckets one bit lower.
+func (s *linkScan) linkBuckets(starts []int32, first, step int, flips bool) {
+	clear(s.runEnds)
+	for v := first; v < len(starts)-1; v += step {
+		from, to := starts[v], starts[v+1]
+		for at := from; at < to; at++ {
+			s.linkAmong(at, from, at)
+		}
+		for bit := 1; flips && bit <= v; bit <<= 1 {
+			for at := from; at < to && v&bit != 0; at++ {
+				s.linkAmong(at, starts[v-bit], starts[v-bit+1])
+			}
 		}
 	}
 }
 
 func (s *linkScan) linkAmong(at, from, to int32) {
-	hash, hashes := &s.hashes[at], s.hashes[:to]
+	item, items := &s.items[at], s.items[:to]
 	for other := from; other < to; {
-		if hash.Distance(&hashes[other]) > s.distance {
+		if item.Hash.Distance(&items[other].Hash) > s.distance {
 			other++
 			continue
 		}
-		s.sets.Join(s.members[at], s.members[other])
+		s.sets.Join(item.Owner, items[other].Owner)
 		other = s.skipRun(other, to)
 	}
 }
 
-// skipRun returns the first place after from whose member is in another set, or one at or past to. It remembers that
+// skipRun returns the first place after from whose owner is in another set, or one at or past to. It remembers that
 // for each place on the way.
 func (s *linkScan) skipRun(from, to int32) int32 {
 	next := func(at int32) int32 { return max(at+1, s.runEnds[at]) }
 	end := next(from)
-	for end < to && s.sets.Same(s.members[from], s.members[end]) {
+	for end < to && s.sets.Same(s.items[from].Owner, s.items[end].Owner) {
 		end = next(end)
 	}
 	for at := from; at < end; {

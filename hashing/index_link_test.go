@@ -12,7 +12,21 @@ type leastOf struct {
 	calls   int
 }
 
-func newLeastOf(n int) *leastOf { return &leastOf{parents: oneBucket(n).members} }
+func newLeastOf(n int) *leastOf {
+	s := &leastOf{}
+	for i := range n {
+		s.parents = append(s.parents, int32(i))
+	}
+	return s
+}
+
+// owned gives each owner that many of the hashes.
+func owned(hashes []Bits, each int) (items []Owned) {
+	for i, hash := range hashes {
+		items = append(items, Owned{hash, int32(i / each)})
+	}
+	return items
+}
 
 func (s *leastOf) find(i int32) int32 {
 	if s.parents[i] != i {
@@ -61,15 +75,16 @@ func TestLinkJoinsWhatComparingAllPairsJoins(t *testing.T) {
 					}
 					hashes = append(hashes, hash)
 				}
+				each := 1 + distance%2
 				want, got, other := newLeastOf(n), newLeastOf(n), newLeastOf(n)
 				for i := range hashes {
 					for j := range i {
 						if hashes[i].Distance(&hashes[j]) <= distance {
-							want.Join(int32(i), int32(j))
+							want.Join(int32(i/each), int32(j/each))
 						}
 					}
 				}
-				NewIndex(algorithm, hashes).Link(distance, []Sets{got, other})
+				algorithm.Link(owned(hashes, each), distance, []Sets{got, other})
 				for i, name := range other.names() {
 					got.Join(int32(i), name)
 				}
@@ -88,7 +103,7 @@ func TestLinkDoesNotVisitEveryPairOfNearCopies(t *testing.T) {
 		hashes[i] = flipped(random, PDQ, picture, 10)
 	}
 	sets := newLeastOf(len(hashes))
-	NewIndex(PDQ, hashes).Link(31, []Sets{sets})
+	PDQ.Link(owned(hashes, 1), 31, []Sets{sets})
 	if slices.Max(sets.names()) != 0 || sets.calls > 500*len(hashes) {
 		t.Errorf("%d calls, and the last set is %d", sets.calls, slices.Max(sets.names()))
 	}

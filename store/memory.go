@@ -12,7 +12,7 @@ import (
 const RunMemoryMB = 96
 
 // memoryPerThreadMB keeps a small limit from being shared among all the cores of a large machine.
-const memoryPerThreadMB = 48
+const memoryPerThreadMB = 96
 
 // memoryLimits lists the limits to try in turn, in megabytes. The last is zero, for all that DuckDB dares to take.
 func (db DB) memoryLimits() (limits []int) {

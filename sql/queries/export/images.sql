@@ -1,2 +1,2 @@
--- The hashes of each author's images, for grouping authors who share one. Reads examples.
-SELECT did, image.sha256, image.phash, image.pdq, image.pdq_quality FROM (SELECT did, unnest(images) AS image FROM examples);
+-- The hashes of a part's images, for grouping authors who share a picture. Reads examples.
+SELECT author, image.phash, image.pdq, image.pdq_quality FROM (SELECT author, unnest(images) AS image FROM examples WHERE part = $part);

@@ -1,2 +1,2 @@
--- The text and time of each author's examples, for grouping and splitting authors. Reads examples.
-SELECT did, text, happened_at FROM examples;
+-- The texts of a part's examples, for grouping authors who share one. Reads examples.
+SELECT author, text FROM examples WHERE part = $part;
