@@ -61,13 +61,13 @@ func BenchmarkGrouping(b *testing.B) {
 	for _, n := range []int{20_000, 200_000, 2_000_000} {
 		for _, kind := range []string{"distinct", "near-copies"} {
 			b.Run(fmt.Sprint(n, "/", kind), func(b *testing.B) {
-				d := &distinctHashes{algorithm: hashing.PDQ, distance: hashing.PDQ.UsualDistance(), first: map[hashing.Bits]int32{}}
-				d.hashes = pictures(n, hashing.PDQ, 20, kind != "distinct")
-				for i, hash := range d.hashes {
-					d.first[hash] = int32(i)
-				}
+				made := pictures(n, hashing.PDQ, 20, kind != "distinct")
+				hashes := make([]hashing.Owned, n)
 				for b.Loop() {
-					(&linker{sets: newSets(n)}).linkNear(d)
+					for i, hash := range made {
+						hashes[i] = hashing.Owned{Hash: hash, Owner: int32(i)}
+					}
+					newSets(n).linkNear(hashing.PDQ, hashes, hashing.PDQ.UsualDistance())
 				}
 			})
 		}

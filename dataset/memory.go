@@ -13,7 +13,7 @@ func databaseMB(memory int64) int { return int(min(memory/4/1e6, 1000)) }
 // needs is the memory in bytes that grouping takes, with the rest of the process, on a machine that has that much.
 func (s size) needs(memory int64) int64 {
 	const (
-		processBytes = 150e6
+		processBytes = 200e6
 		hashBytes    = 40
 		groupBytes   = 40
 		numberBytes  = 4

@@ -3,7 +3,6 @@ package dataset
 import (
 	"os"
 	"os/exec"
-	"path/filepath"
 	"testing"
 
 	"skywatch/internal/model"
@@ -20,16 +19,17 @@ func TestAnotherProcessCanWriteWhileAnExportGroups(t *testing.T) {
 	w := newWorld(t, kinds)
 	wantDir, want := w.export(func(*Options) {})
 
-	e := &export{Options: defaults, dir: filepath.Join(t.TempDir(), "new")}
+	e := &export{Options: defaults, dir: t.TempDir(), partRows: usualPartRows}
 	e.AsOf = model.Now()
 	kit.Check(t, store.DB{Path: w.Path}.Read(t.Context(), func(tx *store.Tx) error {
-		kit.Check(t, e.snapshot(tx))
+		parts, err := e.snapshot(tx)
+		kit.Check(t, err)
 		writer := exec.CommandContext(t.Context(), os.Args[0], "-test.run=^"+t.Name()+"$")
 		writer.Env = append(os.Environ(), variable+"="+w.Path)
 		if output, err := writer.CombinedOutput(); err != nil {
 			t.Fatalf("%v: %s", err, output)
 		}
-		return e.writeGroups(tx)
+		return e.writeSnapshot(t.Context(), tx, parts, nil)
 	}))
 	w.Want("SELECT count(*) FROM posts", "0")
 	wantFiles := kit.Files(t, wantDir)
