@@ -109,7 +109,7 @@ func textKey(s string) string {
 func (s sets) linkPictures(tx *store.Tx, parts []part) error {
 	defer debug.FreeOSMemory()
 	defer debug.SetGCPercent(debug.SetGCPercent(10)) // or garbage could grow as large as the hashes
-	room := make([]hashing.Owned, 0, total(parts).Images)
+	room := make([]hashing.Owned, 0, total(parts).Hashed)
 	for _, by := range []struct {
 		algorithm              hashing.Algorithm
 		distance, leastQuality int

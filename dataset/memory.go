@@ -19,7 +19,7 @@ func (s size) needs(memory int64) int64 {
 		numberBytes  = 4
 		fileBytes    = 200 // of the lists that publish them
 	)
-	linking := s.Images*hashBytes + (s.Images+s.Authors)*numberBytes*linkers()
+	linking := s.Hashed*hashBytes + (s.Hashed+s.Authors)*numberBytes*linkers()
 	splitting := s.Authors * (groupBytes + numberBytes)
 	withGarbage := int64(max(linking, splitting, s.Files*fileBytes)) * 11 / 10
 	return processBytes + int64(databaseMB(memory))*1e6 + withGarbage
@@ -37,7 +37,7 @@ func (e *export) requireMemory(tx *store.Tx, parts int) error {
 	if err != nil {
 		return err
 	}
-	return size{sample.Authors * parts, sample.Images * parts, sample.Files * parts}.fit(e.memory)
+	return size{sample.Authors * parts, sample.Hashed * parts, sample.Files * parts}.fit(e.memory)
 }
 
 // fit returns an error that says what would fit, if grouping cannot be done in that many bytes.
@@ -54,5 +54,5 @@ func (s size) fit(memory int64) error {
 	share := max(memory-fixed, 0) * 100 / (s.needs(memory) - fixed)
 	return config.Errorf("this export has about %d images and %d authors, too many to group in %d MB of memory: "+
 		"run it where there are %d MB, or export at most %d%% of it, with --from, --until or --labels",
-		s.Images, s.Authors, memory>>20, enough>>20, share)
+		s.Hashed, s.Authors, memory>>20, enough>>20, share)
 }

@@ -11,7 +11,7 @@ import (
 const usualPartRows = 25_000
 
 // size is what an export's memory goes by.
-type size struct{ Authors, Images, Files int }
+type size struct{ Authors, Hashed, Files int }
 
 // part is the examples of a range of DIDs. An export is built part by part, because DuckDB cannot gather labels and
 // images into lists on disk. Parts follow each other as their DIDs do, so sorting each one sorts them all.
@@ -23,7 +23,7 @@ type part struct {
 
 func total(parts []part) (all size) {
 	for _, p := range parts {
-		all = size{all.Authors + p.Authors, all.Images + p.Images, all.Files + p.Files}
+		all = size{all.Authors + p.Authors, all.Hashed + p.Hashed, all.Files + p.Files}
 	}
 	return all
 }

@@ -9,6 +9,9 @@ import (
 	"skywatch/store"
 )
 
+// postsPerStep is how many records are in memory at a time.
+const postsPerStep = 25_000
+
 // Judge scores each post rule against the labels that the stored posts have from others.
 func Judge(tx *store.Tx, set *rules.Set) ([]rules.Score, error) {
 	stored, err := tx.Bindings()
@@ -16,18 +19,29 @@ func Judge(tx *store.Tx, set *rules.Set) ([]rules.Score, error) {
 		return nil, err
 	}
 	set.Bind(model.BindingsOf(stored))
+	if err := tx.Exec("scan/labels_of_captured", nil); err != nil {
+		return nil, err
+	}
+	posts, err := store.One[struct{ Rows int64 }](tx, "scan/captured_rows", nil)
 	card := set.Scorecard()
-	err = store.Each(tx, "scan/captured", nil, func(row struct {
-		URI    string
-		DID    syntax.DID
-		Record string
-		Labels []string
-	}) {
-		var post rules.Text // no rule matches a record that cannot be read
-		if content, err := fetch.ParseRecord(model.Subject{URI: row.URI, DID: row.DID, Kind: model.KindPost}, "", []byte(row.Record), ""); err == nil {
-			post = rules.PostText(content.Posts[0])
-		}
-		card.Add(post, row.Labels)
-	})
+	for from := int64(0); from < posts.Rows && err == nil; from += postsPerStep {
+		err = store.Each(tx, "scan/captured", step{from, from + postsPerStep}, func(post capturedPost) { card.Add(post.text(), post.Labels) })
+	}
 	return card.Scores, err
+}
+
+type capturedPost struct {
+	URI    string
+	DID    syntax.DID
+	Record string
+	Labels []string
+}
+
+// text is empty if the record cannot be read, so that no rule matches.
+func (p capturedPost) text() rules.Text {
+	content, err := fetch.ParseRecord(model.Subject{URI: p.URI, DID: p.DID, Kind: model.KindPost}, "", []byte(p.Record), "")
+	if err != nil {
+		return rules.Text{}
+	}
+	return rules.PostText(content.Posts[0])
 }

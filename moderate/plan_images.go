@@ -9,7 +9,7 @@ import (
 )
 
 const (
-	imagePlanner  = "images"
+	imagePlanner  = "images"        // whose LabelID is a revision
 	imagesPerStep = rowsPerStep / 4 // from each of two tables, and their rows are wide
 )
 
@@ -25,7 +25,7 @@ func (m *Moderator) matchImages(tx *store.Tx) error {
 	matching := each(m.Rules.ImageRules(), func(rule rules.ContentRule) matchingRule {
 		return matchingRule{rule.ID, each(rule.Exempt, syntax.DID.String)}
 	})
-	p, err := m.newPlanner(tx, imagePlanner, len(matching) > 0, matching)
+	p, err := m.newPlanner(tx, imagePlanner, m.Rules.HasEvents(), matching)
 	if p == nil {
 		return err
 	}

@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"database/sql"
+	"fmt"
 	"net/http"
 	"os"
 	"os/exec"
@@ -143,34 +144,57 @@ func TestCorruptDatabaseIsNeverOverwritten(t *testing.T) {
 	w.Want(complete, "1|1|1|0")
 }
 
-// A limit on file size stands in for a full disk, and needs no privilege.
+// runWithin runs a command that can write no file beyond that size. This stands in for a full disk, and needs no privilege.
+func (w world) runWithin(bytes int, args ...string) kit.Result {
+	limited := w.binary()
+	script := fmt.Sprintf(`ulimit -f %d && exec "$0" "$@"`, bytes/512)
+	args = append([]string{"-c", script, limited.Path}, args...)
+	limited.Path = "sh"
+	return limited.Start(args...).Result()
+}
+
 func TestWritesThatFailLoseNothing(t *testing.T) {
 	w := newWorld(t, "HYDRATE_BLOBS=true")
-	limited := w.binary()
-	args := []string{"-c", `ulimit -f 1 && exec "$0" sync`, limited.Path}
-	limited.Path = "sh"
 	for _, when := range []string{"creating", "committing"} {
 		if when == "committing" {
 			w.labelOnePost()
 		}
-		kit.Contains(t, limited.Run(exitFailed, args...).Stderr, "File too large")
+		result := w.runWithin(512, "sync")
+		kit.Equal(t, "exit code", result.Code, exitFailed)
+		kit.Contains(t, result.Stderr, "File too large")
 		w.run(0, "sync")
 	}
 	w.Want(complete, "1|1|1|0")
 }
 
-func TestFullAndReadOnlyDisk(t *testing.T) {
-	w := newWorld(t)
+// onSmallDisk puts the database's folder on a disk of its own, and returns a function that mounts that again.
+func (w world) onSmallDisk() (mount func(options string) error) {
 	dir := filepath.Dir(w.Path)
-	kit.Check(t, os.Mkdir(dir, 0o750))
-	mount := func(options string) error {
-		return exec.CommandContext(t.Context(), "mount", "-t", "tmpfs", "-o", options, "tmpfs", dir).Run()
+	kit.Check(w.T, os.Mkdir(dir, 0o750))
+	mount = func(options string) error {
+		return exec.CommandContext(w.T.Context(), "mount", "-t", "tmpfs", "-o", options, "tmpfs", dir).Run()
 	}
 	if mount("size=30m") != nil {
-		t.Skip("mounting a small disk needs root")
+		w.T.Skip("mounting a small disk needs root")
 	}
 	// Lazily, because a process that another test is starting may hold one of our files for a moment.
-	t.Cleanup(func() { _ = exec.CommandContext(context.Background(), "umount", "-l", dir).Run() })
+	w.T.Cleanup(func() { _ = exec.CommandContext(context.Background(), "umount", "-l", dir).Run() })
+	return mount
+}
+
+// fillDisk leaves that many bytes free on a small disk, until free is called.
+func (w world) fillDisk(leave int64) (free func()) {
+	filler := filepath.Join(filepath.Dir(w.Path), "filler")
+	_ = os.WriteFile(filler, make([]byte, 31<<20), 0o600)
+	info, err := os.Stat(filler)
+	kit.Check(w.T, err)
+	kit.Check(w.T, os.Truncate(filler, info.Size()-leave))
+	return func() { kit.Check(w.T, os.Remove(filler)) }
+}
+
+func TestFullAndReadOnlyDisk(t *testing.T) {
+	w := newWorld(t)
+	mount := w.onSmallDisk()
 	w.run(0, "sync")
 	w.labelOnePost()
 
@@ -178,14 +202,11 @@ func TestFullAndReadOnlyDisk(t *testing.T) {
 	kit.Contains(t, w.run(exitFailed, "sync").Stderr, "ead-only file system")
 	kit.Check(t, mount("remount,rw"))
 
-	filler := filepath.Join(dir, "filler")
-	_ = os.WriteFile(filler, make([]byte, 31<<20), 0o600)
+	w.fillDisk(0)
 	kit.Contains(t, w.run(exitFailed, "sync").Stderr, "no space left on device")
-	info, err := os.Stat(filler)
-	kit.Check(t, err)
-	kit.Check(t, os.Truncate(filler, info.Size()-8192)) // room to begin a run, and none to commit it
+	free := w.fillDisk(8192) // room to begin a run, and none to commit it
 	kit.Contains(t, w.run(exitFailed, "sync").Stderr, "No space left on device")
-	kit.Check(t, os.Remove(filler))
+	free()
 	w.run(0, "sync")
 	w.Want(complete, "1|1|1|0")
 }

@@ -82,3 +82,15 @@ func TestExportCommand(t *testing.T) {
 		kit.Contains(t, w.run(exitUsage, append([]string{"export", "other"}, wrong...)...).Stderr, wrong[0])
 	}
 }
+
+func TestAFileUnderAnEndpointThatEndedInTheBucketIsNotCalledDeleted(t *testing.T) {
+	w := newWorld(t, "HYDRATE_BLOBS=true")
+	s3 := w.AddS3()
+	w.labelOnePost()
+	kit.Contains(t, w.binary("S3_ENDPOINT="+s3.URL+"/bucket/").Run(0, "sync").Stderr, "S3_ENDPOINT ends in the name of the bucket")
+	location := w.Rows("SELECT storage_path FROM blobs")[0]
+	result := w.run(0, "forget", fakenet.DID("a"))
+	kit.Contains(t, result.Stdout, "deleted 0 stored files")
+	kit.Contains(t, result.Stderr, "not found", location)
+	kit.Equal(t, "objects", len(s3.Objects()), 1)
+}

@@ -26,7 +26,7 @@ func TestTheFoldersNameDoesNotMatter(t *testing.T) {
 			for _, command := range [][]string{{"sync"}, {"import", "tail #1.duckdb"}, {"compact"}, {"export", "--tables", "tables"}} {
 				binary.Run(0, command...)
 			}
-			kit.Contains(t, binary.Run(0, "query", "SELECT current_setting('access_mode'), count(*) FROM labels").Stdout, "read_only", "30")
+			kit.Contains(t, binary.Run(0, "query", "SELECT bool_and(readonly), (SELECT count(*) FROM labels) FROM duckdb_databases() WHERE NOT internal").Stdout, "true", "30")
 		})
 	}
 }

@@ -20,31 +20,45 @@ var writeFixture = flag.Bool("write-fixture", false, "add a database of the curr
 
 const released = "testdata/released/"
 
+var currentSchema = fmt.Sprint("schema-", len(sql.Migrations()))
+
 // Each released schema has a database, and beside it a query for each of its tables with the rows that it returned.
 func TestReleasedDatabasesOpenWhole(t *testing.T) {
-	current := fmt.Sprintf("%sschema-%d", released, len(sql.Migrations()))
 	if *writeFixture {
-		world{kit.NewWorld(t)}.writeFixture(current)
+		world{kit.NewWorld(t)}.writeFixture(released + currentSchema)
 	}
-	if _, err := os.Stat(current + ".json"); err != nil {
+	if _, err := os.Stat(released + currentSchema + ".json"); err != nil {
 		t.Errorf("the current schema has no fixture: run this test with -write-fixture")
 	}
-	for name, content := range kit.Files(t, released) {
-		if name, isDump := strings.CutSuffix(name, ".json"); isDump {
-			t.Run(name, func(t *testing.T) {
-				w := newWorld(t)
-				kit.Unpack(t, released+name+".duckdb.gz", w.Path)
-				w.run(0, "query", "SELECT 1") // a command that only reads upgrades it too
-				w.run(0, "compact")
-				for query, rows := range kit.Decode[map[string][]string](t, content) {
-					w.Want(query, rows...)
-				}
-				w.labelOnePost()
-				for _, command := range []string{"sync", "status", "actions", "export set", "report report.html"} {
-					w.run(0, strings.Fields(command)...)
-				}
-			})
+	for _, schema := range append(earlierSchemas(t), currentSchema) {
+		t.Run(schema, func(t *testing.T) {
+			w := newWorld(t)
+			kit.Unpack(t, released+schema+".duckdb.gz", w.Path)
+			w.run(0, "query", "SELECT 1") // a command that only reads upgrades it too
+			w.run(0, "compact")
+			w.wantRowsOf(schema)
+			w.labelOnePost()
+			for _, command := range []string{"sync", "status", "actions", "export set", "report report.html"} {
+				w.run(0, strings.Fields(command)...)
+			}
+		})
+	}
+}
+
+// earlierSchemas names the fixtures that need an upgrade.
+func earlierSchemas(t *testing.T) (names []string) {
+	for file := range kit.Files(t, released) {
+		if name, isDump := strings.CutSuffix(file, ".json"); isDump && name != currentSchema {
+			names = append(names, name)
 		}
+	}
+	return names
+}
+
+func (w world) wantRowsOf(schema string) {
+	w.T.Helper()
+	for query, rows := range kit.Decode[map[string][]string](w.T, kit.Files(w.T, released)[schema+".json"]) {
+		w.Want(query, rows...)
 	}
 }
 

@@ -25,6 +25,9 @@ func (c *statusCommand) Run(a *app) (err error) {
 		return err
 	}
 	status := monitor.Load(a.ctx, a.settings)
+	if a.ctx.Err() != nil {
+		return a.ctx.Err()
+	}
 	if a.json {
 		err = a.printJSON(status)
 	} else {

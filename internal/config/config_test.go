@@ -133,6 +133,18 @@ func TestNotesOnNamesWithNoEffect(t *testing.T) {
 	}
 }
 
+func TestAnEndpointWithTheBucketInItGetsANote(t *testing.T) {
+	for endpoint, wantsNote := range map[string]bool{
+		"https://host.test/archive": true, "https://host.test/s3/archive/": true, "https://archive.fra1.provider.test": true,
+		"https://host.test": false, "https://host.test/my-archive": false, "https://archive.test": false,
+	} {
+		s, err := loadFile(t, "S3_BUCKET=archive\nS3_ENDPOINT="+endpoint, Sources{})
+		if err != nil || (len(s.Notes) > 0) != wantsNote {
+			t.Errorf("%s: got %q, %v", endpoint, s.Notes, err)
+		}
+	}
+}
+
 func FuzzLoad(f *testing.F) {
 	f.Add(messyFile)
 	f.Add("SCHEDULE=CRON_TZ=UTC */5 1-3 * JAN *\nRATE_LIMIT=0.5\nMAX_DURATION=1h")

@@ -37,11 +37,17 @@ type Result struct {
 // Start starts the binary. It is killed when the test ends.
 func (b Binary) Start(args ...string) *Process {
 	b.T.Helper()
-	p := &Process{Cmd: exec.CommandContext(b.T.Context(), b.Path, args...), t: b.T, started: time.Now()}
-	p.Dir, p.Stdout, p.Stderr = b.Dir, &p.stdout, &p.stderr
-	p.Env = append([]string{"PATH=" + os.Getenv("PATH"), "HOME=" + b.Dir, "AWS_EC2_METADATA_DISABLED=true", "GORACE=atexit_sleep_ms=0"}, b.Env...)
+	p := &Process{Cmd: b.command(args), t: b.T, started: time.Now()}
+	p.Stdout, p.Stderr = &p.stdout, &p.stderr
 	Check(b.T, p.Start())
 	return p
+}
+
+func (b Binary) command(args []string) *exec.Cmd {
+	command := exec.CommandContext(b.T.Context(), b.Path, args...)
+	command.Dir = b.Dir
+	command.Env = append([]string{"PATH=" + os.Getenv("PATH"), "HOME=" + b.Dir, "AWS_EC2_METADATA_DISABLED=true", "GORACE=atexit_sleep_ms=0"}, b.Env...)
+	return command
 }
 
 // Result waits for the process to end.
@@ -90,7 +96,7 @@ func (b Binary) KillRepeatedly(random *rand.Rand, times int, span time.Duration,
 // Cost is what a run took.
 type Cost struct {
 	Result
-	Seconds, PeakMB float64
+	Seconds, ProcessorSeconds, PeakMB float64
 }
 
 // Measure runs the binary, which must exit 0.
@@ -116,5 +122,6 @@ func (p *Process) Cost() (cost Cost) {
 	if cost.Result, cost.Seconds = p.Result(), time.Since(p.started).Seconds(); cost.Code != 0 {
 		p.t.Fatalf("skywatch %q exited %d\n%s", p.Args[1:], cost.Code, cost.Stderr)
 	}
+	cost.ProcessorSeconds = (p.ProcessState.UserTime() + p.ProcessState.SystemTime()).Seconds()
 	return cost
 }

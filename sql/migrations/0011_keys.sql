@@ -107,6 +107,3 @@ ALTER TABLE context_links ALTER post_uri_key TYPE UINTEGER USING key_of(post_uri
 ALTER TABLE planners ADD COLUMN unswept BIGINT;
 
 ALTER TABLE planners ADD COLUMN is_stale BOOLEAN;
-
--- Images have a planner of their own, whose label_id is a revision.
-INSERT INTO planners (name, label_id, planned_at, full_at) SELECT 'images', 0, planned_at, full_at FROM planners WHERE name = 'events';

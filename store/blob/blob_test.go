@@ -5,11 +5,14 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"net/http"
 	"path/filepath"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"testing/iotest"
 
+	"skywatch/internal/fakenet"
 	kit "skywatch/internal/testkit"
 	"skywatch/store/blob"
 )
@@ -92,4 +95,29 @@ func TestRequestsSuitGoogleCloudStorageAndNameTheRegion(t *testing.T) {
 			kit.Equal(t, "signs Accept-Encoding", strings.Contains(signature, "accept-encoding"), false)
 		}
 	}
+}
+
+func TestALargeObjectGoesUpInPartsOrNotAtAll(t *testing.T) {
+	kit.SetAWSEnv(t)
+	w := kit.NewWorld(t)
+	s3 := w.AddS3()
+	bucket, err := blob.OpenBucket(t.Context(), w.Settings(), "bucket")
+	kit.Check(t, err)
+	content := strings.Repeat("0123456789", 3_400_000)
+	upload := func() error {
+		return bucket.Upload(t.Context(), "split", io.NewSectionReader(strings.NewReader(content), 0, int64(len(content))))
+	}
+
+	var gaveUp atomic.Bool
+	s3.SetFault(func(rw http.ResponseWriter, r *http.Request) bool {
+		gaveUp.Store(r.Method == http.MethodDelete)
+		return r.URL.Query().Get("partNumber") == "2" && fakenet.Status(http.StatusForbidden)(rw, r)
+	})
+	kit.Contains(t, fmt.Sprint(upload()), "403")
+	kit.Equal(t, "objects", len(s3.Objects()), 0)
+	kit.Equal(t, "the server was told to drop the parts", gaveUp.Load(), true)
+
+	s3.SetFault(nil)
+	kit.Check(t, upload())
+	kit.Equal(t, "the object is whole", s3.Objects()["split"] == content, true)
 }
