@@ -12,7 +12,7 @@ var (
 	comment    = regexp.MustCompile(`--.*`)
 	word       = regexp.MustCompile(`\w+`)
 	sentence   = regexp.MustCompile(`^-- [A-Z].*\.$`)
-	createTemp = regexp.MustCompile(`\bTEMP (?:TABLE|VIEW) (\w+)`)
+	createTemp = regexp.MustCompile(`\bTEMP (?:TABLE|VIEW) (?:IF NOT EXISTS )?(\w+)`)
 	tableUse   = regexp.MustCompile(`(?:\b(?:FROM|JOIN|INTO|UPDATE|USING)|\{\{in)\s+(\w+)`) // {{in scope}} reads scope
 	withClause = regexp.MustCompile(`(?:\bWITH|,)\s+(\w+) AS \(`)
 )

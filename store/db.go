@@ -57,11 +57,15 @@ func (db DB) Read(ctx context.Context, fn func(*Tx) error) error {
 	if err := db.use(ctx, readOnly, read); !errors.Is(err, errNotCurrent) {
 		return err
 	}
-	unlock, err := db.lockExisting(ctx)
+	unlock, err := db.Lock(ctx)
 	if err != nil {
 		return fmt.Errorf("%s is from an earlier release, and must be upgraded before it can be read: %w", db.fullPath(), err)
 	}
+	err = db.Migrate(ctx)
 	unlock()
+	if err != nil {
+		return err
+	}
 	return db.use(ctx, readOnly, read)
 }
 

@@ -31,13 +31,13 @@ func TestRowsStayUniqueWhateverTheirKeys(t *testing.T) {
 			w := story.NewWorld(t)
 			w.Create()
 			w.Exec(c.before + "; SELECT 1")
-			quoted := w.Account("quoted").Post("context")
-			var subjects []string
+			renamed := w.Account("renamed")
+			quoted, subjects := renamed.Post("context"), []string{renamed.DID}
 			for round := range 3 {
 				author := w.Account(fmt.Sprint("author", round))
 				author.SetProfile("name", "", fakenet.JPEG(1))
 				subjects = append(subjects, author.DID, author.Post("twice", fakenet.JPEG(2), fakenet.JPEG(2)).URI, author.Quote("quote", quoted).URI)
-				w.Account("author0").SetProfile(fmt.Sprint("name ", round), "", fakenet.JPEG(1))
+				renamed.SetProfile(fmt.Sprint("name ", round), "", fakenet.JPEG(1))
 				for _, uri := range subjects {
 					w.Labeler.Label(uri, fmt.Sprint("spam", round))
 				}
@@ -51,11 +51,11 @@ func TestRowsStayUniqueWhateverTheirKeys(t *testing.T) {
 				}
 			}
 			for query, want := range map[string]string{
-				"SELECT count(*), count(DISTINCT id), count(DISTINCT (uri, val)) FROM labels":  "18|18|18",
+				"SELECT count(*), count(DISTINCT id), count(DISTINCT (uri, val)) FROM labels":  "21|21|21",
 				"SELECT count(*), count(DISTINCT uri) FROM posts":                              "6|6",
-				"SELECT count(*), count(DISTINCT did) FROM profiles":                           "3|3",
+				"SELECT count(*), count(DISTINCT did) FROM profiles":                           "4|4",
 				"SELECT count(*), count(DISTINCT (post_uri, blob_cid)), count(pdq) FROM blobs": "3|3|3",
-				"SELECT count(*), count(pdq) FROM profile_blobs":                               "3|3",
+				"SELECT count(*), count(pdq) FROM profile_blobs":                               "4|4",
 				"SELECT count(*), count(DISTINCT post_uri) FROM context_links":                 "3|3",
 				"SELECT count(*) FROM profile_versions":                                        "2",
 			} {

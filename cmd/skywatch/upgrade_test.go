@@ -44,11 +44,11 @@ func TestAnUpgradeThatFillsTheDiskLeavesTheFileAsItWas(t *testing.T) {
 
 func TestAnUpgradeChecksTheDiskFirst(t *testing.T) {
 	w := newWorld(t)
-	w.onSmallDisk()
+	mount := w.onSmallDisk()
 	kit.Unpack(t, released+"schema-3.duckdb.gz", w.Path)
-	free := w.fillDisk(100_000)
+	w.fillDisk(100_000)
 	kit.Contains(t, w.run(exitFailed, "sync").Stderr, "still whole", "MB of free disk", "has 0 MB")
-	free()
+	kit.Check(t, mount("remount,size=60m"))
 	w.run(0, "status")
 	w.wantRowsOf("schema-3")
 }

@@ -1,7 +1,6 @@
 package testkit
 
 import (
-	"os"
 	"runtime"
 	"slices"
 	"syscall"
@@ -23,7 +22,7 @@ func (b Binary) BeforeEveryWrite(visit func(), args ...string) {
 	runtime.LockOSThread() // only the thread that started it may trace it
 	defer runtime.UnlockOSThread()
 	command := b.command(args)
-	command.Stderr, command.SysProcAttr = os.Stderr, &syscall.SysProcAttr{Ptrace: true, Setpgid: true}
+	command.SysProcAttr = &syscall.SysProcAttr{Ptrace: true, Setpgid: true}
 	Check(b.T, command.Start())
 	defer func() { _ = command.Wait() }()
 	defer func() { _ = command.Process.Kill() }()
