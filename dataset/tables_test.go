@@ -57,7 +57,7 @@ func TestTablesMissNoRowAndRepeatNone(t *testing.T) {
 				wantNew(0)
 			}
 			w.Want("SELECT count(*), count(DISTINCT uri) FROM '"+dir+"/posts/*/*.parquet'", "3|3")
-			w.Want("SELECT count(*) FROM (DESCRIBE FROM '"+dir+"/posts/*/*.parquet') WHERE column_name = 'revision'", "0")
+			w.Want("SELECT count(*) FROM (DESCRIBE FROM '"+dir+"/posts/*/*.parquet') WHERE column_name IN ('revision', 'uri_key')", "0")
 		})
 	}
 }

@@ -4,8 +4,6 @@ package e2e
 
 import (
 	"fmt"
-	"math/rand/v2"
-	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -95,48 +93,6 @@ func BenchmarkLabels(b *testing.B) {
 			kit.Equal(b, "labels", run.Labels, labels)
 		})
 	}
-}
-
-// BenchmarkHistory is a run with 100 new labels and every kind of rule, on a small and a large database.
-func BenchmarkHistory(b *testing.B) {
-	n := up(b)
-	n.moderator().list("listed")
-	n.do("bulk", `{"accounts":1,"postsEach":1}`)
-	history, err := os.ReadFile("testdata/history.sql")
-	kit.Check(b, err)
-	random, hashes := rand.New(rand.NewPCG(1, 2)), make([]string, 10_000)
-	for i := range hashes {
-		hashes[i] = fmt.Sprintf(`"%016x"`, random.Uint64())
-	}
-	var users []user
-	for _, labels := range []string{"500000", "5000000"} {
-		u := n.user(b)
-		u.db.Create()
-		u.db.Exec(strings.NewReplacer("{{labels}}", labels, "{{labeler}}", n.setting("LABELER_DID")).Replace(string(history)))
-		u.write("lists.json", `[{"label":"listed","rkey":"listed"}]`)
-		u.write("tracked-labels.json", `[{"label":"spam","threshold":5,"windowDays":30,"accountLabel":"repeat","accountComment":"c"}]`)
-		u.write("rules/blobs.json", `[{"phashes":[`+strings.Join(hashes, ",")+`],"label":"known","comment":"c","reportPost":true}]`)
-		first := u.Measure("sync")
-		b.ReportMetric(first.Seconds, labels+"-full-plan-s")
-		b.ReportMetric(first.PeakMB, labels+"-full-plan-MB")
-		users = append(users, u)
-	}
-	var seconds [2][]float64
-	peak := 0.0
-	for range 5 {
-		n.do("bulk", `{"accounts":10,"postsEach":9}`)
-		for i, u := range users {
-			cost := u.Measure("sync", "--json")
-			run := kit.Decode[model.Run](b, cost.Stdout)
-			kit.Equal(b, "labels and actions", []int{run.Labels, run.Planned}, []int{100, 10})
-			seconds[i], peak = append(seconds[i], cost.Seconds), max(peak, cost.PeakMB)
-		}
-	}
-	b.ReportMetric(0, "ns/op")
-	b.ReportMetric(median(seconds[0]), "small-s")
-	b.ReportMetric(median(seconds[1]), "large-s")
-	b.ReportMetric(median(seconds[1])/median(seconds[0]), "x-small")
-	b.ReportMetric(peak, "peak-MB")
 }
 
 // BenchmarkCatchUp uses the fake network, because the real one takes too long to make that many posts.

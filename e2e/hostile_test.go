@@ -30,7 +30,5 @@ func BenchmarkHostile(b *testing.B) {
 	u := (&testnet{env: append(network.Env(), "GOMEMLIMIT=512000000")}).user(b)
 	cost := u.Measure("sync")
 	u.db.Want("SELECT (SELECT cursor FROM streams), (SELECT count(*) FROM posts), count(*), count(phash) FROM blobs", "13|13|1003|3")
-	b.ReportMetric(0, "ns/op")
-	b.ReportMetric(cost.Seconds, "s")
-	b.ReportMetric(cost.PeakMB, "peak-MB")
+	reportCost(b, cost)
 }

@@ -3,95 +3,92 @@
 package e2e
 
 import (
+	"flag"
 	"fmt"
 	"os"
-	"strings"
+	"path/filepath"
 	"testing"
 
-	"skywatch/internal/fakenet"
-	"skywatch/internal/model"
 	kit "skywatch/internal/testkit"
 )
 
-// archive is a user with a generated history, on a fake network of their own.
-type archive struct {
-	user
-	network  *fakenet.Network
-	authors  []string // of the history, and not yet labeled again
-	accounts int      // made so far
+var largeLabels = flag.Int("labels", 20_000_000, "the size of BenchmarkLarge's larger database")
+
+// BenchmarkLarge is a run on a large database, and on a tenth of that.
+func BenchmarkLarge(b *testing.B) {
+	archives := [2]*archive{newArchive(b, *largeLabels/10), newArchive(b, *largeLabels)}
+	compare := func(name string, run func(*archive) kit.Cost) {
+		b.Run(name, func(b *testing.B) { compareSizes(b, archives, run) })
+	}
+	compareUsualRuns := func(rules string) {
+		compare(rules+"/nothing new", func(a *archive) kit.Cost { return a.sync(b, 0, nil) })
+		compare(rules+"/1000 new accounts", func(a *archive) kit.Cost { return a.sync(b, 1000, (*archive).stranger) })
+		compare(rules+"/1000 known accounts", func(a *archive) kit.Cost { return a.sync(b, 1000, (*archive).regular) })
+	}
+	compareUsualRuns("no rules")
+	for i, a := range archives {
+		a.addAllRules()
+		cost := a.sweep()
+		b.Run(fmt.Sprint("rules/sweep ", i+1), func(b *testing.B) { reportCost(b, cost) })
+	}
+	compareUsualRuns("rules")
+	for _, a := range archives {
+		a.db.Exec("UPDATE subjects SET context_at = NULL")
+	}
+	compare("rules/only context to find", func(a *archive) kit.Cost { return a.sync(b, 0, nil) })
 }
 
-func newArchive(b *testing.B, labels int) *archive {
-	network := fakenet.New()
-	b.Cleanup(network.Close)
-	u := (&testnet{env: network.Env()}).user(b)
-	script, err := os.ReadFile("testdata/large.sql")
-	kit.Check(b, err)
-	u.db.Create()
-	u.db.Exec(strings.ReplaceAll(string(script), "{{labels}}", fmt.Sprint(labels)))
-	return &archive{user: u, network: network, authors: u.db.Rows("SELECT DISTINCT did FROM posts ORDER BY hash(did) LIMIT 5000")}
-}
-
-func (a *archive) stranger(name string) *fakenet.Account { return a.network.Account(name) }
-
-func (a *archive) regular(name string) *fakenet.Account {
-	did := a.authors[0]
-	a.authors = a.authors[1:]
-	return a.network.AccountAs(did, a.network.PDS, name)
-}
-
-// sync labels that many subjects, each of another account, and measures the run that captures them. A tenth are
-// profiles with an avatar, and two thirds of the posts have an image. The images are small, so that hashing them does
-// not hide the database's share.
-func (a *archive) sync(b *testing.B, labels int, account func(*archive, string) *fakenet.Account) kit.Cost {
-	for i := range labels {
-		a.accounts++
-		author := account(a, fmt.Sprint("author", a.accounts))
-		image := fakenet.EncodeJPEG(fakenet.Picture(uint64(a.accounts), 48, 36), 80)
-		switch text := strings.Repeat(author.DID, 4); {
-		case i%10 == 0:
-			author.SetProfile("name", text, image)
-			a.network.Labeler.Label(author.DID, "spam")
-		case i%10 < 7:
-			a.network.Labeler.Label(author.Post(text, image).URI, "spam")
-		default:
-			a.network.Labeler.Label(author.Post(text).URI, "spam")
+// compareSizes gives the medians of five runs on each archive, in turn.
+func compareSizes(b *testing.B, archives [2]*archive, run func(*archive) kit.Cost) {
+	var seconds, processor [2][]float64
+	var peak [2]float64
+	for range 5 {
+		for i, a := range archives {
+			cost := run(a)
+			seconds[i], processor[i] = append(seconds[i], cost.Seconds), append(processor[i], cost.ProcessorSeconds)
+			peak[i] = max(peak[i], cost.PeakMB)
 		}
 	}
-	cost := a.Measure("sync", "--json", "--max-duration", "10m")
-	want := model.Counts{Labels: labels, Posts: labels * 9 / 10, Profiles: labels / 10, Images: labels * 7 / 10}
-	kit.Equal(b, "counts", kit.Decode[model.Run](b, cost.Stdout).Counts, want)
-	return cost
+	b.ReportMetric(0, "ns/op")
+	for i, size := range []string{"small", "large"} {
+		b.ReportMetric(median(seconds[i]), size+"-s")
+		b.ReportMetric(median(processor[i]), size+"-cpu-s")
+		b.ReportMetric(peak[i], size+"-MB")
+	}
+	b.ReportMetric(median(processor[1])/median(processor[0]), "x-cpu")
 }
 
-// BenchmarkLarge is a run on a database of 20 million labels, and on a tenth of that. Generating them takes
-// about eight minutes, and 11 GB of disk.
-func BenchmarkLarge(b *testing.B) {
-	archives := [2]*archive{newArchive(b, 2_000_000), newArchive(b, 20_000_000)}
-	for _, work := range []struct {
-		name    string
-		labels  int
-		account func(*archive, string) *fakenet.Account
-	}{
-		{"nothing new", 0, nil},
-		{"1000 new accounts", 1000, (*archive).stranger},
-		{"1000 known accounts", 1000, (*archive).regular},
-	} {
-		b.Run(work.name, func(b *testing.B) {
-			var seconds [2][]float64
-			var peak [2]float64
-			for range 5 {
-				for i, a := range archives {
-					cost := a.sync(b, work.labels, work.account)
-					seconds[i], peak[i] = append(seconds[i], cost.Seconds), max(peak[i], cost.PeakMB)
-				}
+// BenchmarkSmallMachine is each command that reads the whole archive, in 512 MB.
+func BenchmarkSmallMachine(b *testing.B) {
+	for _, labels := range []int{1_000_000, 3_000_000, 5_000_000} {
+		b.Run(fmt.Sprint(labels), func(b *testing.B) {
+			a := newArchive(b, labels)
+			a.Binary = a.With("GOMEMLIMIT=512MiB")
+			a.write("rules/posts.json", `[{"label":"spam","comment":"c","check":"cafe","reportPost":true}]`)
+			for _, command := range []struct {
+				name string
+				args []string
+			}{
+				{"export", []string{"export", "out"}},
+				{"ids-only", []string{"export", "out", "--ids-only"}},
+				{"from", []string{"export", "out", "--from", "180d"}},
+				{"tables", []string{"export", "out", "--tables"}},
+				{"status", []string{"status"}},
+				{"report", []string{"report", "report.html"}},
+				{"similar", []string{"similar", "0123456789abcdef"}},
+				{"check", []string{"check", "--captured"}},
+				{"forget", []string{"forget", "--yes", a.authors[0]}},
+				{"compact", []string{"compact"}},
+			} {
+				b.Run(command.name, func(b *testing.B) {
+					reportCost(b, a.Measure(command.args...))
+					kit.Check(b, os.RemoveAll(filepath.Join(a.Dir, "out")))
+				})
 			}
-			b.ReportMetric(0, "ns/op")
-			for i, size := range []string{"small", "large"} {
-				b.ReportMetric(median(seconds[i]), size+"-s")
-				b.ReportMetric(peak[i], size+"-MB")
-			}
-			b.ReportMetric(median(seconds[1])/median(seconds[0]), "x-small")
+			b.Run("new pdq rule", func(b *testing.B) {
+				a.addImageRule()
+				reportCost(b, a.sweep())
+			})
 		})
 	}
 }

@@ -105,3 +105,14 @@ func TestThereIsAWholeExportAtEveryMomentOfOverwriting(t *testing.T) {
 	})
 	kit.Equal(t, "exports", slices.CompactFunc(seen, maps.Equal), []map[string]string{before, kit.Files(t, filepath.Join(w.Dir, "set"))})
 }
+
+func TestAPlainDryRunWritesNoCopyAndLeavesTheFileAsItIs(t *testing.T) {
+	w := newWorld(t)
+	w.run(0, "sync")
+	w.labelOnePost()
+	before := w.filesNow()
+	w.binary().BeforeEveryWrite(func() {
+		kit.Equal(t, "the files are as they were", maps.Equal(w.filesNow(), before), true)
+	}, "sync", "--dry-run")
+	kit.Equal(t, "requests for the post", len(w.AppView.Requests("getPosts")), 1)
+}

@@ -1,6 +1,7 @@
 -- A labeler's first year: {{labels}} labels, each on another subject. One in ten is on an account, and the others are on
 -- posts by authors of eighteen posts each. Two thirds of the posts are captured. Seven in ten of those have an image, and
--- one in five answers a post that is stored as context. Rows are stored in the order of time, as in real runs.
+-- one in five answers a post that is stored as context. One label in 5,000 is "listed", and one is "harmful", whose image
+-- is withheld. Rows are stored in the order of time, as in real runs.
 SET memory_limit = '3GB';
 
 CREATE TEMP TABLE dids AS
@@ -10,6 +11,7 @@ FROM range({{labels}} // 10) r(n);
 CREATE TEMP TABLE s AS
 SELECT i, is_account, is_account OR i % 3 > 0 AS captured, hash(i, 2) % 5 = 0 AS is_reply, hash(i, 1) % 100 = 0 AS unlucky, did,
     if(is_account, did, 'at://' || did || '/app.bsky.feed.post/3l' || lower(hex(1000000000000 + i * 700001))) AS uri,
+    CASE i % 5000 WHEN 0 THEN 'listed' WHEN 1 THEN 'harmful' ELSE ['spam', 'rude', 'scam'][1 + i % 3] END AS val,
     sha256(i::VARCHAR) AS noise, utc_now() - INTERVAL 366 DAY + to_microseconds(i * (31536000000000 // {{labels}})) AS t
 FROM (
     SELECT i, i % 10 = 0 AS is_account, if(is_account, i // 10, (hash(i) % ({{labels}} // 20))::BIGINT) AS n
@@ -18,8 +20,8 @@ FROM (
 JOIN dids USING (n);
 
 INSERT INTO labels BY NAME
-SELECT uri, did, 'bafyrei' || noise[:52] AS cid, 'did:plc:labeler' AS src, 'valid' AS signature, t AS cts, t AS received_at,
-    i + 1 AS seq, ['spam', 'rude', 'scam'][1 + i % 3] AS val, encode(noise) AS raw, key_of(did) AS did_key
+SELECT uri, did, 'bafyrei' || noise[:52] AS cid, '{{labeler}}' AS src, 'valid' AS signature, t AS cts, t AS received_at,
+    val, encode(noise) AS raw, key_of(did) AS did_key
 FROM s;
 
 -- One subject or image in a hundred is unlucky, so that no part of a table can be skipped for having one state only.
@@ -53,7 +55,8 @@ INSERT INTO accounts BY NAME SELECT did, handle, 'appview' AS handle_source, key
 
 CREATE TEMP VIEW images AS
 SELECT i, is_account, uri, did, 'bafkrei' || noise[:52] AS blob_cid, noise AS sha256, noise[:16] AS phash, noise[17:32] AS ahash,
-    noise AS pdq, 100 AS pdq_quality, 'image/jpeg' AS mimetype, if(unlucky, 'gone', 'captured') AS state,
+    noise AS pdq, 100 AS pdq_quality, 'image/jpeg' AS mimetype,
+    CASE WHEN val = 'harmful' THEN 'withheld' WHEN unlucky THEN 'gone' ELSE 'captured' END AS state,
     t AS labeled_at, t AS queued_at, t AS hashed_at, key_of(noise) AS sha256_key
 FROM s WHERE captured;
 
