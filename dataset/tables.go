@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"time"
 
 	"skywatch/internal/config"
@@ -24,22 +25,24 @@ type manifest struct {
 	IDs      map[string]int64     `json:"ids,omitempty"` // earlier releases wrote none
 }
 
-// rawTable is a table, with the id that rises as rows are written and the time that dates them.
-type rawTable struct{ name, from, id, time string }
+// rawTable is a table, with the id that rises as rows are written. A row is dated by usualTime, or else by otherTime.
+type rawTable struct{ name, from, id, usualTime, otherTime string }
+
+func (t rawTable) time() string { return fmt.Sprintf("coalesce(%s, %s)", t.usualTime, t.otherTime) }
 
 // rawTables keep their columns as they are, so that the files of all exports can be read together.
 var rawTables = []rawTable{
-	{"labels", "labels", "id", "received_at"},
-	{"posts", "posts", "revision", "fetched_at"},
-	{"context_posts", "context_posts", "revision", "fetched_at"},
-	{"label_definitions", "label_definitions", "revision", "coalesce(replaced_at, seen_at)"},
-	{"profiles", "(FROM profiles UNION ALL BY NAME FROM profile_versions)", "revision", "fetched_at"},
-	{"records", "records", "revision", "fetched_at"},
-	{"blobs", "(SELECT * EXCLUDE (labeled_at) FROM blobs)", "revision", "coalesce(hashed_at, queued_at)"},
-	{"profile_blobs", "(SELECT * EXCLUDE (labeled_at) FROM profile_blobs)", "revision", "coalesce(hashed_at, queued_at)"},
-	{"matches", "(SELECT * EXCLUDE (dry_run, began_at) FROM matches)", "revision", "found_at"},
-	{"actions", "(SELECT * EXCLUDE (rule_name, blob_cids, event_at, cleared_at, undone_at) FROM actions)", "revision", "updated_at"},
-	{"runs", "(SELECT * EXCLUDE (unhashed, context_posts, skipped) FROM runs)", "id", "started_at"},
+	{"labels", "labels", "id", "received_at", "NULL"},
+	{"posts", "posts", "revision", "fetched_at", "NULL"},
+	{"context_posts", "context_posts", "revision", "fetched_at", "NULL"},
+	{"label_definitions", "label_definitions", "revision", "replaced_at", "seen_at"},
+	{"profiles", "(FROM profiles UNION ALL BY NAME FROM profile_versions)", "revision", "fetched_at", "NULL"},
+	{"records", "records", "revision", "fetched_at", "NULL"},
+	{"blobs", "(SELECT * EXCLUDE (labeled_at) FROM blobs)", "revision", "hashed_at", "queued_at"},
+	{"profile_blobs", "(SELECT * EXCLUDE (labeled_at) FROM profile_blobs)", "revision", "hashed_at", "queued_at"},
+	{"matches", "(SELECT * EXCLUDE (dry_run, began_at) FROM matches)", "revision", "found_at", "NULL"},
+	{"actions", "(SELECT * EXCLUDE (rule_name, blob_cids, event_at, cleared_at, undone_at) FROM actions)", "revision", "updated_at", "NULL"},
+	{"runs", "(SELECT * EXCLUDE (unhashed, context_posts, skipped) FROM runs)", "id", "started_at", "NULL"},
 }
 
 // ExportTables adds the rows that are new since the last call to date-partitioned Parquet, and returns how many of each
@@ -75,25 +78,47 @@ func ExportTables(ctx context.Context, settings *config.Settings, where string) 
 
 func appendTables(tx *store.Tx, dir string, last *manifest, next manifest, added map[string]int) error {
 	for _, table := range rawTables {
-		from := table.resume(last)
-		fillings := []string{
-			"{{table}}", table.from, "{{id}}", table.id, "{{time}}", table.time, "{{is new}}", from.isNew,
-			"{{path}}", store.Literal(filepath.Join(dir, table.name)), "{{name}}", store.Literal(from.name + "-{i}"),
-		}
-		if _, err := tx.ExecTemplate("export/append", from, fillings...); err != nil {
-			return err
-		}
-		increment, err := store.One[struct {
-			Rows  int
-			ID    int64
-			Until time.Time
-		}](tx, "export/increment", nil)
+		written, err := table.append(tx, filepath.Join(dir, table.name), table.resume(last))
 		if err != nil {
 			return err
 		}
-		added[table.name], next.IDs[table.name], next.Until[table.name] = increment.Rows, increment.ID, increment.Until
+		added[table.name], next.IDs[table.name], next.Until[table.name] = written.Rows, written.ID, written.Until
 	}
 	return nil
+}
+
+// increment is a table's new rows.
+type increment struct {
+	Rows  int
+	ID    int64
+	Until time.Time
+	Dates []string
+}
+
+// append writes a file for each day that has new rows.
+func (t rawTable) append(tx *store.Tx, dir string, from resumption) (increment, error) {
+	holes := []string{
+		"{{table}}", t.from, "{{id}}", t.id, "{{is new}}", from.isNew,
+		"{{time}}", t.time(), "{{usual time}}", t.usualTime, "{{other time}}", t.otherTime,
+	}
+	if _, err := tx.ExecTemplate("export/days", from, holes...); err != nil {
+		return increment{}, err
+	}
+	news, err := store.One[increment](tx, "export/increment", nil)
+	if err != nil {
+		return news, err
+	}
+	for _, date := range news.Dates {
+		path := filepath.Join(dir, "date="+date, from.name+"-0.parquet")
+		if err := os.MkdirAll(filepath.Dir(path), 0o750); err != nil {
+			return news, err
+		}
+		day := []string{"{{date}}", store.Literal(date), "{{path}}", store.Literal(path)}
+		if _, err := tx.ExecTemplate("export/append", from, slices.Concat(holes, day)...); err != nil {
+			return news, err
+		}
+	}
+	return news, nil
 }
 
 // resumption is where an export of one table begins.
@@ -112,14 +137,14 @@ func (t rawTable) resume(last *manifest) resumption {
 	id, hasID := last.IDs[t.name]
 	switch {
 	case hasID:
-		return resumption{after, fmt.Sprintf("(%s > %d OR %s > $after)", t.id, id, t.time), fmt.Sprint(name, "-id-", id)}
+		return resumption{after, fmt.Sprintf("(%s > %d OR %s > $after)", t.id, id, t.time()), fmt.Sprint(name, "-id-", id)}
 	case after.IsZero():
 		return resumption{after, "true", name}
 	}
 	// An earlier release noted only the time of its last row, from which that row's id can be found.
 	lastID := fmt.Sprintf("coalesce((SELECT %[1]s FROM %[3]s WHERE coalesce(%[2]s <= $after, true) ORDER BY %[2]s DESC, %[1]s DESC LIMIT 1), 0)",
-		t.id, t.time, t.from)
-	return resumption{after, fmt.Sprintf("(%s > %s OR %s > $after)", t.id, lastID, t.time), name}
+		t.id, t.time(), t.from)
+	return resumption{after, fmt.Sprintf("(%s > %s OR %s > $after)", t.id, lastID, t.time()), name}
 }
 
 // readManifest returns nil for an empty destination.

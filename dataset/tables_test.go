@@ -61,3 +61,16 @@ func TestTablesMissNoRowAndRepeatNone(t *testing.T) {
 		})
 	}
 }
+
+func TestTablesPutEachRowUnderItsDay(t *testing.T) {
+	w := kit.NewWorld(t)
+	w.Create()
+	w.Exec(`INSERT INTO blobs (post_uri, blob_cid, queued_at, hashed_at) VALUES
+		('p', 'hashed later', '2026-01-01', '2026-01-02 23:59:59'), ('p', 'not hashed', '2026-01-02', NULL),
+		('p', 'hashed at once', '2026-01-01', '2026-01-01'), ('p', 'undated', NULL, NULL)`)
+	dir := filepath.Join(w.Dir, "lake")
+	_, err := ExportTables(t.Context(), w.Settings(), dir)
+	kit.Check(t, err)
+	w.Want("SELECT date::VARCHAR, blob_cid FROM '"+dir+"/blobs/*/*.parquet' ORDER BY ALL",
+		"1970-01-01|undated", "2026-01-01|hashed at once", "2026-01-02|hashed later", "2026-01-02|not hashed")
+}

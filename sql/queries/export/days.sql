@@ -1,0 +1,6 @@
+-- Counts a table's rows since the last export by day, and notes how far they reach. Leaves days.
+-- The id tells a new row. The time does too, for rows that have no id and for a database restored from a backup.
+CREATE OR REPLACE TEMP TABLE days AS
+SELECT coalesce({{time}}, 'epoch')::DATE AS date, count(*) FILTER ({{is new}}) AS rows, max({{id}}) AS id, max({{time}}) AS until
+FROM {{table}}
+GROUP BY ALL;
