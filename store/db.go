@@ -31,7 +31,7 @@ var (
 type DB struct {
 	Path     string
 	LockWait time.Duration
-	// MemoryMB is the memory that DuckDB should try to stay within; zero is its share of the machine's. Work that cannot
+	// MemoryMB is the memory that DuckDB should try to stay within; zero is a quarter of the machine's. Work that cannot
 	// is done again with more, so a function passed to Read or Write may be called several times.
 	MemoryMB int
 }

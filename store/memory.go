@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"fmt"
 	"runtime"
 	"strings"
@@ -17,7 +18,7 @@ const memoryPerThreadMB = 96
 // memoryLimits lists the limits to try in turn, in megabytes. The last is zero, for all that DuckDB dares to take.
 func (db DB) memoryLimits() (limits []int) {
 	most := int(memory.ForDatabase() / 1e6)
-	for limit := db.MemoryMB; limit > 0 && limit < most; limit += (limit + 1) / 2 {
+	for limit := cmp.Or(db.MemoryMB, most/2); limit < most; limit += (limit + 1) / 2 {
 		limits = append(limits, limit)
 	}
 	return append(limits, most, 0)
