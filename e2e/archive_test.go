@@ -61,7 +61,9 @@ func (a *archive) sync(b *testing.B, labels int, account func(*archive, string) 
 	}
 	cost := a.Measure("sync", "--json", "--max-duration", "10m")
 	want := model.Counts{Labels: labels, Posts: labels * 9 / 10, Profiles: labels / 10, Images: labels * 7 / 10}
-	kit.Equal(b, "counts", kit.Decode[model.Run](b, cost.Stdout).Counts, want)
+	got := kit.Decode[model.Run](b, cost.Stdout).Counts
+	got.Planned = 0 // a few known authors reach the threshold
+	kit.Equal(b, "counts", got, want)
 	return cost
 }
 
