@@ -9,4 +9,7 @@ SEMI JOIN {{SELECT uri FROM context_posts WHERE uri IN (SELECT uri FROM staged_l
 ANTI JOIN {{SELECT post_uri, uri FROM context_links WHERE post_uri IN (SELECT post_uri FROM staged_links)}} USING (post_uri, uri);
 
 UPDATE subjects SET context_at = utc_now()
-WHERE rowid IN {{SELECT rowid FROM subjects WHERE uri IN (SELECT post_uri FROM staged_completed) AND context_at IS NULL}};
+WHERE rowid IN (
+    SELECT row_id FROM {{SELECT rowid AS row_id, context_at FROM subjects WHERE uri IN (SELECT post_uri FROM staged_completed)}}
+    WHERE context_at IS NULL
+);
