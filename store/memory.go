@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"runtime"
 	"strings"
+	"sync"
 
 	"skywatch/internal/memory"
 )
@@ -12,8 +13,18 @@ import (
 // RunMemoryMB is the MemoryMB of work that shares a small machine.
 const RunMemoryMB = 96
 
-// memoryPerThreadMB keeps a small limit from being shared among all the cores of a large machine.
-const memoryPerThreadMB = 96
+// memoryPerThreadMB keeps a small limit from being shared among cores, each of which would then run out.
+const memoryPerThreadMB = 256
+
+// smallMachineBytes is the most memory at which saving some is worth the time.
+const smallMachineBytes = 1 << 30
+
+// suitTheMachine prepares the process for its first database.
+var suitTheMachine = sync.OnceFunc(func() {
+	if memory.Limit() <= smallMachineBytes {
+		freeAtOnce()
+	}
+})
 
 // memoryLimits lists the limits to try in turn, in megabytes. The last is zero, for all that DuckDB dares to take.
 func (db DB) memoryLimits() (limits []int) {

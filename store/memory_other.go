@@ -3,3 +3,5 @@
 package store
 
 func releaseMemory() {}
+
+func freeAtOnce() bool { return false }
