@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -92,6 +93,17 @@ func (a *archive) sweep() kit.Cost {
 	cost := a.Measure("sync", "--until-caught-up")
 	a.db.Want("SELECT count(*) FILTER (unswept > 0), (SELECT count(*) FROM matches) FROM planners", "0|1")
 	return cost
+}
+
+// asSchema10 copies the large tables into a file of that schema, and returns its path.
+func (a *archive) asSchema10(b *testing.B) string {
+	path := filepath.Join(b.TempDir(), "old.duckdb")
+	kit.Unpack(b, "../cmd/skywatch/testdata/released/schema-10.duckdb.gz", path)
+	for table := range strings.FieldsSeq("labels subjects posts context_posts context_links profiles accounts blobs profile_blobs") {
+		a.db.Exec(fmt.Sprintf(`ATTACH '%s' AS earlier; DELETE FROM earlier.%[2]s;
+			INSERT INTO earlier.%[2]s BY NAME SELECT COLUMNS(lambda name: NOT ends_with(name, '_key')) FROM %[2]s`, path, table))
+	}
+	return path
 }
 
 func reportCost(b *testing.B, cost kit.Cost) {

@@ -89,6 +89,12 @@ func BenchmarkSmallMachine(b *testing.B) {
 				a.addImageRule()
 				reportCost(b, a.sweep())
 			})
+			b.Run("upgrade", func(b *testing.B) {
+				old := a.asSchema10(b)
+				cost := a.Measure("query", "SELECT count(*) FROM labels", "--db-path", old)
+				kit.Contains(b, cost.Stdout, fmt.Sprint(labels))
+				reportCost(b, cost)
+			})
 		})
 	}
 }
