@@ -1,5 +1,5 @@
 -- Counts what forgetting each subject would erase, and says whether anything at all is known of it. Reads staged_subjects.
-WITH stored AS (
+WITH stored AS NOT MATERIALIZED (
     SELECT uri, did, 'post' AS kind FROM posts
     UNION ALL SELECT uri, did, 'context' FROM context_posts
     UNION ALL SELECT uri, did, 'record' FROM records
