@@ -8,6 +8,7 @@ import (
 
 	"github.com/bluesky-social/indigo/atproto/syntax"
 
+	"skywatch/fetch"
 	"skywatch/internal/fakenet"
 	"skywatch/internal/run"
 	kit "skywatch/internal/testkit"
@@ -23,6 +24,10 @@ func planOneStep(w story.World) (isSweeping, wouldSend bool) {
 	set, err := rules.Load(settings)
 	kit.Check(w.T, err)
 	m := &moderate.Moderator{Rules: set, Settings: settings, Reporter: run.NewReport(w.T.Context(), "sync", slog.New(slog.DiscardHandler))}
+	m.Client = fetch.NewClient(settings, nil)
+	defer m.Client.Close()
+	kit.Check(w.T, store.For(settings).Read(w.T.Context(), m.Load))
+	m.ReadLists(w.T.Context())
 	kit.Check(w.T, store.For(settings).Write(w.T.Context(), func(tx *store.Tx) error {
 		if _, err := m.Plan(tx, moderate.Labelers{{DID: syntax.DID(w.Labeler.DID), ReadAt: time.Now()}}); err != nil {
 			return err
@@ -74,4 +79,21 @@ func TestAChangedThresholdIsCheckedForAllAccountsBeforeAnythingIsSent(t *testing
 	kit.Equal(t, "steps are left, and it would send", []bool{isSweeping, wouldSend}, []bool{true, false})
 	w.Drain()
 	w.WantEvents(story.Punished(offenders...)...)
+}
+
+func TestChangedListsAreCheckedForAllAccountsBeforeAnyoneIsAdded(t *testing.T) {
+	w := newListWorld(t)
+	for i := range 10 {
+		w.Labeler.Label(fakenet.DID(fmt.Sprint("spammer", i)), "spam")
+		w.Labeler.Label(fakenet.DID(fmt.Sprint("scammer", i)), "scam")
+	}
+	w.Drain("APPLY_ACTIONS=false")
+	w.Exec(`INSERT INTO labels (uri, did, did_key, val, cts, src, signature)
+		SELECT i, i, key_of(i::VARCHAR), 'scam', '2020-01-01', 'did:plc:other', 'invalid' FROM range(410000) t(i)`)
+
+	w.Write("lists.json", `[{"label":"scam","rkey":"main"}]`)
+	for _, isLast := range []bool{false, false, true} {
+		isSweeping, wouldSend := planOneStep(w.World)
+		kit.Equal(t, "steps are left, and it would send", []bool{isSweeping, wouldSend}, []bool{!isLast, isLast})
+	}
 }
