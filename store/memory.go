@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"runtime"
 	"strings"
-	"sync"
 
 	"skywatch/internal/memory"
 )
@@ -16,15 +15,8 @@ const RunMemoryMB = 96
 // memoryPerThreadMB keeps a small limit from being shared among cores, each of which would then run out.
 const memoryPerThreadMB = 256
 
-// smallMachineBytes is the most memory at which saving some is worth the time.
-const smallMachineBytes = 1 << 30
-
-// suitTheMachine prepares the process for its first database.
-var suitTheMachine = sync.OnceFunc(func() {
-	if memory.Limit() <= smallMachineBytes {
-		freeAtOnce()
-	}
-})
+// smallMemoryMB is the MemoryMB below which saving memory is worth some time.
+const smallMemoryMB = 256
 
 // memoryLimits lists the limits to try in turn, in megabytes. The last is zero, for all that DuckDB dares to take.
 func (db DB) memoryLimits() (limits []int) {

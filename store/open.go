@@ -24,7 +24,9 @@ const mostRowIDs = 12_000
 // DuckDB is started without a file, and attaches ours afterwards. While it starts, it cannot replay a log that adds a
 // column with a default, as a killed upgrade of an earlier release may have left. And a name in SQL may have any letter.
 func (db DB) connect(ctx context.Context, mode access, fn func(*Tx) error) error {
-	suitTheMachine()
+	if db.MemoryMB < smallMemoryMB {
+		freeAtOnce()
+	}
 	spill, discard := db.spillFolder()
 	defer discard()
 	pool, err := sql.Open("duckdb", "?autoinstall_known_extensions=false&autoload_known_extensions=false"+limits(db.MemoryMB))
