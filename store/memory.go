@@ -32,8 +32,11 @@ func limits(memoryMB int) string {
 	if memoryMB == 0 {
 		return "&threads=1"
 	}
-	threads := min(max(memoryMB/memoryPerThreadMB, 1), runtime.GOMAXPROCS(0))
-	return fmt.Sprintf("&memory_limit=%dMB&threads=%d", memoryMB, threads)
+	threads := max(memoryMB/memoryPerThreadMB, 1)
+	if memoryMB == RunMemoryMB { // a run's first try, which mostly searches narrow columns
+		threads = 2
+	}
+	return fmt.Sprintf("&memory_limit=%dMB&threads=%d", memoryMB, min(threads, runtime.GOMAXPROCS(0)))
 }
 
 // outOfMemory goes by the text, because a failure inside COMMIT or an appender has another error type.
