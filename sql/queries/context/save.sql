@@ -8,6 +8,11 @@ FROM staged_links
 SEMI JOIN {{SELECT uri FROM context_posts WHERE uri IN (SELECT uri FROM staged_links)}} USING (uri)
 ANTI JOIN {{SELECT post_uri, uri FROM context_links WHERE post_uri IN (SELECT post_uri FROM staged_links)}} USING (post_uri, uri);
 
+-- Most were captured in this transaction, and are found by that time without a search.
+UPDATE subjects SET context_at = utc_now() WHERE captured_at = utc_now() AND uri IN (SELECT post_uri FROM staged_completed);
+
+DELETE FROM staged_completed WHERE post_uri IN (SELECT uri FROM subjects WHERE captured_at = utc_now());
+
 UPDATE subjects SET context_at = utc_now()
 WHERE rowid IN (
     SELECT row_id FROM {{SELECT rowid AS row_id, context_at FROM subjects WHERE uri IN (SELECT post_uri FROM staged_completed)}}
