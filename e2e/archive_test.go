@@ -83,6 +83,7 @@ func (a *archive) addAllRules() {
 	owner := a.network.Account("owner")
 	owner.List("listed")
 	a.Binary = a.With(owner.LogInEnv()...).With("NEVER_FETCH_LABELS=harmful")
+	a.db.Exec("UPDATE blobs SET state = 'withheld' WHERE post_uri IN (SELECT uri FROM labels WHERE val = 'harmful')")
 	a.write("lists.json", `[{"label":"listed","rkey":"listed"}]`)
 	a.write("tracked-labels.json", `[{"label":"spam","threshold":5,"windowDays":30,"accountLabel":"repeat","accountComment":"c"}]`)
 	a.addImageRule()

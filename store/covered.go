@@ -44,6 +44,27 @@ func (tx *Tx) findAllForbidden(due Due) error {
 	return tx.findForbidden(nil, due)
 }
 
+// Guard lets a run leave the withheld blobs alone while nothing can have released them. They lie all over their table.
+type Guard struct {
+	Mark       string
+	HasChanged bool // since a run last found none to release
+	Withholds  bool // any blob
+}
+
+// Guard reads the Guard.
+func (tx *Tx) Guard(due Due) (Guard, error) { return One[Guard](tx, "blobs/guard", due) }
+
+// SaveGuard notes whether a run has looked at the withheld blobs, and found none to release.
+func (tx *Tx) SaveGuard(guard Guard, isSettled bool) error {
+	if !guard.HasChanged {
+		return nil
+	}
+	if !isSettled {
+		guard.Mark = ""
+	}
+	return tx.Exec("blobs/save_guard", guard)
+}
+
 // UnreadCovered returns the subjects that hold up every download, because any picture may turn out to be theirs. If it
 // leaves some out, it returns more than one run takes on.
 func (tx *Tx) UnreadCovered(due Due) ([]string, error) {

@@ -22,12 +22,15 @@ type QueuedBlobs int
 
 // The choices.
 const (
-	AllQueued       QueuedBlobs = iota
-	UnlabeledQueued             // those that a scan kept
+	AllQueued QueuedBlobs = iota
+	AllButWithheld
+	UnlabeledQueued // those that a scan kept
 	NoneQueued
 )
 
-var queuedCondition = map[QueuedBlobs]string{AllQueued: "true", UnlabeledQueued: "labeled_at IS NULL", NoneQueued: "false"}
+var queuedCondition = map[QueuedBlobs]string{
+	AllQueued: "true", AllButWithheld: "state <> 'withheld'", UnlabeledQueued: "labeled_at IS NULL", NoneQueued: "false",
+}
 
 // DueSubjects returns the subjects to hydrate and the UnreadCovered, as the queue will be once newLabels are stored.
 func (tx *Tx) DueSubjects(newLabels []model.Label, due Due) (subjects []model.QueuedSubject, unreadCovered []string, err error) {

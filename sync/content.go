@@ -1,6 +1,8 @@
 package sync
 
 import (
+	"slices"
+
 	"skywatch/internal/model"
 	"skywatch/store"
 	"skywatch/sync/hydrate"
@@ -8,7 +10,7 @@ import (
 
 // hydrate gives the pipeline the due work, and all the time that is left.
 func (r *round) hydrate() error {
-	hasQueue := r.outlook.HasSubjects || r.outlook.HasBlobs || r.outlook.LacksContext
+	hasQueue := r.outlook.HasSubjects || r.outlook.HasBlobs || r.outlook.LacksContext || r.mayRelease()
 	isIdle := len(r.verified.New) == 0 && !hasQueue && !r.options.RetryFailed
 	if r.options.NoHydrate || r.putsLabelsFirst() || isIdle {
 		return nil
@@ -59,7 +61,18 @@ func (r *round) due() store.Due {
 	if due.RetryFailed = r.options.RetryFailed; r.options.retries() {
 		due.DueBy = due.DueBy.AddDate(1, 0, 0)
 	}
+	if !r.mayRelease() {
+		due.Queued = store.AllButWithheld
+	}
 	return due
+}
+
+// mayRelease reports whether some withheld blob may no longer be covered.
+func (r *round) mayRelease() bool {
+	lifts := func(label model.Label) bool {
+		return label.Neg && slices.Contains(r.Settings.NeverFetchLabels, label.Val)
+	}
+	return r.guard.Withholds && (r.guard.HasChanged || slices.ContainsFunc(r.verified.New, lifts))
 }
 
 func (r *round) dueWork(withBlobs bool) (work hydrate.Work, err error) {
@@ -72,10 +85,11 @@ func (r *round) dueWork(withBlobs bool) (work hydrate.Work, err error) {
 				return err
 			}
 		}
-		if withBlobs && (r.outlook.HasBlobs || r.options.RetryFailed) {
+		if withBlobs && (r.outlook.HasBlobs || r.options.RetryFailed || r.mayRelease()) {
 			if work.Downloads, err = tx.DueDownloads(r.verified.New, nil, r.due()); err != nil {
 				return err
 			}
+			r.settled = r.mayRelease() && len(work.Downloads) == 0
 		}
 		if work.Accounts, err = tx.Accounts(work.DIDs()); err != nil || r.catchUp == nil {
 			return err

@@ -26,6 +26,7 @@ type round struct {
 	catchUp *catchUpState // nil in a run by itself
 
 	outlook  store.Outlook
+	guard    store.Guard
 	checked  []syntax.DID // labelers whose definitions are fresh
 	backlog  drain.Backlog
 	drained  drain.Drained
@@ -34,6 +35,7 @@ type round struct {
 
 	definitions func() []store.LabelerCheck // waits a moment for them
 	peeking     sync.Mutex
+	settled     bool // it looked at the withheld blobs, and none was to be released
 	yielded     bool // it cut hydration short, to give somebody a turn
 }
 
@@ -55,6 +57,9 @@ func (r *round) load() error {
 			r.backlog.HasMore = len(r.backlog.Labels) == runner.MaxQueueItems
 		}
 		if r.outlook, err = tx.Outlook(r.Due()); err != nil {
+			return err
+		}
+		if r.guard, err = tx.Guard(r.Due()); err != nil {
 			return err
 		}
 		if r.checked, err = tx.CheckedLabelers(); err != nil {
@@ -141,6 +146,7 @@ func (r *round) commit() error {
 			func() error { return r.releaseRetries(tx) },
 			func() error { return tx.SaveContent(r.fetched.Content) },
 			func() error { return tx.SaveProgress(r.fetched.Subjects, r.fetched.Downloads) },
+			func() error { return tx.SaveGuard(r.guard, r.settled) },
 			func() error { return r.saveContext(tx) },
 			func() error { return tx.SaveAccounts(r.fetched.Accounts) },
 			func() error { return tx.SaveLabelers(labelers) },

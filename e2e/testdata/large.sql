@@ -1,7 +1,7 @@
 -- A labeler's first year: {{labels}} labels, each on another subject. One in ten is on an account, and the others are on
 -- posts by authors of eighteen posts each. Two thirds of the posts are captured. Seven in ten of those have an image, and
--- one in five answers a post that is stored as context. One label in 5,000 is "listed", and one is "harmful", whose image
--- is withheld. Rows are stored in the order of time, as in real runs.
+-- one in five answers a post that is stored as context. One label in 5,000 is "listed", and one is "harmful".
+-- Rows are stored in the order of time, as in real runs.
 SET memory_limit = '3GB';
 
 CREATE TEMP TABLE dids AS
@@ -55,8 +55,7 @@ INSERT INTO accounts BY NAME SELECT did, handle, 'appview' AS handle_source, key
 
 CREATE TEMP VIEW images AS
 SELECT i, is_account, uri, did, 'bafkrei' || noise[:52] AS blob_cid, noise AS sha256, noise[:16] AS phash, noise[17:32] AS ahash,
-    noise AS pdq, 100 AS pdq_quality, 'image/jpeg' AS mimetype,
-    CASE WHEN val = 'harmful' THEN 'withheld' WHEN unlucky THEN 'gone' ELSE 'captured' END AS state,
+    noise AS pdq, 100 AS pdq_quality, 'image/jpeg' AS mimetype, if(unlucky, 'gone', 'captured') AS state,
     t AS labeled_at, t AS queued_at, t AS hashed_at, key_of(noise) AS sha256_key
 FROM s WHERE captured;
 

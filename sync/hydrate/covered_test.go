@@ -139,3 +139,30 @@ func TestACoveredImportedFileIsErasedThoughAnotherPostHasThePicture(t *testing.T
 	forget(w, post.URI)
 	kit.Equal(t, "files", len(kit.Files(t, filepath.Join(w.Dir, "blobs"))), 0)
 }
+
+func TestAWithheldPictureIsReleasedHoweverItsCoverEnds(t *testing.T) {
+	for name, lift := range map[string]func(w story.World, uri string) (env []string){
+		"a withdrawal": func(w story.World, uri string) []string {
+			w.Labeler.Negate(uri, "illegal")
+			return nil
+		},
+		"a withdrawal that an earlier run read": func(w story.World, uri string) []string {
+			w.Labeler.Negate(uri, "illegal")
+			w.Drain()
+			return nil
+		},
+		"a change of the setting": func(story.World, string) []string { return []string{"NEVER_FETCH_LABELS=other"} },
+	} {
+		t.Run(name, func(t *testing.T) {
+			w := newCoveringWorld(t)
+			post := w.Account("a").Post("covered", fakenet.JPEG(1))
+			w.Labeler.Label(post.URI, "illegal")
+			w.Sync()
+			w.Sync()
+			w.Want("SELECT fingerprint LIKE '[illegal] 0 %' FROM planners WHERE name = 'guard'", "true") // later runs need not look
+			wantDownloads(w, 0)
+			w.Sync(lift(w, post.URI)...)
+			wantDownloads(w, 1)
+		})
+	}
+}
