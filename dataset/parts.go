@@ -2,7 +2,6 @@ package dataset
 
 import (
 	"fmt"
-	"strings"
 
 	"skywatch/store"
 )
@@ -46,7 +45,7 @@ func (e *export) snapshot(tx *store.Tx) (int, error) {
 	if err := e.keep(tx, partOf(bounds, 0)); err != nil {
 		return 0, err
 	}
-	return parts, detach(tx)
+	return parts, tx.LetGo()
 }
 
 // keep copies the accounts to which the SQL gives a part.
@@ -67,16 +66,6 @@ func partOf(bounds []bound, first int) string {
 	middle := len(bounds) / 2
 	return fmt.Sprintf("if(did < decode(unhex('%x')), %s, %s)",
 		bounds[middle].DID, partOf(bounds[:middle], first), partOf(bounds[middle+1:], first+middle+1))
-}
-
-func detach(tx *store.Tx) error {
-	database, err := store.One[struct{ Name string }](tx, "export/database", nil)
-	if err != nil {
-		return err
-	}
-	quoted := func(name string) string { return `"` + strings.ReplaceAll(name, `"`, `""`) + `"` }
-	_, err = tx.ExecTemplate("export/detach", nil, "{{database}}", quoted(database.Name), "{{other}}", quoted(database.Name+"_closed"))
-	return err
 }
 
 // collect turns the snapshot into examples.

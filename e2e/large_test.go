@@ -73,6 +73,7 @@ func BenchmarkSmallMachine(b *testing.B) {
 				{"ids-only", []string{"export", "out", "--ids-only"}},
 				{"from", []string{"export", "out", "--from", "180d"}},
 				{"tables", []string{"export", "out", "--tables"}},
+				{"query", []string{"query", "--format", "csv", "SELECT uri, text, labels FROM labeled_posts"}},
 				{"status", []string{"status"}},
 				{"report", []string{"report", "report.html"}},
 				{"similar", []string{"similar", "0123456789abcdef"}},

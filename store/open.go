@@ -40,7 +40,7 @@ func (db DB) connect(ctx context.Context, mode access, fn func(*Tx) error) error
 		return fmt.Errorf("start DuckDB: %w", err)
 	}
 	defer conn.Close()
-	tx := &Tx{ctx: ctx, conn: conn, memoryMB: db.MemoryMB}
+	tx := &Tx{ctx: ctx, conn: conn, name: db.nameInSQL(), memoryMB: db.MemoryMB}
 	if err := tx.exec(fmt.Sprintf("SET temp_directory = %s; SET dynamic_or_filter_threshold = %d", Literal(spill), mostRowIDs)); err != nil {
 		return err
 	}
@@ -69,7 +69,7 @@ func (db DB) attach(tx *Tx, mode access) error {
 	wait, cancel := context.WithTimeout(tx.ctx, db.LockWait)
 	defer cancel()
 	for {
-		err := tx.exec(fmt.Sprintf("ATTACH %s AS %s (%s); USE %[2]s; DETACH memory", Literal(path), db.nameInSQL(), mode))
+		err := tx.exec(fmt.Sprintf("ATTACH %s AS %s (%s); USE %[2]s; DETACH memory", Literal(path), tx.name, mode))
 		switch {
 		case err == nil:
 			return nil
@@ -83,6 +83,11 @@ func (db DB) attach(tx *Tx, mode access) error {
 		case <-time.After(100 * time.Millisecond):
 		}
 	}
+}
+
+// LetGo closes the file, so that a run can have it. Temporary tables stay.
+func (tx *Tx) LetGo() error {
+	return tx.exec("ATTACH ':memory:' AS memory; USE memory; DETACH " + tx.name)
 }
 
 // holder picks the program and process ID out of DuckDB's lock error.

@@ -2,56 +2,87 @@ package store
 
 import (
 	"database/sql"
-	"encoding/json"
 	"errors"
 	"strings"
 )
 
-// Table is the result of a user's query, as DuckDB prints it.
-type Table struct {
+// answerPage is how many rows of an Answer are in memory at a time.
+const answerPage = 2048
+
+// Answer is the result of a user's query, as DuckDB prints it. It may be larger than the memory, so it waits in a
+// temporary table, and the database is let go of meanwhile.
+type Answer struct {
 	Columns []string
 	Numeric []bool // per column
-	Rows    [][]sql.NullString
+	Count   int64  // of rows
+	Err     error  // why Rows ended early
+
+	tx *Tx
 }
 
 // DuckDB's query() takes a single SELECT and nothing else, which rules out COPY, ATTACH and INSTALL: opening the file
 // read-only does not.
 
-// QueryTable runs a user's SELECT.
-func (tx *Tx) QueryTable(query string) (Table, error) {
-	var table Table
+// Query runs a user's SELECT. It is the last use of tx.
+func (tx *Tx) Query(query string) (*Answer, error) {
 	columns, err := tx.strings("SELECT column_name, column_type FROM (DESCRIBE FROM query(?))", query)
 	if err != nil {
-		return table, err
+		return nil, explainQuery(err)
 	}
+	answer := &Answer{tx: tx}
 	for _, c := range columns {
-		kind := c[1].String
-		table.Columns = append(table.Columns, c[0].String)
-		table.Numeric = append(table.Numeric, strings.HasSuffix(kind, "INT") || strings.HasSuffix(kind, "INTEGER") ||
-			kind == "DOUBLE" || kind == "FLOAT" || strings.HasPrefix(kind, "DECIMAL"))
+		answer.Columns = append(answer.Columns, c[0].String)
+		answer.Numeric = append(answer.Numeric, isNumeric(c[1].String))
 	}
-	table.Rows, err = tx.strings("SELECT COLUMNS(*)::VARCHAR FROM query(?)", query)
-	return table, err
+	return answer, answer.fill(`SELECT COLUMNS(*)::VARCHAR AS "_\0" FROM query(?)`, query) // so that none is called rowid
 }
 
-// QueryJSON runs a user's SELECT, and returns an object for each row.
-func (tx *Tx) QueryJSON(query string) ([]json.RawMessage, error) {
-	rows, err := tx.strings(`SELECT to_json("skywatch row")::VARCHAR FROM query(?) AS "skywatch row"`, query)
-	objects := make([]json.RawMessage, len(rows))
-	for i, row := range rows {
-		objects[i] = json.RawMessage(row[0].String)
-	}
-	return objects, err
+// QueryJSON is Query with one cell in each row, which holds a JSON object.
+func (tx *Tx) QueryJSON(query string) (*Answer, error) {
+	answer := &Answer{tx: tx}
+	return answer, answer.fill(`SELECT to_json("skywatch row")::VARCHAR FROM query(?) AS "skywatch row"`, query)
 }
 
-func (tx *Tx) strings(wrapper, query string) ([][]sql.NullString, error) {
-	rows, err := tx.conn.QueryContext(tx.ctx, wrapper, query)
-	if err != nil {
-		if strings.Contains(err.Error(), "Expected a single SELECT") {
-			return nil, errors.New("query is read-only: give it one SELECT, DESCRIBE, SHOW or SUMMARIZE")
+func isNumeric(sqlType string) bool {
+	isWhole := strings.HasSuffix(sqlType, "INT") || strings.HasSuffix(sqlType, "INTEGER")
+	return isWhole || sqlType == "DOUBLE" || sqlType == "FLOAT" || strings.HasPrefix(sqlType, "DECIMAL")
+}
+
+func (a *Answer) fill(wrapper, query string) error {
+	if err := a.tx.exec(`CREATE TEMP TABLE "skywatch answer" AS `+wrapper, query); err != nil {
+		return explainQuery(err)
+	}
+	if err := a.tx.conn.QueryRowContext(a.tx.ctx, `SELECT count(*) FROM "skywatch answer"`).Scan(&a.Count); err != nil {
+		return err
+	}
+	return a.tx.LetGo()
+}
+
+// Rows yields each row. It may be called again.
+func (a *Answer) Rows(yield func([]sql.NullString) bool) {
+	for from := int64(0); from < a.Count && a.Err == nil; from += answerPage {
+		var page [][]sql.NullString
+		page, a.Err = a.tx.strings(`FROM "skywatch answer" WHERE rowid >= ? AND rowid < ?`, from, from+answerPage)
+		for _, row := range page {
+			if !yield(row) {
+				return
+			}
 		}
-		message, _, _ := strings.Cut(err.Error(), "\n\nLINE ") // the position is in the wrapper, not in the user's text
-		return nil, errors.New(message)
+	}
+}
+
+func explainQuery(err error) error {
+	if strings.Contains(err.Error(), "Expected a single SELECT") {
+		return errors.New("query is read-only: give it one SELECT, DESCRIBE, SHOW or SUMMARIZE")
+	}
+	message, _, _ := strings.Cut(err.Error(), "\n\nLINE ") // the position is in the wrapper, not in the user's text
+	return errors.New(message)
+}
+
+func (tx *Tx) strings(query string, args ...any) ([][]sql.NullString, error) {
+	rows, err := tx.conn.QueryContext(tx.ctx, query, args...)
+	if err != nil {
+		return nil, err
 	}
 	defer rows.Close()
 	names, err := rows.Columns()

@@ -29,7 +29,7 @@ func (db DB) Compact(ctx context.Context) error {
 	return db.Within(rewriteMemoryMB).use(ctx, readWrite, func(tx *Tx) error {
 		return db.replace(tx, func(next DB) error {
 			const script = `ATTACH %s AS "the draft"; COPY FROM DATABASE %s TO "the draft"; CHECKPOINT "the draft"; DETACH "the draft"`
-			return tx.exec(fmt.Sprintf(script, Literal(next.Path), db.nameInSQL()))
+			return tx.exec(fmt.Sprintf(script, Literal(next.Path), tx.name))
 		})
 	})
 }

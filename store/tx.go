@@ -19,7 +19,8 @@ import (
 type Tx struct {
 	ctx      context.Context
 	conn     *sql.Conn
-	memoryMB int // the limit of this try
+	name     string // of the database, in SQL
+	memoryMB int    // the limit of this try
 }
 
 func (tx *Tx) exec(query string, args ...any) error {

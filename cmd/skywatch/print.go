@@ -1,7 +1,6 @@
 package main
 
 import (
-	"bytes"
 	"encoding/json"
 	"fmt"
 	"os"
@@ -16,23 +15,27 @@ import (
 
 // printJSON writes one value on one line.
 func (a *app) printJSON(value any) error {
-	var line bytes.Buffer
-	encoder := json.NewEncoder(&line)
-	encoder.SetEscapeHTML(false)
-	if err := encoder.Encode(value); err != nil {
-		return err
+	line, err := safeJSON(value)
+	if err == nil {
+		_, err = fmt.Fprintln(a.stdout, line)
 	}
-	// JSON leaves these bare, and a terminal would act on them.
-	var out bytes.Buffer
-	for _, r := range line.String() {
-		if r != '\n' && unicode.In(r, unicode.Cc, unicode.Bidi_Control) {
-			fmt.Fprintf(&out, `\u%04x`, r)
+	return err
+}
+
+// safeJSON also escapes the characters that JSON leaves bare, and that a terminal would act on.
+func safeJSON(value any) (string, error) {
+	var plain, safe strings.Builder
+	encoder := json.NewEncoder(&plain)
+	encoder.SetEscapeHTML(false)
+	err := encoder.Encode(value)
+	for _, r := range strings.TrimSuffix(plain.String(), "\n") {
+		if unicode.In(r, unicode.Cc, unicode.Bidi_Control) {
+			fmt.Fprintf(&safe, `\u%04x`, r)
 		} else {
-			out.WriteRune(r)
+			safe.WriteRune(r)
 		}
 	}
-	_, err := out.WriteTo(a.stdout)
-	return err
+	return safe.String(), err
 }
 
 // onTerminal reports whether a person reads the output. Otherwise it keeps a form that programs can rely on.

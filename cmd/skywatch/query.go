@@ -1,8 +1,10 @@
 package main
 
 import (
-	"encoding/csv"
+	"bufio"
 	"encoding/json"
+	"errors"
+	"fmt"
 	"io"
 	"os"
 	"strings"
@@ -20,44 +22,62 @@ type queryCommand struct {
 
 func (*queryCommand) topics() []config.Topic { return []config.Topic{config.General} }
 
-// Run prints only once the database is closed, so that a pager does not keep the next sync out.
 func (c *queryCommand) Run(a *app) error {
 	if err := c.complete(); err != nil {
 		return err
 	}
+	ask, show := (*store.Tx).Query, c.printRows
 	if a.json || c.Format == "json" {
-		var rows []json.RawMessage
-		err := a.db().Read(a.ctx, func(tx *store.Tx) (err error) {
-			rows, err = tx.QueryJSON(c.SQL)
-			return err
-		})
+		ask, show = (*store.Tx).QueryJSON, printObjects
+	}
+	return a.db().Read(a.ctx, func(tx *store.Tx) error {
+		answer, err := ask(tx, c.SQL)
 		if err != nil {
 			return err
 		}
-		return a.printJSON(rows)
-	}
-	var table store.Table
-	err := a.db().Read(a.ctx, func(tx *store.Tx) (err error) {
-		table, err = tx.QueryTable(c.SQL)
-		return err
+		out := bufio.NewWriter(a.stdout)
+		buffered := *a
+		buffered.stdout = out
+		return errors.Join(show(&buffered, answer), answer.Err, out.Flush())
 	})
-	if err != nil {
-		return err
+}
+
+func printObjects(a *app, answer *store.Answer) error {
+	fmt.Fprint(a.stdout, "[")
+	separator := ""
+	for row := range answer.Rows {
+		object, err := safeJSON(json.RawMessage(row[0].String))
+		if err != nil {
+			return err
+		}
+		fmt.Fprint(a.stdout, separator, object)
+		separator = ","
 	}
-	rows := make([][]string, len(table.Rows))
-	for i, row := range table.Rows {
-		for j, cell := range row {
-			rows[i] = append(rows[i], c.cell(cell.String, cell.Valid, table.Numeric[j]))
+	_, err := fmt.Fprintln(a.stdout, "]")
+	return err
+}
+
+func (c *queryCommand) printRows(a *app, answer *store.Answer) error {
+	rows := func(yield func([]string) bool) {
+		for row := range answer.Rows {
+			cells := make([]string, len(row))
+			for i, cell := range row {
+				cells[i] = c.cell(cell.String, cell.Valid, answer.Numeric[i])
+			}
+			if !yield(cells) {
+				return
+			}
 		}
 	}
-	if c.Format == "csv" {
-		return csv.NewWriter(a.stdout).WriteAll(append([][]string{table.Columns}, rows...))
+	t := table{answer.Columns, rows}
+	switch c.Format {
+	case "csv":
+		return t.writeCSV(a.stdout)
+	case "vertical":
+		a.printVertical(t)
+		return a.say("(%s)", plural(int(answer.Count), "row"))
 	}
-	if c.Format == "vertical" {
-		a.printVertical(newTable(table.Columns, rows))
-		return a.say("(%s)", plural(len(rows), "row"))
-	}
-	return a.printTable(table.Columns, rows)
+	return a.printCounted(t, int(answer.Count))
 }
 
 // complete fills in what - and --vertical stand for.

@@ -60,7 +60,7 @@ func (a *app) printTotals(review model.Review) error {
 		}
 		rows[len(rows)-1][1+slices.Index(states, total.State)] = strconv.Itoa(total.Count)
 	}
-	return a.printRows(newTable(header, rows))
+	return a.printRows(table{header, slices.Values(rows)})
 }
 
 func detailsOf(action model.Action, names model.Names) []string {

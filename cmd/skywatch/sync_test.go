@@ -1,8 +1,13 @@
 package main
 
 import (
+	"bufio"
+	"errors"
+	"fmt"
+	"io"
 	"math/rand/v2"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -54,6 +59,27 @@ func TestQuery(t *testing.T) {
 	for _, write := range []string{"DELETE FROM posts", "COPY posts TO 'out.csv'", "SELECT 1; DROP TABLE posts", "INSTALL httpfs"} {
 		kit.Contains(t, w.run(exitFailed, "query", write).Stderr, "read-only")
 	}
+}
+
+func TestALongAnswerComesWholeAndInOrderAndKeepsNoRunOut(t *testing.T) {
+	w := newWorld(t, "LOCK_WAIT=0s")
+	w.Create()
+	const rows = 50_000
+	want := []string{"rowid"}
+	for i := range rows {
+		want = append(want, fmt.Sprint(rows-1-i))
+	}
+	query := w.binary().Command("query", "--format", "csv", fmt.Sprintf("SELECT range AS rowid FROM range(%d) ORDER BY 1 DESC", rows))
+	pipe, err := query.StdoutPipe()
+	kit.Check(t, errors.Join(err, query.Start()))
+	pager := bufio.NewReader(pipe)
+	_, err = pager.Peek(1)
+	kit.Check(t, err)
+	w.run(0, "sync")
+	printed, err := io.ReadAll(pager)
+	kit.Check(t, errors.Join(err, query.Wait()))
+	kit.Equal(t, "rows are in order", slices.Equal(strings.Fields(string(printed)), want), true)
+	kit.Equal(t, "no rows", w.run(0, "query", "--json", "FROM posts").Stdout, "[]\n")
 }
 
 func TestDemoIgnoresSettingsAndCanBeRepeated(t *testing.T) {

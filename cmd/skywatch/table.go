@@ -1,8 +1,11 @@
 package main
 
 import (
-	"bytes"
+	"bufio"
+	"encoding/csv"
 	"fmt"
+	"io"
+	"iter"
 	"slices"
 	"strings"
 
@@ -17,25 +20,54 @@ const (
 	leastProse = 16
 )
 
-// table is a header and its rows, with every cell made printable.
-type table [][]string
+// table is a header and its rows, which are read several times and never held.
+type table struct {
+	header []string
+	rows   iter.Seq[[]string]
+}
 
-func newTable(header []string, rows [][]string) table {
-	t := append(table{header}, rows...)
-	for _, line := range t {
-		for i := range line {
-			line[i] = text.Printable(line[i])
+// lines yields the header and then the rows, with every cell made printable.
+func (t table) lines(yield func([]string) bool) {
+	if !yield(printable(t.header)) {
+		return
+	}
+	for row := range t.rows {
+		if !yield(printable(row)) {
+			return
 		}
 	}
-	return t
+}
+
+func printable(cells []string) []string {
+	shown := make([]string, len(cells))
+	for i, cell := range cells {
+		shown[i] = text.Printable(cell)
+	}
+	return shown
+}
+
+func (t table) writeCSV(out io.Writer) error {
+	writer := csv.NewWriter(out)
+	_ = writer.Write(t.header) // Error reports a failure
+	for row := range t.rows {
+		if writer.Write(row) != nil {
+			break
+		}
+	}
+	writer.Flush()
+	return writer.Error()
 }
 
 // printTable aligns rows under a header. On a terminal it fits the width, and ends with the number of rows.
 func (a *app) printTable(header []string, rows [][]string) error {
-	if err := a.printRows(newTable(header, rows)); err != nil || !a.onTerminal() {
+	return a.printCounted(table{header, slices.Values(rows)}, len(rows))
+}
+
+func (a *app) printCounted(t table, rows int) error {
+	if err := a.printRows(t); err != nil || !a.onTerminal() {
 		return err
 	}
-	return a.say("(%s)", plural(len(rows), "row"))
+	return a.say("(%s)", plural(rows, "row"))
 }
 
 // printSection prints a table after a blank line, unless it has no rows.
@@ -48,39 +80,41 @@ func (a *app) printSection(header []string, rows [][]string) error {
 }
 
 func (a *app) printRows(t table) error {
-	var out bytes.Buffer
+	out := bufio.NewWriter(a.stdout)
 	if !a.onTerminal() {
 		widths := t.widths(func(cell string) int { return min(text.Width(cell), widestPiped) })
-		for _, line := range t {
-			out.WriteString(aligned(line, widths) + "\n")
+		for line := range t.lines {
+			fmt.Fprintln(out, aligned(line, widths))
 		}
 	} else if widths, fits := t.fitted(a.width); fits {
-		for _, row := range t {
+		for row := range t.lines {
 			for _, line := range wrapped(row, widths) {
-				out.WriteString(strings.TrimRight(aligned(line, widths), " ") + "\n")
+				fmt.Fprintln(out, strings.TrimRight(aligned(line, widths), " "))
 			}
 		}
 	} else {
 		a.printVertical(t)
 	}
-	_, err := out.WriteTo(a.stdout)
-	return err
+	return out.Flush()
 }
 
 // printVertical gives each cell a line of its own.
 func (a *app) printVertical(t table) {
-	nameWidth := min(slices.Max(table{t[0]}.widths(text.Width)), 24) + 1
-	for _, row := range t[1:] {
-		for i, cell := range row {
-			a.printNamed(text.Clip(t[0][i], nameWidth-1)+":", nameWidth, cell)
+	names, nameWidth := printable(t.header), 0
+	for _, name := range names {
+		nameWidth = min(max(nameWidth, text.Width(name)), 24)
+	}
+	for row := range t.rows {
+		for i, cell := range printable(row) {
+			a.printNamed(text.Clip(names[i], nameWidth)+":", nameWidth+1, cell)
 		}
 		fmt.Fprintln(a.stdout)
 	}
 }
 
 func (t table) widths(measure func(string) int) []int {
-	widths := make([]int, len(t[0]))
-	for _, line := range t {
+	widths := make([]int, len(t.header))
+	for line := range t.lines {
 		for i, cell := range line {
 			widths[i] = max(widths[i], measure(cell))
 		}

@@ -37,13 +37,14 @@ type Result struct {
 // Start starts the binary. It is killed when the test ends.
 func (b Binary) Start(args ...string) *Process {
 	b.T.Helper()
-	p := &Process{Cmd: b.command(args), t: b.T, started: time.Now()}
+	p := &Process{Cmd: b.Command(args...), t: b.T, started: time.Now()}
 	p.Stdout, p.Stderr = &p.stdout, &p.stderr
 	Check(b.T, p.Start())
 	return p
 }
 
-func (b Binary) command(args []string) *exec.Cmd {
+// Command is the binary, not yet started.
+func (b Binary) Command(args ...string) *exec.Cmd {
 	command := exec.CommandContext(b.T.Context(), b.Path, args...)
 	command.Dir = b.Dir
 	command.Env = append([]string{"PATH=" + os.Getenv("PATH"), "HOME=" + b.Dir, "AWS_EC2_METADATA_DISABLED=true", "GORACE=atexit_sleep_ms=0"}, b.Env...)

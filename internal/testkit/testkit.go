@@ -75,8 +75,11 @@ func (d Database) Rows(query string) []string {
 	d.T.Helper()
 	var rows []string
 	Check(d.T, store.DB{Path: d.Path, LockWait: 10 * time.Second}.Read(d.T.Context(), func(tx *store.Tx) error {
-		table, err := tx.QueryTable(query)
-		for _, row := range table.Rows {
+		answer, err := tx.Query(query)
+		if err != nil {
+			return err
+		}
+		for row := range answer.Rows {
 			cells := make([]string, len(row))
 			for i, cell := range row {
 				if cells[i] = cell.String; !cell.Valid {
@@ -85,7 +88,7 @@ func (d Database) Rows(query string) []string {
 			}
 			rows = append(rows, strings.Join(cells, "|"))
 		}
-		return err
+		return answer.Err
 	}))
 	return rows
 }

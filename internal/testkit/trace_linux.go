@@ -21,7 +21,7 @@ func (b Binary) BeforeEveryWrite(visit func(), args ...string) {
 	b.T.Helper()
 	runtime.LockOSThread() // only the thread that started it may trace it
 	defer runtime.UnlockOSThread()
-	command := b.command(args)
+	command := b.Command(args...)
 	command.SysProcAttr = &syscall.SysProcAttr{Ptrace: true, Setpgid: true}
 	Check(b.T, command.Start())
 	defer func() { _ = command.Wait() }()
