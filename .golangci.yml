@@ -71,7 +71,7 @@ linters:
           allow: [cmp, fmt, slices, strings, time, github.com/bluesky-social/indigo/atproto/syntax, skywatch/internal/model, skywatch/internal/text, skywatch/moderate/rules]
         no-test-code:
           files: ["!$test", "!**/testkit/**"]
-          deny: [{ pkg: skywatch/internal/testkit, desc: "for tests only" }]
+          deny: [{ pkg: skywatch/testkit, desc: "for tests only" }]
   exclusions:
     presets: [std-error-handling]
 

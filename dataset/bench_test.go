@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"skywatch/hashing"
-	kit "skywatch/internal/testkit"
 	"skywatch/store"
+	kit "skywatch/testkit"
 )
 
 // pictures makes n hashes. Near-copies differ from one picture in up to half of distance.

@@ -18,8 +18,8 @@ import (
 
 	"skywatch/hashing"
 	"skywatch/internal/fakenet"
-	kit "skywatch/internal/testkit"
 	"skywatch/store"
+	kit "skywatch/testkit"
 )
 
 type world struct{ *kit.World }

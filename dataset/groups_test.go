@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	kit "skywatch/internal/testkit"
+	kit "skywatch/testkit"
 )
 
 func TestCaseAndLookAlikesDoNotPartTexts(t *testing.T) {

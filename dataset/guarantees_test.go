@@ -6,8 +6,8 @@ import (
 	"strings"
 	"testing"
 
-	kit "skywatch/internal/testkit"
 	"skywatch/store"
+	kit "skywatch/testkit"
 )
 
 func TestForgedLabelsCountForNothing(t *testing.T) {

@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	kit "skywatch/internal/testkit"
+	kit "skywatch/testkit"
 )
 
 // exportTo includes images, and writes the same bytes each time.

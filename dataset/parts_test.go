@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"skywatch/internal/config"
-	kit "skywatch/internal/testkit"
+	kit "skywatch/testkit"
 )
 
 // crowd has 200 authors, who share texts, pictures and threads with authors far from them in the order of DIDs.

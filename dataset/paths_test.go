@@ -5,7 +5,7 @@ import (
 	"path/filepath"
 	"testing"
 
-	kit "skywatch/internal/testkit"
+	kit "skywatch/testkit"
 )
 
 func TestAnyNameWorksInADestination(t *testing.T) {

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	kit "skywatch/internal/testkit"
+	kit "skywatch/testkit"
 )
 
 func TestReportShowsWhatWaitsAndWhatModeratorsOverruled(t *testing.T) {

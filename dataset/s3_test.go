@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"skywatch/internal/fakenet"
-	kit "skywatch/internal/testkit"
+	kit "skywatch/testkit"
 )
 
 func TestEverySpellingOfAPrefixIsOnePlace(t *testing.T) {

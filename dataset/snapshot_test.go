@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"skywatch/internal/model"
-	kit "skywatch/internal/testkit"
 	"skywatch/store"
+	kit "skywatch/testkit"
 )
 
 func TestAnotherProcessCanWriteWhileAnExportGroups(t *testing.T) {

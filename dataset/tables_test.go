@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"skywatch/internal/fakenet"
-	kit "skywatch/internal/testkit"
-	"skywatch/internal/testkit/story"
+	kit "skywatch/testkit"
+	"skywatch/testkit/story"
 )
 
 const clockWasAhead = `UPDATE labels SET received_at = received_at + INTERVAL 1 DAY; UPDATE posts SET fetched_at = fetched_at + INTERVAL 1 DAY;

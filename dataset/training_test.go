@@ -6,7 +6,7 @@ import (
 	"testing"
 	"time"
 
-	kit "skywatch/internal/testkit"
+	kit "skywatch/testkit"
 )
 
 const threads = `

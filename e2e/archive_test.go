@@ -12,7 +12,7 @@ import (
 
 	"skywatch/internal/fakenet"
 	"skywatch/internal/model"
-	kit "skywatch/internal/testkit"
+	kit "skywatch/testkit"
 )
 
 // archive is a user with a generated history, on a fake network of their own.

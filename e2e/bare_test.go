@@ -18,7 +18,7 @@ import (
 	"github.com/tidwall/gjson"
 	"golang.org/x/sync/errgroup"
 
-	kit "skywatch/internal/testkit"
+	kit "skywatch/testkit"
 )
 
 // The bare client downloads what a sync downloads, as many requests at a time, and does nothing with it. It is told how

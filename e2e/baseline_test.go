@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	kit "skywatch/internal/testkit"
+	kit "skywatch/testkit"
 )
 
 // debianPython is the one that has Debian's packages, whatever comes first in PATH.

@@ -11,7 +11,7 @@ import (
 
 	"skywatch/internal/fakenet"
 	"skywatch/internal/model"
-	kit "skywatch/internal/testkit"
+	kit "skywatch/testkit"
 )
 
 // docs/performance.md has the command and the figures. Each benchmark does its own repeating, so b.N is ignored.

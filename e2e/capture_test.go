@@ -15,7 +15,7 @@ import (
 	"github.com/tidwall/gjson"
 
 	"skywatch/internal/model"
-	kit "skywatch/internal/testkit"
+	kit "skywatch/testkit"
 )
 
 func TestCorpus(t *testing.T) {

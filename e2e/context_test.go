@@ -8,7 +8,7 @@ import (
 
 	"github.com/tidwall/gjson"
 
-	kit "skywatch/internal/testkit"
+	kit "skywatch/testkit"
 )
 
 func TestContextAndDefinitions(t *testing.T) {

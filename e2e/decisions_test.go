@@ -13,7 +13,7 @@ import (
 	"github.com/tidwall/gjson"
 
 	"skywatch/internal/fakenet"
-	kit "skywatch/internal/testkit"
+	kit "skywatch/testkit"
 )
 
 func TestDecisionsAgainstOzone(t *testing.T) {

@@ -15,7 +15,7 @@ import (
 	"skywatch/internal/config"
 	"skywatch/internal/fakenet"
 	"skywatch/internal/model"
-	kit "skywatch/internal/testkit"
+	kit "skywatch/testkit"
 )
 
 // cast is the same few things on either network.

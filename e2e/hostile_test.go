@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"skywatch/internal/fakenet"
-	kit "skywatch/internal/testkit"
+	kit "skywatch/testkit"
 )
 
 // BenchmarkHostile is small posts and pictures that expand enormously, on a machine of 512 MB. It uses the fake network.

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	kit "skywatch/internal/testkit"
+	kit "skywatch/testkit"
 )
 
 var buildsImage = flag.Bool("image", false, "build and run the Dockerfile; needs root, buildah and debootstrap")

@@ -9,7 +9,7 @@ import (
 	"path/filepath"
 	"testing"
 
-	kit "skywatch/internal/testkit"
+	kit "skywatch/testkit"
 )
 
 var largeLabels = flag.Int("labels", 20_000_000, "the size of BenchmarkLarge's larger database")

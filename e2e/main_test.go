@@ -13,7 +13,7 @@ import (
 	"strings"
 	"testing"
 
-	kit "skywatch/internal/testkit"
+	kit "skywatch/testkit"
 )
 
 var binaryPath string

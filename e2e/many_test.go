@@ -11,8 +11,8 @@ import (
 
 	"skywatch/internal/fakenet"
 	"skywatch/internal/model"
-	kit "skywatch/internal/testkit"
-	"skywatch/internal/testkit/story"
+	kit "skywatch/testkit"
+	"skywatch/testkit/story"
 )
 
 // BenchmarkManyLabelers follows 100 labelers, of which 30 refuse and 30 hang. One of the others has half of all labels.

@@ -20,7 +20,7 @@ import (
 	"github.com/tidwall/gjson"
 
 	"skywatch/internal/fakenet"
-	kit "skywatch/internal/testkit"
+	kit "skywatch/testkit"
 )
 
 // moderator is a person who uses the operator's account beside skywatch, and is not rate-limited.

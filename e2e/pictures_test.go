@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"skywatch/internal/model"
-	kit "skywatch/internal/testkit"
+	kit "skywatch/testkit"
 )
 
 func TestAPDQRuleMatchesOddPictures(t *testing.T) {

@@ -14,7 +14,7 @@ import (
 
 	"skywatch/internal/fakenet"
 	"skywatch/internal/model"
-	kit "skywatch/internal/testkit"
+	kit "skywatch/testkit"
 )
 
 func newJetstream(t testing.TB) *fakenet.Jetstream {

@@ -17,7 +17,7 @@ import (
 
 	"skywatch/internal/fakenet"
 	"skywatch/internal/model"
-	kit "skywatch/internal/testkit"
+	kit "skywatch/testkit"
 )
 
 // skyware is a real @skyware/labeler, with a directory that has its key.

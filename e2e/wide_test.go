@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"skywatch/internal/model"
-	kit "skywatch/internal/testkit"
+	kit "skywatch/testkit"
 )
 
 // These run once each, with default settings, on the simulation in widenet/. b.N is ignored.

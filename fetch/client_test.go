@@ -12,7 +12,7 @@ import (
 
 	"skywatch/internal/config"
 	"skywatch/internal/fakenet"
-	kit "skywatch/internal/testkit"
+	kit "skywatch/testkit"
 )
 
 func TestOnlyPublicAddressesPass(t *testing.T) {

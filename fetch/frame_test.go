@@ -9,7 +9,7 @@ import (
 
 	"skywatch/internal/fakenet"
 	"skywatch/internal/model"
-	kit "skywatch/internal/testkit"
+	kit "skywatch/testkit"
 )
 
 func TestSignaturesAreCheckedOnTheFieldsAsReceived(t *testing.T) {

@@ -8,7 +8,7 @@ import (
 	"sync/atomic"
 	"testing"
 
-	kit "skywatch/internal/testkit"
+	kit "skywatch/testkit"
 )
 
 // muting is a listener whose connections so far can be made to swallow what the server writes.

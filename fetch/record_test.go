@@ -11,7 +11,7 @@ import (
 
 	"skywatch/internal/fakenet"
 	"skywatch/internal/model"
-	kit "skywatch/internal/testkit"
+	kit "skywatch/testkit"
 )
 
 var aPost = model.ParseSubject("at://did:plc:a/app.bsky.feed.post/1")

@@ -5,8 +5,8 @@ import (
 	"testing"
 
 	"skywatch/internal/fakenet"
-	kit "skywatch/internal/testkit"
-	"skywatch/internal/testkit/story"
+	kit "skywatch/testkit"
+	"skywatch/testkit/story"
 )
 
 func TestKnownImagesMatchOldAndNewCaptures(t *testing.T) {

@@ -11,11 +11,11 @@ import (
 	"skywatch/fetch"
 	"skywatch/internal/fakenet"
 	"skywatch/internal/run"
-	kit "skywatch/internal/testkit"
-	"skywatch/internal/testkit/story"
 	"skywatch/moderate"
 	"skywatch/moderate/rules"
 	"skywatch/store"
+	kit "skywatch/testkit"
+	"skywatch/testkit/story"
 )
 
 // planOneStep is a run that has time for no more. It reports whether steps are left, and whether it would send anything.

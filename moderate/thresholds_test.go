@@ -5,9 +5,9 @@ import (
 	"testing"
 
 	"skywatch/internal/fakenet"
-	kit "skywatch/internal/testkit"
-	"skywatch/internal/testkit/story"
 	"skywatch/sync"
+	kit "skywatch/testkit"
+	"skywatch/testkit/story"
 )
 
 func TestThresholdCountsDistinctActivePostsByTheirOwnTime(t *testing.T) {

@@ -10,9 +10,9 @@ import (
 	"skywatch/internal/fakenet"
 	"skywatch/internal/model"
 	"skywatch/internal/runner"
-	kit "skywatch/internal/testkit"
-	"skywatch/internal/testkit/story"
 	"skywatch/monitor"
+	kit "skywatch/testkit"
+	"skywatch/testkit/story"
 )
 
 func TestARunWithTheClockAheadDoesNotStayTheLatest(t *testing.T) {

@@ -9,8 +9,8 @@ import (
 
 	"skywatch/internal/fakenet"
 	"skywatch/internal/model"
-	kit "skywatch/internal/testkit"
-	"skywatch/internal/testkit/story"
+	kit "skywatch/testkit"
+	"skywatch/testkit/story"
 )
 
 const shops = `[{"label":"shop","comment":"c","check":"sale","description":true,"toLabel":true,"unlabel":true}]`

@@ -10,9 +10,9 @@ import (
 	"testing"
 
 	"skywatch/internal/model"
-	kit "skywatch/internal/testkit"
 	"skywatch/sql"
 	"skywatch/store"
+	kit "skywatch/testkit"
 )
 
 func newDatabase(t *testing.T) (store.DB, kit.Database) {

@@ -4,8 +4,8 @@ import (
 	"testing"
 
 	"skywatch/internal/model"
-	kit "skywatch/internal/testkit"
 	"skywatch/store"
+	kit "skywatch/testkit"
 )
 
 func TestWhatDoesNotFitIsTheOldest(t *testing.T) {

@@ -5,8 +5,8 @@ import (
 	"testing"
 
 	"skywatch/internal/fakenet"
-	kit "skywatch/internal/testkit"
-	"skywatch/internal/testkit/story"
+	kit "skywatch/testkit"
+	"skywatch/testkit/story"
 )
 
 const aDayPasses = "UPDATE labelers SET next_check_at = next_check_at - INTERVAL 1 DAY"

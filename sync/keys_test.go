@@ -7,8 +7,8 @@ import (
 
 	"skywatch/internal/fakenet"
 	"skywatch/internal/model"
-	"skywatch/internal/testkit/story"
 	"skywatch/sync"
+	"skywatch/testkit/story"
 )
 
 // keyColumns returns each as table, column and the column that it is made from.

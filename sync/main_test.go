@@ -3,7 +3,7 @@ package sync_test
 import (
 	"testing"
 
-	kit "skywatch/internal/testkit"
+	kit "skywatch/testkit"
 )
 
 func TestMain(m *testing.M) { kit.Main(m) }

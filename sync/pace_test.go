@@ -4,7 +4,7 @@ import (
 	"testing"
 	"time"
 
-	kit "skywatch/internal/testkit"
+	kit "skywatch/testkit"
 )
 
 func TestHowLongACatchUpGoesOn(t *testing.T) {

@@ -4,8 +4,8 @@ import (
 	"log/slog"
 	"testing"
 
-	kit "skywatch/internal/testkit"
-	"skywatch/internal/testkit/story"
+	kit "skywatch/testkit"
+	"skywatch/testkit/story"
 	"skywatch/upkeep"
 )
 

@@ -9,10 +9,10 @@ import (
 
 	"skywatch/internal/fakenet"
 	"skywatch/internal/model"
-	kit "skywatch/internal/testkit"
-	"skywatch/internal/testkit/story"
 	"skywatch/store"
 	"skywatch/store/blob"
+	kit "skywatch/testkit"
+	"skywatch/testkit/story"
 	"skywatch/upkeep"
 )
 

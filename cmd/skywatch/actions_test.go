@@ -4,7 +4,7 @@ import (
 	"testing"
 
 	"skywatch/internal/model"
-	kit "skywatch/internal/testkit"
+	kit "skywatch/testkit"
 )
 
 func TestActionsCanBeReviewedCancelledAndRetried(t *testing.T) {

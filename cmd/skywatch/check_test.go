@@ -3,8 +3,8 @@ package main
 import (
 	"testing"
 
-	kit "skywatch/internal/testkit"
 	"skywatch/moderate/rules"
+	kit "skywatch/testkit"
 )
 
 func TestCheckExplainsAndScoresWithoutSending(t *testing.T) {

@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"skywatch/internal/fakenet"
-	kit "skywatch/internal/testkit"
+	kit "skywatch/testkit"
 )
 
 // runUntilItSurvives kills each run that asks the server for the poison, and counts them.

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	kit "skywatch/internal/testkit"
+	kit "skywatch/testkit"
 )
 
 func TestQueriesInTheDocsRun(t *testing.T) {

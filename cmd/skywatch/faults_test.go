@@ -13,7 +13,7 @@ import (
 	"testing"
 
 	"skywatch/internal/fakenet"
-	kit "skywatch/internal/testkit"
+	kit "skywatch/testkit"
 )
 
 const complete = `SELECT (SELECT count(*) FROM labels WHERE signature = 'valid'), (SELECT count(*) FROM posts),

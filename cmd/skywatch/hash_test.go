@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"skywatch/internal/fakenet"
-	kit "skywatch/internal/testkit"
 	"skywatch/store"
+	kit "skywatch/testkit"
 )
 
 func TestHashPrintsWhatSyncStores(t *testing.T) {

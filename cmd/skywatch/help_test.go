@@ -11,7 +11,7 @@ import (
 	"github.com/alecthomas/kong"
 
 	"skywatch/internal/fakenet"
-	kit "skywatch/internal/testkit"
+	kit "skywatch/testkit"
 )
 
 func TestEveryCommandHasExamplesThatParseAndHelpThatFits(t *testing.T) {

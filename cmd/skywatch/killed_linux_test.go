@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	kit "skywatch/internal/testkit"
+	kit "skywatch/testkit"
 )
 
 // wrecks returns each state of the world's folder that a kill during the command could leave, once. Of those that differ

@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"skywatch/internal/draft"
-	kit "skywatch/internal/testkit"
+	kit "skywatch/testkit"
 )
 
 var leftover = regexp.MustCompile(`\.skywatch-|\.dry-run-|\.new|\.tmp`)

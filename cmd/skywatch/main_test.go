@@ -4,7 +4,7 @@ import (
 	"os"
 	"testing"
 
-	kit "skywatch/internal/testkit"
+	kit "skywatch/testkit"
 )
 
 // The tests run this test binary as skywatch, so that exit codes, signals and locks are the real ones.

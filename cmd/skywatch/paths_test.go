@@ -5,7 +5,7 @@ import (
 	"path/filepath"
 	"testing"
 
-	kit "skywatch/internal/testkit"
+	kit "skywatch/testkit"
 )
 
 // in runs the binary in a new folder of that name, with the default DB_PATH.

@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"skywatch/internal/run"
-	kit "skywatch/internal/testkit"
+	kit "skywatch/testkit"
 )
 
 func TestProgressLineGivesTheTimeLeftOfEachPart(t *testing.T) {

@@ -12,8 +12,8 @@ import (
 	"testing"
 
 	"skywatch/internal/fakenet"
-	kit "skywatch/internal/testkit"
 	"skywatch/sql"
+	kit "skywatch/testkit"
 )
 
 var writeFixture = flag.Bool("write-fixture", false, "add a database of the current schema to testdata/released")

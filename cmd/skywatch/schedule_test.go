@@ -13,7 +13,7 @@ import (
 	"time"
 
 	"skywatch/internal/fakenet"
-	kit "skywatch/internal/testkit"
+	kit "skywatch/testkit"
 )
 
 // await polls a URL until it answers with that status and text.

@@ -9,8 +9,8 @@ import (
 	"github.com/tidwall/gjson"
 
 	"skywatch/internal/fakenet"
-	kit "skywatch/internal/testkit"
-	"skywatch/internal/testkit/story"
+	kit "skywatch/testkit"
+	"skywatch/testkit/story"
 )
 
 func TestStrayRuleFilesAreNamed(t *testing.T) {

@@ -14,7 +14,7 @@ import (
 
 	"skywatch/internal/fakenet"
 	"skywatch/internal/model"
-	kit "skywatch/internal/testkit"
+	kit "skywatch/testkit"
 )
 
 func TestSummaryAndExitCodes(t *testing.T) {

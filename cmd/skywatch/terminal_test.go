@@ -10,9 +10,9 @@ import (
 	"github.com/tidwall/gjson"
 
 	"skywatch/internal/fakenet"
-	kit "skywatch/internal/testkit"
-	"skywatch/internal/testkit/story"
 	"skywatch/internal/text"
+	kit "skywatch/testkit"
+	"skywatch/testkit/story"
 )
 
 // onTerminal runs skywatch on a terminal of 80 columns, types the input, and returns the screen without the log.

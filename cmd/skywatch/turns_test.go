@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"skywatch/internal/fakenet"
-	kit "skywatch/internal/testkit"
+	kit "skywatch/testkit"
 )
 
 func TestOthersGetATurnDuringACatchUp(t *testing.T) {

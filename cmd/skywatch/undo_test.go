@@ -12,7 +12,7 @@ import (
 	"github.com/tidwall/gjson"
 
 	"skywatch/internal/fakenet"
-	kit "skywatch/internal/testkit"
+	kit "skywatch/testkit"
 )
 
 func newActingWorld(t *testing.T) (world, *fakenet.Jetstream) {

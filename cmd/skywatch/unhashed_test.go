@@ -5,7 +5,7 @@ import (
 
 	"skywatch/internal/fakenet"
 	"skywatch/internal/model"
-	kit "skywatch/internal/testkit"
+	kit "skywatch/testkit"
 )
 
 func TestTheSummaryCountsPicturesThatCouldNotBeHashed(t *testing.T) {

@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"skywatch/internal/fakenet"
-	kit "skywatch/internal/testkit"
 	"skywatch/sql"
+	kit "skywatch/testkit"
 )
 
 func TestAnUpgradeHashesAPictureThatWasTakenForAVideo(t *testing.T) {

@@ -5,8 +5,8 @@ import (
 	"time"
 
 	"skywatch/internal/model"
-	kit "skywatch/internal/testkit"
 	"skywatch/moderate/rules"
+	kit "skywatch/testkit"
 )
 
 func TestPostsThatOneScanLabelsAreAFloodOnlyIfTheyWerePostedAsOne(t *testing.T) {

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"skywatch/internal/model"
-	kit "skywatch/internal/testkit"
+	kit "skywatch/testkit"
 )
 
 // ledger is a threshold as docs/actions.md tells it, kept by brute force.

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"skywatch/internal/model"
-	kit "skywatch/internal/testkit"
+	kit "skywatch/testkit"
 )
 
 var noon = time.Date(2026, 1, 1, 12, 0, 0, 0, time.UTC)

@@ -10,8 +10,8 @@ import (
 	"github.com/bluesky-social/indigo/atproto/syntax"
 
 	"skywatch/internal/model"
-	kit "skywatch/internal/testkit"
 	"skywatch/moderate/rules"
+	kit "skywatch/testkit"
 )
 
 const (

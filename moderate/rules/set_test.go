@@ -9,7 +9,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"skywatch/internal/config"
-	kit "skywatch/internal/testkit"
+	kit "skywatch/testkit"
 )
 
 func load(t testing.TB, name, content string, env ...string) (*Set, error) {

@@ -9,7 +9,7 @@ import (
 	"skywatch/fetch"
 	"skywatch/internal/fakenet"
 	"skywatch/internal/model"
-	kit "skywatch/internal/testkit"
+	kit "skywatch/testkit"
 )
 
 func matcherFor(t *testing.T, file, fields string) *TextMatcher {

@@ -13,8 +13,8 @@ import (
 	"testing/iotest"
 
 	"skywatch/internal/fakenet"
-	kit "skywatch/internal/testkit"
 	"skywatch/store/blob"
+	kit "skywatch/testkit"
 )
 
 // eachStore runs one test against both kinds of store.

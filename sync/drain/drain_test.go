@@ -7,10 +7,10 @@ import (
 
 	"skywatch/internal/fakenet"
 	"skywatch/internal/model"
-	kit "skywatch/internal/testkit"
-	"skywatch/internal/testkit/story"
 	"skywatch/sync"
 	"skywatch/sync/drain"
+	kit "skywatch/testkit"
+	"skywatch/testkit/story"
 )
 
 func TestBackfillsFromZeroAndProvesItIsCaughtUp(t *testing.T) {

@@ -6,9 +6,9 @@ import (
 	"skywatch/fetch"
 	"skywatch/internal/fakenet"
 	"skywatch/internal/model"
-	kit "skywatch/internal/testkit"
-	"skywatch/internal/testkit/story"
 	"skywatch/sync/drain"
+	kit "skywatch/testkit"
+	"skywatch/testkit/story"
 )
 
 func TestTheUnreadAreEstimatedToWithinASixth(t *testing.T) {

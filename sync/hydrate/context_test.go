@@ -9,9 +9,9 @@ import (
 
 	"skywatch/internal/fakenet"
 	"skywatch/internal/model"
-	kit "skywatch/internal/testkit"
-	"skywatch/internal/testkit/story"
 	"skywatch/sync"
+	kit "skywatch/testkit"
+	"skywatch/testkit/story"
 )
 
 const contextTexts = "SELECT text FROM context_posts ORDER BY text"

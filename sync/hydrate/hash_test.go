@@ -11,9 +11,9 @@ import (
 
 	"skywatch/internal/fakenet"
 	"skywatch/internal/model"
-	kit "skywatch/internal/testkit"
-	"skywatch/internal/testkit/story"
 	"skywatch/sync/hydrate"
+	kit "skywatch/testkit"
+	"skywatch/testkit/story"
 )
 
 func labeledVideo(w story.World, author *fakenet.Account, video []byte) {

@@ -7,7 +7,7 @@ import (
 
 	"skywatch/internal/fakenet"
 	"skywatch/internal/model"
-	"skywatch/internal/testkit/story"
+	"skywatch/testkit/story"
 )
 
 func TestHostileRecordsDoNotFailTheTransaction(t *testing.T) {

@@ -10,10 +10,10 @@ import (
 
 	"skywatch/internal/fakenet"
 	"skywatch/internal/model"
-	kit "skywatch/internal/testkit"
-	"skywatch/internal/testkit/story"
 	"skywatch/sync"
 	"skywatch/sync/hydrate"
+	kit "skywatch/testkit"
+	"skywatch/testkit/story"
 )
 
 func TestHydratesEachSubjectOnceInBatches(t *testing.T) {

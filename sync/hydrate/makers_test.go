@@ -9,9 +9,9 @@ import (
 
 	"skywatch/internal/fakenet"
 	"skywatch/internal/model"
-	kit "skywatch/internal/testkit"
-	"skywatch/internal/testkit/story"
 	skysync "skywatch/sync"
+	kit "skywatch/testkit"
+	"skywatch/testkit/story"
 )
 
 func TestAHostThatFailsOnlyAboutAccountsItLacksIsUp(t *testing.T) {

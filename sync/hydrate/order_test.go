@@ -8,9 +8,9 @@ import (
 
 	"skywatch/internal/fakenet"
 	"skywatch/internal/model"
-	kit "skywatch/internal/testkit"
-	"skywatch/internal/testkit/story"
 	"skywatch/sync"
+	kit "skywatch/testkit"
+	"skywatch/testkit/story"
 )
 
 func TestImagesGoByTheirLabelsTimeAndNotByWhenTheyWereQueued(t *testing.T) {

@@ -5,9 +5,9 @@ import (
 
 	"skywatch/internal/fakenet"
 	"skywatch/internal/model"
-	kit "skywatch/internal/testkit"
-	"skywatch/internal/testkit/story"
 	"skywatch/sync"
+	kit "skywatch/testkit"
+	"skywatch/testkit/story"
 )
 
 // refusedEarlier has a post's picture and an avatar as an earlier release left them, beside a file that is no picture.

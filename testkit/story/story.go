@@ -12,8 +12,8 @@ import (
 	"skywatch/hashing"
 	"skywatch/internal/fakenet"
 	"skywatch/internal/model"
-	kit "skywatch/internal/testkit"
 	"skywatch/sync"
+	kit "skywatch/testkit"
 )
 
 // World is a fake network and a folder, on which runs are made.
