@@ -4,10 +4,10 @@ import (
 	"slices"
 
 	"skywatch/fetch"
+	"skywatch/hydrate"
 	"skywatch/internal/model"
 	"skywatch/moderate/rules"
 	"skywatch/store"
-	"skywatch/sync/hydrate"
 )
 
 // checkImages delivers the text rules' actions, so that they wait for no download. Then it hashes images, never storing

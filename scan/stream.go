@@ -10,9 +10,9 @@ import (
 
 	"skywatch/fetch"
 	"skywatch/fetch/service"
+	"skywatch/hydrate"
 	"skywatch/internal/model"
 	"skywatch/moderate/rules"
-	"skywatch/sync/hydrate"
 )
 
 const (

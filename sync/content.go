@@ -3,9 +3,9 @@ package sync
 import (
 	"slices"
 
+	"skywatch/hydrate"
 	"skywatch/internal/model"
 	"skywatch/store"
-	"skywatch/sync/hydrate"
 )
 
 // hydrate gives the pipeline the due work, and all the time that is left.

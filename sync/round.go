@@ -7,12 +7,12 @@ import (
 
 	"github.com/bluesky-social/indigo/atproto/syntax"
 
+	"skywatch/hydrate"
 	"skywatch/internal/model"
 	"skywatch/internal/run"
 	"skywatch/internal/runner"
 	"skywatch/store"
 	"skywatch/sync/drain"
-	"skywatch/sync/hydrate"
 )
 
 // maxLabelBytes is the most that one transaction takes.

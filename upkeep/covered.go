@@ -7,11 +7,11 @@ import (
 	"slices"
 
 	"skywatch/fetch"
+	"skywatch/hydrate"
 	"skywatch/internal/config"
 	"skywatch/internal/model"
 	"skywatch/internal/run"
 	"skywatch/store"
-	"skywatch/sync/hydrate"
 )
 
 // coveredPictures looks at those of the doomed subjects that are under NEVER_FETCH_LABELS and still queued. Once they

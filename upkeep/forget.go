@@ -9,12 +9,12 @@ import (
 	"os"
 
 	"skywatch/fetch"
+	"skywatch/hydrate"
 	"skywatch/internal/config"
 	"skywatch/internal/model"
 	"skywatch/internal/run"
 	"skywatch/store"
 	"skywatch/store/blob"
-	"skywatch/sync/hydrate"
 )
 
 // Forgotten is what Forget removed.

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"skywatch/fetch"
+	"skywatch/hydrate"
 	"skywatch/internal/config"
 	"skywatch/internal/model"
 	"skywatch/internal/run"
@@ -15,7 +16,6 @@ import (
 	"skywatch/moderate/rules"
 	"skywatch/monitor"
 	"skywatch/store"
-	"skywatch/sync/hydrate"
 )
 
 // MaxQueueItems bounds each kind of queued work that one transaction takes. What is over it stays queued.

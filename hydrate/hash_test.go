@@ -9,9 +9,9 @@ import (
 	"strings"
 	"testing"
 
+	"skywatch/hydrate"
 	"skywatch/internal/fakenet"
 	"skywatch/internal/model"
-	"skywatch/sync/hydrate"
 	kit "skywatch/testkit"
 	"skywatch/testkit/story"
 )
@@ -79,7 +79,7 @@ func TestBlobWithoutAHashKeepsItsRowAndReason(t *testing.T) {
 	w.LabeledPost(a, "post", missing, swapped, fakenet.JPEG(3)[:700], []byte("<svg/>"), make([]byte, hydrate.MaxImageBytes+1))
 	a.SetBlob(fakenet.BlobCID(missing), nil)
 	a.SetBlob(fakenet.BlobCID(swapped), fakenet.JPEG(4))
-	traversal := `{"embed":{"image":{"$type":"blob","ref":{"$link":"../../etc/passwd"},"mimeType":"image/png"}}}`
+	traversal := `{"embed":{"image":{"$type":"blob","ref":{"$link":"../etc/passwd"},"mimeType":"image/png"}}}`
 	w.Labeler.Label(a.Put(model.PostCollection, "", traversal).URI, "spam")
 	w.Sync()
 	w.Want("SELECT state, reason, length(sha256), phash, storage_path IS NOT NULL FROM blobs ORDER BY alt",

@@ -8,10 +8,10 @@ import (
 	"testing"
 	"time"
 
+	"skywatch/hydrate"
 	"skywatch/internal/fakenet"
 	"skywatch/internal/model"
 	"skywatch/sync"
-	"skywatch/sync/hydrate"
 	kit "skywatch/testkit"
 	"skywatch/testkit/story"
 )
