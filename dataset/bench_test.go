@@ -44,11 +44,11 @@ func BenchmarkExport(b *testing.B) {
 			w.Create()
 			w.Write("hashes.csv", string(rows))
 			w.Exec(`CREATE TEMP TABLE h AS SELECT *, 'at://did:plc:' || i || '/app.bsky.feed.post/p' AS uri
-					FROM read_csv(` + store.Literal(filepath.Join(w.Dir, "hashes.csv")) + `, names = ['i', 'phash', 'pdq'], header = false, all_varchar = true);
+					FROM read_csv(` + string(store.Literal(filepath.Join(w.Dir, "hashes.csv"))) + `, names = ['i', 'phash', 'pdq'], header = false, all_varchar = true);
 				INSERT INTO posts (uri, did, text, source, fetched_at) SELECT uri, 'did:plc:' || i, '', 'jetstream', '2026-01-01' FROM h;
 				INSERT INTO blobs (post_uri, blob_cid, phash, pdq, pdq_quality) SELECT uri, i, phash, pdq, 100 FROM h`)
 			for b.Loop() {
-				result, err := Export(b.Context(), w.Settings(), filepath.Join(b.TempDir(), "set"), defaults)
+				result, err := Export(b.Context(), archiveOf(w.Settings()), filepath.Join(b.TempDir(), "set"), defaults)
 				kit.Check(b, err)
 				b.ReportMetric(float64(result.Groups), "groups")
 			}

@@ -12,7 +12,6 @@ import (
 	"skywatch/internal/atomicfile"
 	"skywatch/internal/config"
 	"skywatch/internal/draft"
-	"skywatch/store"
 )
 
 // destination is where an export goes. Files are put together in a local folder first. last names the one whose
@@ -30,11 +29,11 @@ type destination interface {
 }
 
 // stageFor calls fn with the destination and a folder's name in a draft, which it discards afterwards.
-func stageFor(ctx context.Context, settings *config.Settings, where string, fn func(destination, string) error) error {
+func stageFor(ctx context.Context, from Archive, where string, fn func(destination, string) error) error {
 	var to destination
 	parent := os.TempDir()
 	if strings.HasPrefix(where, "s3://") {
-		prefix, err := openS3Prefix(ctx, settings, where)
+		prefix, err := openS3Prefix(ctx, from.Storage, where)
 		if err != nil {
 			return err
 		}
@@ -57,7 +56,7 @@ func stageFor(ctx context.Context, settings *config.Settings, where string, fn f
 		return fmt.Errorf("an export is put together beside its destination, so name a new folder inside a writable one: %w", err)
 	}
 	defer scratch.Discard()
-	scratch.NoteIn(store.For(settings).Folder()) // so that any later command clears it, if this one is killed
+	scratch.NoteIn(from.DB.Folder()) // so that any later command clears it, if this one is killed
 	return fn(to, scratch.Path("new"))
 }
 

@@ -16,6 +16,12 @@ import (
 	"skywatch/store/blob"
 )
 
+// Archive is what there is to export.
+type Archive struct {
+	DB      store.DB
+	Storage blob.Storage
+}
+
 // Options choose what an export holds.
 type Options struct {
 	Labels       []string // empty for all
@@ -83,27 +89,27 @@ type loss struct {
 }
 
 // Export writes a training set to a folder or to s3://bucket/prefix.
-func Export(ctx context.Context, settings *config.Settings, where string, options Options) (Result, error) {
+func Export(ctx context.Context, from Archive, where string, options Options) (Result, error) {
 	e := &export{Options: options, memory: memory.Limit(), partRows: usualPartRows}
-	err := e.run(ctx, settings, where)
+	err := e.run(ctx, from, where)
 	return e.Result, err
 }
 
-func (e *export) run(ctx context.Context, settings *config.Settings, where string) error {
+func (e *export) run(ctx context.Context, from Archive, where string) error {
 	if e.AsOf.IsZero() {
-		e.AsOf = model.Now()
+		e.AsOf = from.DB.Clock.Now()
 	}
-	return stageFor(ctx, settings, where, func(to destination, dir string) error {
+	return stageFor(ctx, from, where, func(to destination, dir string) error {
 		if err := mayReplace(ctx, to, where, e.Overwrite); err != nil {
 			return err
 		}
 		e.dir = dir
-		err := readInto(ctx, settings, dir, func(tx *store.Tx) error {
+		err := readInto(ctx, from, dir, func(tx *store.Tx) error {
 			count, err := e.snapshot(tx)
 			if err != nil {
 				return err
 			}
-			return e.writeSnapshot(ctx, tx, count, blob.NewLocator(settings))
+			return e.writeSnapshot(ctx, tx, count, from.Storage.Locator())
 		})
 		if err != nil {
 			return err
@@ -119,8 +125,8 @@ func (e *export) run(ctx context.Context, settings *config.Settings, where strin
 }
 
 // readInto calls write with the database open and dir empty, as it must be again if a try runs out of memory.
-func readInto(ctx context.Context, settings *config.Settings, dir string, write func(*store.Tx) error) error {
-	return store.For(settings).Within(databaseMB(memory.Limit())).Read(ctx, func(tx *store.Tx) error {
+func readInto(ctx context.Context, from Archive, dir string, write func(*store.Tx) error) error {
+	return from.DB.Within(databaseMB(memory.Limit())).Read(ctx, func(tx *store.Tx) error {
 		if err := errors.Join(os.RemoveAll(dir), os.Mkdir(dir, 0o750)); err != nil {
 			return err
 		}
@@ -168,10 +174,11 @@ func (e *export) place(tx *store.Tx, parts []part) error {
 			g := groups[linked.find(int32(author))]
 			authors = append(authors, placed{author, fmt.Sprintf("%016x", g.name), splitNames[g.split]})
 		}
-		if err := store.Stage(tx, "staged_authors", authors); err != nil {
-			return err
-		}
-		if _, err := tx.ExecTemplate("export/place", nil, "{{part}}", fmt.Sprint(p.Part)); err != nil {
+		in := struct {
+			Authors []placed
+			Part    store.SQL
+		}{authors, store.SQL(fmt.Sprint(p.Part))}
+		if err := tx.Exec("export/place", in); err != nil {
 			return err
 		}
 	}

@@ -17,8 +17,11 @@ import (
 	"github.com/tidwall/gjson"
 
 	"skywatch/hashing"
+	"skywatch/internal/config"
 	"skywatch/internal/fakenet"
 	"skywatch/store"
+	"skywatch/wire"
+
 	kit "skywatch/testkit"
 )
 
@@ -44,13 +47,13 @@ func (w world) export(change func(*Options)) (string, Result) {
 	w.T.Helper()
 	dir, options := filepath.Join(w.T.TempDir(), "it's new"), defaults
 	change(&options)
-	result, err := Export(w.T.Context(), w.Settings(), dir, options)
+	result, err := Export(w.T.Context(), archiveOf(w.Settings()), dir, options)
 	kit.Check(w.T, err)
 	return dir, result
 }
 
 func parquet(dir, config string) string {
-	return "read_parquet(" + store.Literal(dir+"/"+config+"/*.parquet") + ", filename = true)"
+	return "read_parquet(" + string(store.Literal(dir+"/"+config+"/*.parquet")) + ", filename = true)"
 }
 
 const kinds = `
@@ -127,7 +130,7 @@ func TestExportIsWholeOrAbsentAndOverwritesOnlyWhenAsked(t *testing.T) {
 	export := func(where string, overwrite bool) error {
 		options := defaults
 		options.Overwrite, options.Images, options.AsOf = overwrite, true, time.Date(2026, 2, 1, 0, 0, 0, 0, time.UTC)
-		_, err := Export(t.Context(), w.Settings(), where, options)
+		_, err := Export(t.Context(), archiveOf(w.Settings()), where, options)
 		return err
 	}
 	s3.SetFault(fakenet.When("posts/train", fakenet.Status(http.StatusForbidden)))
@@ -189,7 +192,7 @@ func TestNoAuthorTextOrImageIsOnTwoSides(t *testing.T) {
 			"; INSERT INTO profiles (did, description, source, fetched_at) SELECT DISTINCT did, '', 'jetstream', '2026-01-01' FROM posts")
 		options := func(o *Options) { o.Seed, o.ByTime, o.Ratios = int64(seed), seed == 3, [3]float64{0.6, 0.2, 0.2} }
 		dir, result := w.export(options)
-		rows := "(SELECT parse_filename(filename) AS split, * FROM read_parquet(" + store.Literal(dir+"/*/*.parquet") + ", filename = true, union_by_name = true))"
+		rows := "(SELECT parse_filename(filename) AS split, * FROM read_parquet(" + string(store.Literal(dir+"/*/*.parquet")) + ", filename = true, union_by_name = true))"
 		for _, key := range []string{"did", `"group"`, "if(text LIKE '%of you%', regexp_extract(text, '\\d+'), NULL)", "nullif(alt_text[1], '20')"} {
 			w.Want("SELECT max(splits) FROM (SELECT "+key+" AS key, count(DISTINCT split) AS splits FROM "+rows+" GROUP BY key HAVING key IS NOT NULL)", "1")
 		}
@@ -218,7 +221,7 @@ func TestTablesAddOnlyWhatIsNew(t *testing.T) {
 	w := newWorld(t, kinds)
 	dir := filepath.Join(w.Dir, "lake")
 	export := func(w world) map[string]int {
-		added, err := ExportTables(t.Context(), w.Settings(), dir)
+		added, err := ExportTables(t.Context(), archiveOf(w.Settings()), dir)
 		kit.Check(t, err)
 		return added
 	}
@@ -234,14 +237,14 @@ func TestTablesAddOnlyWhatIsNew(t *testing.T) {
 	}
 	w.Want("SELECT date, count(*), count(DISTINCT uri) FROM '"+dir+"/posts/*/*.parquet' GROUP BY ALL ORDER BY ALL", "2026-01-20|7|7", "2026-01-21|1|1")
 
-	_, err := ExportTables(t.Context(), newWorld(t, "").Settings(), dir)
+	_, err := ExportTables(t.Context(), archiveOf(newWorld(t, "").Settings()), dir)
 	kit.Contains(t, fmt.Sprint(err), "another database")
 }
 
 func TestReportKeepsForeignTextAsText(t *testing.T) {
 	w := newWorld(t, kinds+`; UPDATE labels SET val = '<img src=//x.test>"' WHERE val = 'rude'; UPDATE profiles SET handle = '<script>', source = 'appview'`)
 	for _, w := range []world{w, newWorld(t, "")} {
-		kit.Check(t, Report(t.Context(), w.Settings(), filepath.Join(w.Dir, "report.html")))
+		kit.Check(t, Report(t.Context(), wire.DB(w.Settings()), "", filepath.Join(w.Dir, "report.html")))
 		page := kit.Files(t, w.Dir)["report.html"]
 		kit.Contains(t, page, "Labels per day", "Top labels", "Captured against gone", "Delay from label", "Most-labeled", "Most-repeated", "Run history")
 		for _, active := range []string{"<img", "<script", "src=\"", "url(", "ZgotmplZ"} {
@@ -249,5 +252,7 @@ func TestReportKeepsForeignTextAsText(t *testing.T) {
 		}
 	}
 	kit.Contains(t, kit.Files(t, w.Dir)["report.html"], "&lt;script&gt;", `title="2026-01-01: 2"`, `title="2026-01-06: 0"`)
-	kit.Contains(t, fmt.Sprint(Report(t.Context(), w.Settings(), w.Path)), "left as it is")
+	kit.Contains(t, fmt.Sprint(Report(t.Context(), wire.DB(w.Settings()), "", w.Path)), "left as it is")
 }
+
+func archiveOf(s *config.Settings) Archive { return Archive{DB: wire.DB(s), Storage: wire.Storage(s)} }

@@ -75,10 +75,11 @@ func (s sets) linkEqual(tx *store.Tx, parts []part) error {
 		if err != nil {
 			return err
 		}
-		if err := store.Stage(tx, "staged_ties", ties); err != nil {
-			return err
-		}
-		if err := tx.Exec("export/ties", struct{ Part, FlatQuality int }{p.Part, flatQuality}); err != nil {
+		in := struct {
+			Ties              []tie
+			Part, FlatQuality int
+		}{ties, p.Part, flatQuality}
+		if err := tx.Exec("export/ties", in); err != nil {
 			return err
 		}
 	}

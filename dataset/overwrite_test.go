@@ -15,7 +15,7 @@ import (
 func (w world) exportTo(where, format string, overwrite bool) error {
 	options := defaults
 	options.Format, options.Overwrite, options.Images, options.AsOf = format, overwrite, true, time.Date(2026, 2, 1, 0, 0, 0, 0, time.UTC)
-	_, err := Export(w.T.Context(), w.Settings(), where, options)
+	_, err := Export(w.T.Context(), archiveOf(w.Settings()), where, options)
 	return err
 }
 

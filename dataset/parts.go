@@ -50,8 +50,10 @@ func (e *export) snapshot(tx *store.Tx) (int, error) {
 
 // keep copies the accounts to which the SQL gives a part.
 func (e *export) keep(tx *store.Tx, partOfDID string) error {
-	_, err := tx.ExecTemplate("export/snapshot", e.Options, "{{part of did}}", partOfDID)
-	return err
+	return tx.Exec("export/snapshot", struct {
+		Options
+		PartOfDID store.SQL
+	}{e.Options, store.SQL(partOfDID)})
 }
 
 // bound is where a part begins.

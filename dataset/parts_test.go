@@ -24,7 +24,7 @@ func (w world) exportIn(partRows int, memory int64) (map[string]string, error) {
 	e := &export{Options: defaults, partRows: partRows, memory: memory}
 	e.Format, e.AsOf = "jsonl", time.Date(2026, 2, 1, 0, 0, 0, 0, time.UTC)
 	dir := filepath.Join(w.T.TempDir(), "set")
-	err := e.run(w.T.Context(), w.Settings(), dir)
+	err := e.run(w.T.Context(), archiveOf(w.Settings()), dir)
 	return kit.Files(w.T, dir), err
 }
 

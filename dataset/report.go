@@ -95,12 +95,12 @@ func (c chart) Last() bar { return c.Bars[len(c.Bars)-1] }
 func (r *report) GonePercent() string { return fmt.Sprintf("%.1f%%", 100*r.Content.GoneShare) }
 
 // Report writes one HTML page that needs no network, and shows no picture and no post.
-func Report(ctx context.Context, settings *config.Settings, path string) error {
+func Report(ctx context.Context, db store.DB, ownLabeler syntax.AtIdentifier, path string) error {
 	if _, err := os.Stat(path); err == nil && !strings.HasPrefix(strings.ToLower(filepath.Ext(path)), ".htm") {
 		return config.Errorf("%s exists and is left as it is: name a file that ends in .html", path)
 	}
-	r := &report{Made: model.Now(), ownLabeler: settings.OwnLabeler}
-	if err := store.For(settings).Within(databaseMB(memory.Limit())).Read(ctx, r.read); err != nil {
+	r := &report{Made: db.Clock.Now(), ownLabeler: ownLabeler}
+	if err := db.Within(databaseMB(memory.Limit())).Read(ctx, r.read); err != nil {
 		return err
 	}
 	var page bytes.Buffer

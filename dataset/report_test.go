@@ -6,6 +6,8 @@ import (
 	"strings"
 	"testing"
 
+	"skywatch/wire"
+
 	kit "skywatch/testkit"
 )
 
@@ -23,7 +25,7 @@ func TestReportShowsWhatWaitsAndWhatModeratorsOverruled(t *testing.T) {
 		INSERT INTO accounts (did, handle, handle_source) VALUES ('did:plc:a', 'alice.test', 'appview');
 		INSERT INTO subjects (uri, kind, state, reason, labeled_at) VALUES ('x', 'post', 'gone', 'takendown', '2026-01-01');
 		INSERT INTO runs (command, started_at, seconds, outcome, stopped, errors) VALUES ('sync', '2026-01-01', 1, 'degraded', 'caught_up', ['the <PDS> is down'])`)
-	kit.Check(t, Report(t.Context(), w.Settings("LABELER_DID=did:plc:mod"), filepath.Join(w.Dir, "report.html")))
+	kit.Check(t, Report(t.Context(), wire.DB(w.Settings()), "did:plc:mod", filepath.Join(w.Dir, "report.html")))
 	page := kit.Files(t, w.Dir)["report.html"]
 	kit.Contains(t, page, `href="https://bsky.app/profile/did:plc:a/post/p"`, `href="https://bsky.app/profile/did:plc:a"`)
 	kit.Equal(t, "days drawn for one day of labels", strings.Count(page, `<span style="height`), 14)

@@ -25,13 +25,13 @@ type s3Prefix struct {
 }
 
 // openS3Prefix reads the prefix as a path, so a//b and a/./b are a/b.
-func openS3Prefix(ctx context.Context, settings *config.Settings, where string) (s3Prefix, error) {
+func openS3Prefix(ctx context.Context, storage blob.Storage, where string) (s3Prefix, error) {
 	name, prefix, _ := strings.Cut(strings.TrimPrefix(where, "s3://"), "/")
 	prefix = path.Clean(strings.Trim(prefix, "/")) + "/"
 	if name == "" || prefix == "./" || strings.HasPrefix(prefix, "../") {
 		return s3Prefix{}, config.Errorf("%s: use s3://bucket/prefix", where)
 	}
-	bucket, err := blob.OpenBucket(ctx, settings, name)
+	bucket, err := storage.OpenBucket(ctx, name)
 	return s3Prefix{bucket, prefix}, err
 }
 

@@ -8,7 +8,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"slices"
 	"time"
 
 	"skywatch/internal/config"
@@ -25,10 +24,13 @@ type manifest struct {
 	IDs      map[string]int64     `json:"ids,omitempty"` // earlier releases wrote none
 }
 
-// rawTable is a table, with the id that rises as rows are written. A row is dated by usualTime, or else by otherTime.
-type rawTable struct{ name, from, id, usualTime, otherTime string }
+// rawTable is a table, with the id that rises as rows are written. A row is dated by UsualTime, or else by OtherTime.
+type rawTable struct {
+	name                            string
+	Table, ID, UsualTime, OtherTime store.SQL
+}
 
-func (t rawTable) time() string { return fmt.Sprintf("coalesce(%s, %s)", t.usualTime, t.otherTime) }
+func (t rawTable) time() store.SQL { return "coalesce(" + t.UsualTime + ", " + t.OtherTime + ")" }
 
 // rawTables keep their columns as they are, so that the files of all exports can be read together.
 var rawTables = []rawTable{
@@ -47,15 +49,15 @@ var rawTables = []rawTable{
 
 // ExportTables adds the rows that are new since the last call to date-partitioned Parquet, and returns how many of each
 // table. A file is named after where it begins, so repeating a call that was cut short overwrites what that left.
-func ExportTables(ctx context.Context, settings *config.Settings, where string) (map[string]int, error) {
+func ExportTables(ctx context.Context, from Archive, where string) (map[string]int, error) {
 	added := map[string]int{}
-	return added, stageFor(ctx, settings, where, func(to destination, dir string) error {
+	return added, stageFor(ctx, from, where, func(to destination, dir string) error {
 		last, err := readManifest(ctx, to, where)
 		if err != nil {
 			return err
 		}
 		next := manifest{Until: map[string]time.Time{}, IDs: map[string]int64{}}
-		err = readInto(ctx, settings, dir, func(tx *store.Tx) error {
+		err = readInto(ctx, from, dir, func(tx *store.Tx) error {
 			identity, err := store.One[struct{ CreatedAt time.Time }](tx, "export/identity", nil)
 			if next.Database = identity.CreatedAt; err != nil {
 				return err
@@ -97,14 +99,12 @@ type increment struct {
 
 // append writes a file for each day that has new rows.
 func (t rawTable) append(tx *store.Tx, dir string, from resumption) (increment, error) {
-	holes := []string{
-		"{{table}}", t.from, "{{id}}", t.id, "{{is new}}", from.isNew,
-		"{{time}}", t.time(), "{{usual time}}", t.usualTime, "{{other time}}", t.otherTime,
-	}
-	if _, err := tx.ExecTemplate("export/days", from, holes...); err != nil {
-		return increment{}, err
-	}
-	news, err := store.One[increment](tx, "export/increment", nil)
+	in := struct {
+		rawTable
+		resumption
+		Time, Date, Path store.SQL
+	}{rawTable: t, resumption: from, Time: t.time()}
+	news, err := store.One[increment](tx, "export/days", in)
 	if err != nil {
 		return news, err
 	}
@@ -113,8 +113,8 @@ func (t rawTable) append(tx *store.Tx, dir string, from resumption) (increment, 
 		if err := os.MkdirAll(filepath.Dir(path), 0o750); err != nil {
 			return news, err
 		}
-		day := []string{"{{date}}", store.Literal(date), "{{path}}", store.Literal(path)}
-		if _, err := tx.ExecTemplate("export/append", from, slices.Concat(holes, day)...); err != nil {
+		in.Date, in.Path = store.Literal(date), store.Literal(path)
+		if err := tx.Exec("export/append", in); err != nil {
 			return news, err
 		}
 	}
@@ -124,7 +124,7 @@ func (t rawTable) append(tx *store.Tx, dir string, from resumption) (increment, 
 // resumption is where an export of one table begins.
 type resumption struct {
 	After time.Time
-	isNew string // SQL
+	IsNew store.SQL
 	name  string // of its files
 }
 
@@ -137,14 +137,14 @@ func (t rawTable) resume(last *manifest) resumption {
 	id, hasID := last.IDs[t.name]
 	switch {
 	case hasID:
-		return resumption{after, fmt.Sprintf("(%s > %d OR %s > $after)", t.id, id, t.time()), fmt.Sprint(name, "-id-", id)}
+		return resumption{after, store.SQL(fmt.Sprintf("(%s > %d OR %s > $after)", t.ID, id, t.time())), fmt.Sprint(name, "-id-", id)}
 	case after.IsZero():
 		return resumption{after, "true", name}
 	}
 	// An earlier release noted only the time of its last row, from which that row's id can be found.
 	lastID := fmt.Sprintf("coalesce((SELECT %[1]s FROM %[3]s WHERE coalesce(%[2]s <= $after, true) ORDER BY %[2]s DESC, %[1]s DESC LIMIT 1), 0)",
-		t.id, t.time(), t.from)
-	return resumption{after, fmt.Sprintf("(%s > %s OR %s > $after)", t.id, lastID, t.time()), name}
+		t.ID, t.time(), t.Table)
+	return resumption{after, store.SQL(fmt.Sprintf("(%s > %s OR %s > $after)", t.ID, lastID, t.time())), name}
 }
 
 // readManifest returns nil for an empty destination.

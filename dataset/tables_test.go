@@ -30,7 +30,7 @@ func TestTablesMissNoRowAndRepeatNone(t *testing.T) {
 			dir, a := filepath.Join(w.Dir, "lake"), w.Account("a")
 			wantNew := func(rows int) {
 				t.Helper()
-				added, err := ExportTables(t.Context(), w.Settings(), dir)
+				added, err := ExportTables(t.Context(), archiveOf(w.Settings()), dir)
 				kit.Check(t, err)
 				kit.Equal(t, "labels, posts, blobs and runs", []int{added["labels"], added["posts"], added["blobs"], added["runs"]}, []int{rows, rows, rows, rows})
 			}
@@ -69,7 +69,7 @@ func TestTablesPutEachRowUnderItsDay(t *testing.T) {
 		('p', 'hashed later', '2026-01-01', '2026-01-02 23:59:59'), ('p', 'not hashed', '2026-01-02', NULL),
 		('p', 'hashed at once', '2026-01-01', '2026-01-01'), ('p', 'undated', NULL, NULL)`)
 	dir := filepath.Join(w.Dir, "lake")
-	_, err := ExportTables(t.Context(), w.Settings(), dir)
+	_, err := ExportTables(t.Context(), archiveOf(w.Settings()), dir)
 	kit.Check(t, err)
 	w.Want("SELECT date::VARCHAR, blob_cid FROM '"+dir+"/blobs/*/*.parquet' ORDER BY ALL",
 		"1970-01-01|undated", "2026-01-01|hashed at once", "2026-01-02|hashed later", "2026-01-02|not hashed")

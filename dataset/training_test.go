@@ -6,6 +6,8 @@ import (
 	"testing"
 	"time"
 
+	"skywatch/wire"
+
 	kit "skywatch/testkit"
 )
 
@@ -93,7 +95,7 @@ func TestCardAndReportQuoteDefinitionsAsText(t *testing.T) {
 	dir, _ = w.export(func(o *Options) { o.AsOf = time.Date(2026, 1, 2, 0, 0, 0, 0, time.UTC) })
 	kit.Contains(t, kit.Files(t, dir)["README.md"], "`At first`")
 
-	kit.Check(t, Report(t.Context(), w.Settings(), filepath.Join(w.Dir, "report.html")))
+	kit.Check(t, Report(t.Context(), wire.DB(w.Settings()), "", filepath.Join(w.Dir, "report.html")))
 	kit.Contains(t, kit.Files(t, w.Dir)["report.html"], `Labels of <a href="https://bsky.app/profile/did:plc:mod"><bdi>mod.test</bdi>`, "&lt;img src=x&gt; ---")
 }
 

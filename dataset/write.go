@@ -12,7 +12,7 @@ import (
 
 var configs = []struct{ name, table string }{{"posts", "post_rows"}, {"accounts", "account_rows"}}
 
-var copyOptions = map[string]string{
+var copyOptions = map[string]store.SQL{
 	"parquet": "FORMAT parquet, COMPRESSION zstd, ROW_GROUP_SIZE 16384",
 	"jsonl":   "FORMAT json",
 	"csv":     "FORMAT csv, HEADER",
@@ -40,9 +40,11 @@ func (e *export) writeSplits(tx *store.Tx) error {
 			return err
 		}
 		for _, split := range splitNames {
-			_, err := tx.ExecTemplate("export/write", nil, "{{columns}}", selectList(columns), "{{table}}", config.table, "{{split}}", store.Literal(split),
-				"{{path}}", store.Literal(filepath.Join(e.dir, e.fileName(config.name, split))), "{{options}}", copyOptions[e.Format])
-			if err != nil {
+			path := filepath.Join(e.dir, e.fileName(config.name, split))
+			in := struct{ Columns, Table, Split, Path, Options store.SQL }{
+				selectList(columns), store.SQL(config.table), store.Literal(split), store.Literal(path), copyOptions[e.Format],
+			}
+			if err := tx.Exec("export/write", in); err != nil {
 				return err
 			}
 		}
@@ -77,10 +79,10 @@ func (e *export) columnsOf(tx *store.Tx, table string) (columns []column, err er
 	return columns, err
 }
 
-func selectList(columns []column) string {
+func selectList(columns []column) store.SQL {
 	list := make([]string, len(columns))
 	for i, c := range columns {
 		list[i] = fmt.Sprintf(`%s AS "%s"`, c.value, c.Name)
 	}
-	return strings.Join(list, ", ")
+	return store.SQL(strings.Join(list, ", "))
 }

@@ -15,6 +15,8 @@ import (
 	"skywatch/internal/config"
 	"skywatch/internal/fakenet"
 	"skywatch/internal/model"
+	"skywatch/wire"
+
 	kit "skywatch/testkit"
 )
 
@@ -76,7 +78,7 @@ func answers(n *testnet, c cast) map[string]string {
 	settings, err := config.Load(config.Sources{Environ: n.env})
 	kit.Check(n.t, err)
 	first := func(cursor int64) fetch.Frame {
-		socket, err := fetch.NewClient(settings, nil).Labels(n.t.Context(), settings.StreamURLs[0], true, cursor)
+		socket, err := fetch.NewClient(wire.Network(settings)).Labels(n.t.Context(), settings.StreamURLs[0], true, cursor)
 		kit.Check(n.t, err)
 		defer socket.Close()
 		return <-socket.Messages

@@ -58,14 +58,14 @@ func (c *Client) View(ctx context.Context, batch []model.Subject, labeler syntax
 	}
 	// Without this header the AppView drops what its default labelers have taken down.
 	header := http.Header{"Atproto-Accept-Labelers": {labeler.String()}}
-	req := request{url: xrpc(c.settings.AppViewURL, method, url.Values{parameter: keys}), trusted: true, header: header}
+	req := request{url: xrpc(c.AppViewURL, method, url.Values{parameter: keys}), trusted: true, header: header}
 	var answer map[string]json.RawMessage
 	if err := c.sendJSON(ctx, req, maxJSON, &answer); err != nil {
 		return nil, err
 	}
 	views := gjson.ParseBytes(answer[list])
 	if !views.IsArray() {
-		return nil, fmt.Errorf("%s answered %s without a list of %s", c.settings.AppViewURL, method, list)
+		return nil, fmt.Errorf("%s answered %s without a list of %s", c.AppViewURL, method, list)
 	}
 	found := map[string]model.Content{}
 	for _, view := range views.Array() {

@@ -25,9 +25,23 @@ const (
 	maxJSON      = 16 << 20 // bytes in an answer; 25 posts are about 100 KB
 )
 
+// Options name the servers, and say how to treat them.
+type Options struct {
+	AppViewURL, PLCURL, RelayURL, JetstreamURL string
+	RateLimit, DirectoryRateLimit              config.Rate
+	Patience                                   time.Duration // how long a server may stay silent
+	AllowPrivateHosts                          bool
+
+	// The account that writes.
+	PDS, Handle string
+	Password    config.Secret
+	SessionFile string
+	ReportType  string
+}
+
 // Client makes every request of a run. It is safe for concurrent use.
 type Client struct {
-	settings  *config.Settings
+	Options
 	trusted   *http.Transport // for hosts that the operator named
 	untrusted *http.Transport // for hosts that the network named
 	limits    *limits
@@ -35,15 +49,18 @@ type Client struct {
 	directorySeen atomic.Bool // PLC_URL has served a DID document
 }
 
-// NewClient resumes from the token buckets that the last run left.
-func NewClient(settings *config.Settings, hosts []model.Host) *Client {
+// NewClient makes one whose token buckets are full.
+func NewClient(options Options) *Client {
 	return &Client{
-		settings:  settings,
-		trusted:   newTransport(settings, false),
-		untrusted: newTransport(settings, !settings.AllowPrivateHosts),
-		limits:    newLimits(settings, hosts),
+		Options:   options,
+		trusted:   newTransport(options.Patience, false),
+		untrusted: newTransport(options.Patience, !options.AllowPrivateHosts),
+		limits:    newLimits(options, nil),
 	}
 }
+
+// Resume takes over the token buckets that the last run left. It comes before any request.
+func (c *Client) Resume(hosts []model.Host) { c.limits = newLimits(c.Options, hosts) }
 
 // Hosts returns the token buckets and pauses that the next run must know.
 func (c *Client) Hosts() []model.Host { return c.limits.snapshot() }
@@ -113,7 +130,7 @@ func (c *Client) roundTrip(ctx context.Context, target *url.URL, req request) (*
 	if err := bucket.acquire(ctx); err != nil {
 		return nil, err
 	}
-	watch := newWatchdog(ctx, target.Host, c.settings.Patience(), req.allow)
+	watch := newWatchdog(ctx, target.Host, c.Patience, req.allow)
 	method, body := http.MethodGet, io.Reader(nil)
 	if req.body != nil {
 		method, body = http.MethodPost, bytes.NewReader(req.body)

@@ -3,6 +3,7 @@ package fetch
 import (
 	"context"
 	"errors"
+	"fmt"
 	"net/http"
 	"net/netip"
 	"strings"
@@ -12,6 +13,8 @@ import (
 
 	"skywatch/internal/config"
 	"skywatch/internal/fakenet"
+	"skywatch/internal/model"
+
 	kit "skywatch/testkit"
 )
 
@@ -30,7 +33,7 @@ func TestRedirectsAreUntrusted(t *testing.T) {
 	get := func(target string, env ...string) error {
 		w.AppView.SetFault(fakenet.Status(http.StatusFound, "Location", target))
 		req := request{url: w.AppView.URL, trusted: true, header: http.Header{"Authorization": {"Bearer secret"}}}
-		return NewClient(w.Settings(env...), nil).sendJSON(t.Context(), req, 1000, &struct{}{})
+		return NewClient(optionsOf(w.Settings(env...))).sendJSON(t.Context(), req, 1000, &struct{}{})
 	}
 	document := w.PLC.URL + "/" + w.Labeler.DID
 	for _, target := range []string{document, strings.Replace(document, "http:", "https:", 1)} {
@@ -47,12 +50,32 @@ func TestRedirectsAreUntrusted(t *testing.T) {
 func TestResetHeaders(t *testing.T) {
 	now := time.Unix(1_800_000_000, 0)
 	for header, want := range map[string]time.Duration{
-		"120": 2 * time.Minute, "1800000060": 61 * time.Second, "1700000000": 0, "-5": 0, "1e300": longestPause,
+		"120": 2 * time.Minute, "1800000060": 61 * time.Second, "1700000000": 0, "-5": 0, "1e300": longestPause, "NaN": 0,
 		now.Add(time.Hour).UTC().Format(http.TimeFormat): time.Hour,
 	} {
-		kit.Equal(t, header, resetTime(header, now).Sub(now), want)
+		kit.Equal(t, header, timeUntil(header, now), want)
 	}
-	kit.Equal(t, "nonsense", resetTime("NaN", now), time.Time{})
+}
+
+func TestAPauseIsReadByTheServersClock(t *testing.T) {
+	for _, skew := range []time.Duration{-time.Hour, time.Hour} {
+		theirs := time.Now().Add(skew).UTC().Truncate(time.Second)
+		header := http.Header{"Date": {theirs.Format(http.TimeFormat)}}
+		header.Set("RateLimit-Remaining", "0")
+		header.Set("RateLimit-Reset", fmt.Sprint(theirs.Unix()+10))
+		kit.Equal(t, skew.String(), new(bucket).pauseAfter(&http.Response{Header: header}), 11*time.Second)
+	}
+}
+
+func TestRequestsUnderWaySpendWhatIsLeftOfALimit(t *testing.T) {
+	for left, wantPause := range map[string]bool{"2": true, "3": false} {
+		b := limitsAfter(kit.NewWorld(t).Settings(), nil).of("pds.test")
+		for range 3 {
+			kit.Check(t, b.acquire(t.Context()))
+		}
+		b.release(&http.Response{Header: http.Header{"Ratelimit-Remaining": {left}, "Ratelimit-Reset": {"60"}}})
+		kit.Equal(t, "a pause, with two under way and "+left+" left", b.resumesAt().After(time.Now()), wantPause)
+	}
 }
 
 // The clock is synctest's, so this takes no time.
@@ -60,9 +83,9 @@ func TestBackToBackRunsStayUnderAPDSLimit(t *testing.T) {
 	settings, err := config.Load(config.Sources{})
 	kit.Check(t, err)
 	synctest.Test(t, func(t *testing.T) {
-		sent, last := 0, newLimits(settings, nil)
+		sent, last := 0, limitsAfter(settings, nil)
 		for range 10 {
-			run := newLimits(settings, last.snapshot())
+			run := limitsAfter(settings, last.snapshot())
 			ctx, cancel := context.WithTimeout(t.Context(), 30*time.Second)
 			for bucket := run.of("pds.test"); bucket.acquire(ctx) == nil; sent++ {
 				bucket.release(nil)
@@ -92,7 +115,7 @@ func TestTheDirectoryHasItsOwnRate(t *testing.T) {
 		settings, err := config.Load(config.Sources{Environ: strings.Fields(env)})
 		kit.Check(t, err)
 		synctest.Test(t, func(t *testing.T) {
-			sent := requestsIn(t.Context(), newLimits(settings, nil).of("plc.test "+directoryBucket), 100*time.Second, http.StatusOK)
+			sent := requestsIn(t.Context(), limitsAfter(settings, nil).of("plc.test "+directoryBucket), 100*time.Second, http.StatusOK)
 			kit.Equal(t, "requests a second with "+env, sent/100, want)
 		})
 	}
@@ -103,16 +126,29 @@ func TestA429SlowsAHostDownInTheNextRunToo(t *testing.T) {
 	kit.Check(t, err)
 	synctest.Test(t, func(t *testing.T) {
 		const host = "plc.test " + directoryBucket
-		first := newLimits(settings, nil)
+		first := limitsAfter(settings, nil)
 		refused := requestsIn(t.Context(), first.of(host), 20*time.Second, http.StatusTooManyRequests)
-		next := newLimits(settings, first.snapshot())
+		next := limitsAfter(settings, first.snapshot())
 		if after := requestsIn(t.Context(), next.of(host), 20*time.Second, http.StatusOK); refused > 30*20 || after > 33*20 {
 			t.Errorf("%d and then %d requests in 20 s", refused, after)
 		}
 		for range 10 { // runs that have nothing to ask of it
 			time.Sleep(time.Minute)
-			next = newLimits(settings, next.snapshot())
+			next = limitsAfter(settings, next.snapshot())
 		}
 		kit.Equal(t, "rate after ten minutes", next.of(host).tokens.Limit(), 50)
 	})
+}
+
+func optionsOf(s *config.Settings) Options {
+	return Options{
+		AppViewURL: s.AppViewURL, PLCURL: s.PLCURL, AllowPrivateHosts: s.AllowPrivateHosts,
+		RateLimit: s.RateLimit, DirectoryRateLimit: s.DirectoryRateLimit, Patience: s.Patience(),
+	}
+}
+
+func limitsAfter(s *config.Settings, hosts []model.Host) *limits {
+	client := NewClient(optionsOf(s))
+	client.Resume(hosts)
+	return client.limits
 }

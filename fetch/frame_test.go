@@ -14,7 +14,7 @@ import (
 
 func TestSignaturesAreCheckedOnTheFieldsAsReceived(t *testing.T) {
 	w := kit.NewWorld(t)
-	key, err := NewClient(w.Settings(), nil).LabelKey(t.Context(), syntax.DID(w.Labeler.DID))
+	key, err := NewClient(optionsOf(w.Settings())).LabelKey(t.Context(), syntax.DID(w.Labeler.DID))
 	kit.Check(t, err)
 	type fields = map[string]any
 	for name, c := range map[string]struct {

@@ -20,13 +20,13 @@ import (
 // ErrForbiddenHost means that a DID document or a redirect points somewhere that strangers may not send us.
 var ErrForbiddenHost = errors.New("not a public HTTPS host (on a private network, set ALLOW_PRIVATE_HOSTS=true)")
 
-func newTransport(settings *config.Settings, publicOnly bool) *http.Transport {
+func newTransport(patience time.Duration, publicOnly bool) *http.Transport {
 	dialer := &net.Dialer{}
 	transport := &http.Transport{
 		DialContext:            dialer.DialContext,
 		Proxy:                  http.ProxyFromEnvironment,
 		ForceAttemptHTTP2:      true,
-		HTTP2:                  settings.HTTP2(),
+		HTTP2:                  config.HTTP2(patience),
 		MaxIdleConns:           512,
 		MaxIdleConnsPerHost:    16,
 		IdleConnTimeout:        30 * time.Second,
@@ -61,7 +61,7 @@ func (c *Client) transportFor(target *url.URL, trusted bool) (*http.Transport, e
 		return nil, errors.New("the address names no host")
 	case trusted:
 		return c.trusted, nil
-	case !secure && !c.settings.AllowPrivateHosts:
+	case !secure && !c.AllowPrivateHosts:
 		return nil, fmt.Errorf("%s: %w", text.Excerpt(target.Scheme+"://"+target.Host), ErrForbiddenHost)
 	}
 	return c.untrusted, nil

@@ -43,7 +43,7 @@ func TestASilentHTTP2ConnectionIsReplaced(t *testing.T) {
 	server.Listener, server.EnableHTTP2 = listener, true
 	server.StartTLS()
 	defer server.Close()
-	client := NewClient(kit.NewWorld(t).Settings("MAX_DURATION=48s"), nil)
+	client := NewClient(optionsOf(kit.NewWorld(t).Settings("MAX_DURATION=48s")))
 	defer client.Close()
 	client.trusted.TLSClientConfig = server.Client().Transport.(*http.Transport).TLSClientConfig.Clone()
 	get := func() (protocol string) {

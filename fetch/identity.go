@@ -33,14 +33,14 @@ func (c *Client) CheckDirectory(ctx context.Context, did syntax.DID) error {
 // DirectoryOf names the host that Resolve asks about a DID, and says whether it is the configured directory.
 func (c *Client) DirectoryOf(did syntax.DID) (host string, configured bool) {
 	if did.Method() == "plc" {
-		return c.settings.PLCURL, true
+		return c.PLCURL, true
 	}
 	return did.Identifier(), false
 }
 
 // Resolve fetches a DID's document. It caches nothing, so a labeler's key is always current.
 func (c *Client) Resolve(ctx context.Context, did syntax.DID) (*identity.Identity, error) {
-	req := request{url: c.settings.PLCURL + "/" + did.String(), trusted: true, bucket: directoryBucket}
+	req := request{url: c.PLCURL + "/" + did.String(), trusted: true, bucket: directoryBucket}
 	if did.Method() != "plc" {
 		host, err := url.PathUnescape(did.Identifier())
 		if did.Method() != "web" || err != nil || strings.Contains(did.Identifier(), ":") || strings.ContainsAny(host, "/?#@\\") {
@@ -99,7 +99,7 @@ var ErrNoSuchHandle = errors.New("no account has that handle")
 
 // ResolveHandle asks the AppView whose a handle is now.
 func (c *Client) ResolveHandle(ctx context.Context, handle syntax.Handle) (syntax.DID, error) {
-	did, err := c.resolveHandle(ctx, c.settings.AppViewURL, handle.String())
+	did, err := c.resolveHandle(ctx, c.AppViewURL, handle.String())
 	if status(err).Status == http.StatusBadRequest {
 		return "", ErrNoSuchHandle
 	} else if err != nil {

@@ -47,7 +47,7 @@ func (c *Client) EventsFromNumber(ctx context.Context, number int64) (*Socket[Ev
 func (c *Client) events(ctx context.Context, cursor int64) (*Socket[Event], error) {
 	params := url.Values{"cursor": {strconv.FormatInt(cursor, 10)}, "wantedCollections": {model.PostCollection, model.ProfileCollection}}
 	// Jetstream's other compression, zstd, needs a dictionary that it does not serve for this endpoint.
-	to := endpoint{url: c.settings.JetstreamURL + "?" + params.Encode(), trusted: true, compress: true}
+	to := endpoint{url: c.JetstreamURL + "?" + params.Encode(), trusted: true, compress: true}
 	return dial(ctx, c, to, func(data []byte, _ bool) Event {
 		var event Event
 		event.Malformed = event.decode(data)

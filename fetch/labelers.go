@@ -38,7 +38,7 @@ func (c *Client) ListLabelers(ctx context.Context) (dids []syntax.DID, err error
 			Repos  []struct{ DID string }
 			Cursor string
 		}
-		req := request{url: xrpc(c.settings.RelayURL, "com.atproto.sync.listReposByCollection", params), trusted: true}
+		req := request{url: xrpc(c.RelayURL, "com.atproto.sync.listReposByCollection", params), trusted: true}
 		if err := c.sendJSON(ctx, req, maxJSON, &page); err != nil {
 			return nil, explainAbsence(err)
 		}
@@ -83,9 +83,9 @@ func (c *Client) viewLabelers(ctx context.Context, batch []model.Subject) (label
 		params.Add("dids", subject.URI)
 	}
 	var answer struct{ Views []json.RawMessage }
-	req := request{url: xrpc(c.settings.AppViewURL, "app.bsky.labeler.getServices", params), trusted: true, bucket: asideBucket}
+	req := request{url: xrpc(c.AppViewURL, "app.bsky.labeler.getServices", params), trusted: true, bucket: asideBucket}
 	if err := c.sendJSON(ctx, req, maxJSON, &answer); err != nil {
-		return nil, fmt.Errorf("AppView %s: %w", c.settings.AppViewURL, explainAbsence(err))
+		return nil, fmt.Errorf("AppView %s: %w", c.AppViewURL, explainAbsence(err))
 	}
 	unseen := params["dids"]
 	for _, raw := range answer.Views {

@@ -3,6 +3,7 @@ package fetch
 import (
 	"cmp"
 	"context"
+	"errors"
 	"math"
 	"net/http"
 	"strconv"
@@ -12,7 +13,6 @@ import (
 
 	"golang.org/x/time/rate"
 
-	"skywatch/internal/config"
 	"skywatch/internal/model"
 )
 
@@ -33,13 +33,13 @@ const (
 
 // limits holds one bucket for each host.
 type limits struct {
-	settings *config.Settings
-	mu       sync.Mutex
-	buckets  map[string]*bucket
+	options Options
+	mu      sync.Mutex
+	buckets map[string]*bucket
 }
 
-func newLimits(settings *config.Settings, hosts []model.Host) *limits {
-	l := &limits{settings: settings, buckets: map[string]*bucket{}}
+func newLimits(options Options, hosts []model.Host) *limits {
+	l := &limits{options: options, buckets: map[string]*bucket{}}
 	for _, host := range hosts {
 		b, age := l.of(host.Host), max(time.Since(host.UpdatedAt), 0)
 		b.pausedUntil = host.PausedUntil
@@ -59,9 +59,9 @@ func (l *limits) of(host string) *bucket {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if l.buckets[host] == nil {
-		allowed := l.settings.RateLimit
+		allowed := l.options.RateLimit
 		if strings.HasSuffix(host, " "+directoryBucket) {
-			allowed = l.settings.DirectoryRateLimit
+			allowed = l.options.DirectoryRateLimit
 		}
 		usual := cmp.Or(rate.Limit(allowed.PerSecond), rate.Inf)
 		l.buckets[host] = &bucket{host: host, usual: usual, tokens: rate.NewLimiter(usual, allowed.Burst)}
@@ -148,51 +148,54 @@ func (b *bucket) release(resp *http.Response) {
 	if resp == nil {
 		return
 	}
-	now := time.Now()
-	var until time.Time
-	// Requests still under way will spend what is left.
-	if left, err := strconv.Atoi(resp.Header.Get("RateLimit-Remaining")); err == nil && left <= b.inFlight {
-		until = resetTime(resp.Header.Get("RateLimit-Reset"), now)
-	}
-	if resp.StatusCode == http.StatusTooManyRequests || resp.StatusCode == http.StatusServiceUnavailable {
-		if after := resetTime(resp.Header.Get("Retry-After"), now); after.After(until) {
-			until = after
-		}
-	}
-	if resp.StatusCode == http.StatusTooManyRequests && !b.pausedUntil.After(now) { // and not one of several sent together
+	now, isRefused := time.Now(), resp.StatusCode == http.StatusTooManyRequests
+	if isRefused && !b.pausedUntil.After(now) { // and not one of several sent together
 		b.slowedTo, b.slowedAt = max(b.adjustPace()/2, b.usual/16), now
 	}
 	b.adjustPace()
-	if resp.StatusCode != http.StatusTooManyRequests {
+	b.refusals++
+	if !isRefused {
 		b.refusals = 0
-	} else if b.refusals++; !until.After(now) {
-		if until = resetTime(resp.Header.Get("RateLimit-Reset"), now); !until.After(now) {
-			until = now.Add(250 * time.Millisecond << min(b.refusals-1, 5))
-		}
 	}
-	if until.After(b.pausedUntil) {
+	if until := now.Add(b.pauseAfter(resp)); until.After(b.pausedUntil) && until.After(now) {
 		b.pausedUntil = until.UTC()
 	}
 }
 
-// resetTime reads a header that holds a date, Unix seconds (as Bluesky's RateLimit-Reset) or seconds from now (as
-// Retry-After, and the IETF's RateLimit-Reset).
-func resetTime(header string, now time.Time) time.Time {
-	var wait float64
-	seconds, err := strconv.ParseFloat(strings.TrimSpace(header), 64)
-	switch {
-	case err == nil && seconds > 1e9:
-		wait = seconds + 1 - float64(now.UnixMilli())/1000 // servers round it down
-	case err == nil && !math.IsNaN(seconds):
-		wait = seconds
-	default:
-		date, err := http.ParseTime(header)
-		if err != nil {
-			return time.Time{}
-		}
-		wait = date.Sub(now).Seconds()
+// pauseAfter is how long an answer asks us to wait. Its times are by the server's clock, which may be far from ours.
+func (b *bucket) pauseAfter(resp *http.Response) (pause time.Duration) {
+	sentAt, err := http.ParseTime(resp.Header.Get("Date"))
+	if err != nil {
+		sentAt = time.Now()
 	}
-	return now.Add(time.Duration(min(max(wait, 0), longestPause.Seconds()) * float64(time.Second)))
+	reset := timeUntil(resp.Header.Get("RateLimit-Reset"), sentAt)
+	// Requests still under way will spend what is left.
+	if left, err := strconv.Atoi(resp.Header.Get("RateLimit-Remaining")); err == nil && left <= b.inFlight {
+		pause = reset
+	}
+	if resp.StatusCode == http.StatusTooManyRequests || resp.StatusCode == http.StatusServiceUnavailable {
+		pause = max(pause, timeUntil(resp.Header.Get("Retry-After"), sentAt))
+	}
+	if resp.StatusCode == http.StatusTooManyRequests {
+		pause = cmp.Or(pause, reset, 250*time.Millisecond<<min(b.refusals-1, 5))
+	}
+	return pause
+}
+
+// timeUntil reads a header that holds a date, Unix seconds (as Bluesky's RateLimit-Reset) or seconds from now (as
+// Retry-After, and the IETF's RateLimit-Reset). It is zero for anything else.
+func timeUntil(header string, now time.Time) time.Duration {
+	wait, err := strconv.ParseFloat(strings.TrimSpace(header), 64)
+	date, dateErr := http.ParseTime(header)
+	switch {
+	case dateErr == nil:
+		wait = date.Sub(now).Seconds()
+	case err != nil, math.IsNaN(wait):
+		return 0
+	case wait > 1e9:
+		wait += 1 - float64(now.UnixMilli())/1000 // servers round it down
+	}
+	return time.Duration(min(max(wait, 0), longestPause.Seconds()) * float64(time.Second))
 }
 
 // Sleep waits for d, and reports whether ctx lasted that long.
@@ -204,4 +207,9 @@ func Sleep(ctx context.Context, d time.Duration) bool {
 		}
 	}
 	return ctx.Err() == nil
+}
+
+// IsOutOfTime reports whether a request failed only because its run had no more time for it.
+func IsOutOfTime(ctx context.Context, err error) bool {
+	return ctx.Err() != nil || errors.Is(err, ErrNoTime)
 }

@@ -125,8 +125,8 @@ func (c *Client) WritesResumeAt() time.Time {
 
 // OperatorDID finds the account in BSKY_HANDLE without logging in.
 func (c *Client) OperatorDID(ctx context.Context) (syntax.DID, error) {
-	if did, err := syntax.ParseDID(c.settings.Handle); err == nil {
+	if did, err := syntax.ParseDID(c.Handle); err == nil {
 		return did, nil
 	}
-	return c.resolveHandle(ctx, c.settings.PDS, c.settings.Handle)
+	return c.resolveHandle(ctx, c.PDS, c.Handle)
 }

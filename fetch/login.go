@@ -18,8 +18,7 @@ import (
 
 // logIn sends the password to the configured PDS, the only host that ever sees it.
 func (s *Session) logIn(ctx context.Context) error {
-	settings := s.client.settings
-	password := fmt.Sprintf("%.3x", sha256.Sum256([]byte(s.saved.Account+string(settings.Password))))
+	password := fmt.Sprintf("%.3x", sha256.Sum256([]byte(s.saved.Account+string(s.client.Password))))
 	if s.saved.Tried != password {
 		s.saved.Tries = 0
 	} else if err := s.mustWait(); err != nil {
@@ -35,9 +34,9 @@ func (s *Session) logIn(ctx context.Context) error {
 	if err := s.save(); err != nil {
 		return err
 	}
-	body, _ := json.Marshal(map[string]string{"identifier": settings.Handle, "password": string(settings.Password)})
+	body, _ := json.Marshal(map[string]string{"identifier": s.client.Handle, "password": string(s.client.Password)})
 	err := s.obtain(ctx, request{
-		url: xrpc(settings.PDS, "com.atproto.server.createSession", nil), trusted: true, body: body,
+		url: xrpc(s.client.PDS, "com.atproto.server.createSession", nil), trusted: true, body: body,
 		header: http.Header{"Content-Type": {"application/json"}},
 	})
 	if code := status(err).Status; code == http.StatusUnauthorized || code == http.StatusBadRequest || code == http.StatusForbidden {
@@ -73,7 +72,7 @@ func (s *Session) obtain(ctx context.Context, req request) error {
 		AccessJWT, RefreshJWT string
 		DIDDoc                json.RawMessage
 	}
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), min(2*s.client.settings.Patience(), 8*time.Second))
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), min(2*s.client.Patience, 8*time.Second))
 	defer cancel()
 	if err := s.client.sendJSON(ctx, req, maxDIDDocument, &answer); err != nil {
 		return s.redact(err)
@@ -81,6 +80,7 @@ func (s *Session) obtain(ctx context.Context, req request) error {
 	if answer.DID == "" || answer.AccessJWT == "" {
 		return errors.New("the PDS answered without a session")
 	}
+	s.isFresh = true
 	s.saved = savedSession{
 		Account: s.saved.Account, DID: answer.DID, AccessJWT: answer.AccessJWT, RefreshJWT: answer.RefreshJWT,
 		Host: cmp.Or(hostIn(answer.DIDDoc, answer.DID), s.saved.Host),

@@ -61,7 +61,7 @@ func (s *Session) Emit(ctx context.Context, labeler syntax.DID, action model.Act
 	case model.Unlabel:
 		event.Type, event.Create, event.Negate = defs+"modEventLabel", []string{}, []string{action.Val}
 	case model.Report:
-		event.Type, event.ReportType = defs+"modEventReport", s.client.settings.ReportType
+		event.Type, event.ReportType = defs+"modEventReport", s.client.ReportType
 	case model.Takedown:
 		event.Type = defs + "modEventTakedown"
 	case model.Restore:

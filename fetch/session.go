@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"net/http"
 	"os"
-	"path/filepath"
 	"strings"
 	"time"
 
@@ -16,10 +15,17 @@ import (
 
 	"skywatch/internal/atomicfile"
 	"skywatch/internal/config"
+	"skywatch/internal/text"
 )
 
 // LoginError means that there is no session to be had in this run.
 type LoginError struct{ Err error }
+
+// IsLoginError reports whether err carries a LoginError.
+func IsLoginError(err error) bool {
+	_, noLogin := errors.AsType[*LoginError](err)
+	return noLogin
+}
 
 func (e *LoginError) Error() string { return "cannot log in: " + e.Err.Error() }
 
@@ -30,6 +36,7 @@ type Session struct {
 	path     string
 	saved    savedSession
 	loggedIn bool // in this run
+	isFresh  bool // its tokens are from this run
 	retryNow bool
 }
 
@@ -52,16 +59,16 @@ type savedSession struct {
 // was not refused.
 func (c *Client) Session(ctx context.Context, retryNow bool) (*Session, error) {
 	s := c.savedSession()
-	if s.retryNow = retryNow; s.saved.AccessJWT != "" {
+	s.retryNow = retryNow
+	if s.saved.AccessJWT != "" {
 		return s, nil
 	}
 	return s, s.logIn(ctx)
 }
 
 func (c *Client) savedSession() *Session {
-	db := c.settings.DBPath
-	s := &Session{client: c, path: strings.TrimSuffix(db, filepath.Ext(db)) + ".session.json"}
-	account := c.settings.PDS + " " + c.settings.Handle
+	s := &Session{client: c, path: c.SessionFile}
+	account := c.PDS + " " + c.Handle
 	if data, err := os.ReadFile(s.path); err != nil || json.Unmarshal(data, &s.saved) != nil || s.saved.Account != account {
 		s.saved = savedSession{Account: account}
 	}
@@ -69,12 +76,12 @@ func (c *Client) savedSession() *Session {
 }
 
 // host is where the session's calls go.
-func (s *Session) host() string { return cmp.Or(s.saved.Host, s.client.settings.PDS) }
+func (s *Session) host() string { return cmp.Or(s.saved.Host, s.client.PDS) }
 
 // send makes a request with a token. A host that the login named is held to the same guard as any from a DID document.
 // If that refuses it, the configured PDS, which passes requests on, serves instead.
 func (s *Session) send(method string, req request, do func(request) error) error {
-	configured := s.client.settings.PDS
+	configured := s.client.PDS
 	req.url, req.trusted = xrpc(s.host(), method, nil), s.host() == configured
 	if err := do(req); req.trusted || !errors.Is(err, ErrForbiddenHost) {
 		return err
@@ -101,6 +108,13 @@ func isStale(err error) bool {
 	return status(err).Name == "ExpiredToken" || status(err).Name == "InvalidToken"
 }
 
+// mayBeStale also knows the words of other makers' servers, which use the same for other refusals.
+func mayBeStale(err error) bool {
+	refusal := status(err)
+	isVague := refusal.Status == http.StatusUnauthorized || refusal.Name == "InvalidRequest"
+	return isStale(err) || isVague && !strings.HasPrefix(refusal.Name, "Account")
+}
+
 // renew refreshes the session. It logs in again only if the server has refused the refresh token for good.
 func (s *Session) renew(ctx context.Context) error {
 	header := http.Header{"Authorization": {"Bearer " + s.saved.RefreshJWT}}
@@ -108,7 +122,7 @@ func (s *Session) renew(ctx context.Context) error {
 	switch {
 	case err == nil:
 		return nil
-	case !s.loggedIn && (isStale(err) || status(err).Status == http.StatusUnauthorized && !strings.HasPrefix(status(err).Name, "Account")):
+	case !s.loggedIn && mayBeStale(err):
 		return s.logIn(ctx)
 	}
 	return &LoginError{fmt.Errorf("refresh the session: %w", err)}
@@ -125,24 +139,53 @@ func (s *Session) call(ctx context.Context, method string, req request, input, o
 			return err
 		}
 	}
-	for renewed := false; ; renewed = true {
+	try := func() error {
 		req.header.Set("Authorization", "Bearer "+s.saved.AccessJWT)
-		err = s.send(method, req, func(req request) error { return s.client.sendJSON(ctx, req, maxJSON, output) })
-		if err = s.redact(err); !isStale(err) {
-			return err
-		} else if renewed {
-			return &LoginError{err}
-		}
-		if err := s.renew(ctx); err != nil {
-			return err
-		}
+		return s.redact(s.send(method, req, func(req request) error { return s.client.sendJSON(ctx, req, maxJSON, output) }))
 	}
+	if err = try(); isStale(err) || mayBeStale(err) && !s.isFresh {
+		if err := s.renew(ctx); err != nil {
+			return s.explain(err)
+		}
+		err = try()
+	}
+	isForPDS := req.header.Get("Atproto-Proxy") == ""
+	if isStale(err) || isForPDS && status(err).Status == http.StatusUnauthorized {
+		return s.explain(&LoginError{err})
+	}
+	return err
+}
+
+// explain names the likely cause when a server refuses the tokens that another has issued.
+func (s *Session) explain(err error) error {
+	if s.host() == s.client.PDS {
+		return err
+	}
+	return fmt.Errorf("%w; if the account has moved, set PDS=%s", err, text.Excerpt(s.host()))
+}
+
+// CheckHome returns an error unless writes go to the server where the directory says that the account lives. The old
+// server of an account that has moved may still take them, and nobody would see them.
+func (s *Session) CheckHome(ctx context.Context, home *Repo) error {
+	isAtHome := func() bool {
+		here, _ := config.ParseService(s.host())
+		there, err := config.ParseService(home.URL)
+		return err == nil && here == there
+	}
+	if !isAtHome() && !s.isFresh { // an entryway moves accounts among its own servers, and then names the new one
+		_ = s.renew(ctx)
+	}
+	if isAtHome() {
+		return nil
+	}
+	return fmt.Errorf("the directory says that %s lives at %s, but the login leads to %s: set PDS=%[2]s",
+		home.DID, text.Excerpt(home.URL), text.Excerpt(s.host()))
 }
 
 // redact takes our secrets out of a server's words, in case it repeats them.
 func (s *Session) redact(err error) error {
 	if refusal, ok := errors.AsType[*StatusError](err); ok {
-		for _, secret := range []string{string(s.client.settings.Password), s.saved.AccessJWT, s.saved.RefreshJWT} {
+		for _, secret := range []string{string(s.client.Password), s.saved.AccessJWT, s.saved.RefreshJWT} {
 			if secret != "" {
 				refusal.Message = strings.ReplaceAll(refusal.Message, secret, config.Secret("").String())
 			}

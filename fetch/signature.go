@@ -5,6 +5,7 @@ import (
 	"errors"
 	"maps"
 	"slices"
+	"time"
 
 	"github.com/bluesky-social/indigo/atproto/atcrypto"
 	"github.com/bluesky-social/indigo/atproto/syntax"
@@ -30,6 +31,49 @@ func (c *Client) LabelKey(ctx context.Context, src syntax.DID) (LabelKey, error)
 		return LabelKey{key}, nil
 	}
 	return LabelKey{}, nil
+}
+
+// String tells keys apart.
+func (k LabelKey) String() string {
+	if k.key == nil {
+		return "none"
+	}
+	return k.key.DIDKey()
+}
+
+// FormerKey is one that a labeler once signed with.
+type FormerKey struct {
+	LabelKey
+	ReplacedAt time.Time
+}
+
+// FormerKeys reads the directory's log of a labeler. A did:web has none, and nor have some mirrors of the directory.
+func (c *Client) FormerKeys(ctx context.Context, src syntax.DID) (former []FormerKey, err error) {
+	if src.Method() != "plc" {
+		return nil, nil
+	}
+	var log []struct {
+		Operation struct{ VerificationMethods map[string]string }
+		Nullified bool // the owner has disowned it
+		CreatedAt string
+	}
+	req := request{url: c.PLCURL + "/" + src.String() + "/log/audit", trusted: true, bucket: directoryBucket}
+	err = c.sendJSON(ctx, req, maxJSON, &log)
+	if errors.Is(explainAbsence(err), ErrNotOffered) {
+		return nil, nil
+	}
+	last := ""
+	for _, entry := range log {
+		next := entry.Operation.VerificationMethods["atproto_label"]
+		if entry.Nullified || next == last {
+			continue
+		}
+		if key, err := atcrypto.ParsePublicDIDKey(last); err == nil {
+			former = append(former, FormerKey{LabelKey{key}, model.ParseTime(entry.CreatedAt)})
+		}
+		last = next
+	}
+	return former, err
 }
 
 var (

@@ -100,7 +100,7 @@ func (c *Client) upgrade(ctx, life context.Context, to endpoint) (*websocket.Con
 		return nil, err
 	}
 	dialer := websocket.Dialer{
-		Proxy: transport.Proxy, HandshakeTimeout: c.settings.Patience(), ReadBufferSize: 64 << 10, EnableCompression: to.compress,
+		Proxy: transport.Proxy, HandshakeTimeout: c.Patience, ReadBufferSize: 64 << 10, EnableCompression: to.compress,
 		// The library heeds ctx only until TCP is up. This ends the connection at any later stage.
 		NetDialContext: func(dialCtx context.Context, network, addr string) (net.Conn, error) {
 			conn, err := transport.DialContext(dialCtx, network, addr)

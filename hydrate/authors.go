@@ -21,6 +21,7 @@ const addressLifetime = 7 * 24 * time.Hour
 // authors finds accounts' servers, asking the directory about each at most once.
 type authors struct {
 	client *fetch.Client
+	clock  model.Clock
 	mu     sync.Mutex
 	byDID  map[syntax.DID]*author
 }
@@ -28,6 +29,7 @@ type authors struct {
 type author struct {
 	did        syntax.DID
 	client     *fetch.Client
+	clock      model.Clock
 	remembered *fetch.Repo // where an earlier run found it; may be nil
 
 	// These are held during a request, so that others wait for its answer.
@@ -40,11 +42,11 @@ type author struct {
 	resolvedAt time.Time
 }
 
-func newAuthors(client *fetch.Client, remembered []model.Account) *authors {
-	all := &authors{client: client, byDID: map[syntax.DID]*author{}}
+func newAuthors(p Pipeline, remembered []model.Account) *authors {
+	all := &authors{client: p.Client, clock: p.Report.Clock, byDID: map[syntax.DID]*author{}}
 	for _, account := range remembered {
-		if time.Since(account.ResolvedAt).Abs() < addressLifetime {
-			all.of(account.DID).remembered = client.RememberedRepo(account)
+		if p.Report.Now().Sub(account.ResolvedAt).Abs() < addressLifetime {
+			all.of(account.DID).remembered = p.Client.RememberedRepo(account)
 		}
 	}
 	return all
@@ -54,7 +56,7 @@ func (all *authors) of(did syntax.DID) *author {
 	all.mu.Lock()
 	defer all.mu.Unlock()
 	if all.byDID[did] == nil {
-		all.byDID[did] = &author{did: did, client: all.client}
+		all.byDID[did] = &author{did: did, client: all.client, clock: all.clock}
 	}
 	return all.byDID[did]
 }
@@ -108,7 +110,7 @@ func (a *author) note(repo *fetch.Repo, err error) {
 		return
 	}
 	if a.repo, a.missing = repo, err; err == nil || fetch.IsGone(err) {
-		a.resolvedAt = model.Now()
+		a.resolvedAt = a.clock.Now()
 	}
 }
 

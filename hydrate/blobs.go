@@ -13,7 +13,7 @@ import (
 	"skywatch/store/blob"
 )
 
-// siftRest is how many times as long as one call of Sift took the next waits. It leaves the cores to the hashing, and
+// siftRest is how many times as long as one question to the archive took the next waits. It leaves the cores to the hashing, and
 // the database to others, however large that is.
 const siftRest = 4
 
@@ -69,7 +69,7 @@ func (b *blobStage) begin(in phase, storage blob.Store, queued []model.Download,
 
 // found takes the blobs of content that has just been fetched.
 func (b *blobStage) found(refs []model.BlobRef) {
-	if b.Sift == nil || len(refs) == 0 {
+	if !b.WithBlobs || len(refs) == 0 {
 		return
 	}
 	b.mu.Lock()
@@ -88,7 +88,7 @@ func (b *blobStage) sift() {
 		b.unsifted = nil
 		b.mu.Unlock()
 		start := time.Now()
-		due, err := b.Sift(refs)
+		due, err := b.Archive.Downloads(refs)
 		if err != nil {
 			b.failure = err
 			b.abort()
@@ -120,7 +120,7 @@ func (b *blobStage) offer(blob model.Download) {
 			b.obtain(blob)
 			return
 		}
-		blob.Progress = setback(blob.Progress, errCrashed, model.Now())
+		blob.Progress = setback(blob.Progress, errCrashed, b.Report.Now())
 	case blob.State != model.Captured:
 		blob.Progress = model.Progress{State: model.Captured, Reason: notAnImage}
 	}
@@ -184,7 +184,7 @@ func (b *blobStage) tryNext(w *wantedBlob) {
 			return
 		}
 		if !errors.Is(err, service.ErrLater) {
-			before.Progress = setback(before.Progress, b.excuse(err), model.Now())
+			before.Progress = setback(before.Progress, b.excuse(err), b.Report.Now())
 			b.settle(before, model.Counts{})
 		}
 		b.mu.Lock()

@@ -3,7 +3,6 @@ package hydrate
 import (
 	"errors"
 	"sync"
-
 	"time"
 
 	"github.com/tidwall/gjson"
@@ -128,7 +127,7 @@ func (f contentFetch) askAuthor(t *task) {
 }
 
 func (c *contentStage) fail(t *task, err error) {
-	t.Progress, t.changed = setback(t.Progress, err, model.Now()), true
+	t.Progress, t.changed = setback(t.Progress, err, c.Report.Now()), true
 	c.Meter.Subjects.Settle()
 }
 

@@ -43,7 +43,7 @@ func newContextStage(p Pipeline, content *contentStage, earlier []model.ContextL
 func (c *contextStage) start(ctx context.Context, labeled *viewer) (finish func(time.Duration)) {
 	ctx, cancel := context.WithCancel(ctx)
 	wentWell := make(chan bool)
-	go func() { wentWell <- c.SiftContext != nil && labeled.wait() && c.fetch(ctx) }()
+	go func() { wentWell <- c.WithContext && labeled.wait() && c.fetch(ctx) }()
 	return func(spare time.Duration) {
 		defer cancel()
 		defer time.AfterFunc(spare, cancel).Stop()
@@ -61,8 +61,8 @@ func (c *contextStage) fetch(ctx context.Context) bool {
 	if c.failure = c.sift(); c.failure != nil {
 		return false
 	}
-	aside := run.NewReport(ctx, "", slog.New(slog.DiscardHandler))
-	in := phase{service.NewPool(ctx, c.Client, aside, c.Settings.Patience()), ctx}
+	aside := run.NewReport(ctx, "", slog.New(slog.DiscardHandler), c.Report.Clock)
+	in := phase{service.NewPool(ctx, c.Client, aside), ctx}
 	inOrder := func(model.Subject) time.Time { return time.Time{} }
 	views := &viewer{Pipeline: c.Pipeline, in: in, rank: inOrder, isFull: c.isFull, take: c.take}
 	for _, batch := range fetch.Batches(c.wanted()) {
@@ -88,7 +88,7 @@ func (c *contextStage) sift() error {
 	if len(naming) == 0 {
 		return nil
 	}
-	fresh, err := c.SiftContext(naming)
+	fresh, err := c.Archive.Context(naming)
 	c.links = append(fresh, c.links...)
 	return err
 }
@@ -127,7 +127,7 @@ func (c *contextStage) take(batch []model.Subject, found map[string]model.Conten
 
 func (c *contextStage) outcome() model.Context {
 	for i, link := range c.links {
-		isGivenUp := c.failed[link.URI] && time.Since(link.LabeledAt) > contextPatience
+		isGivenUp := c.failed[link.URI] && c.Report.Now().Sub(link.LabeledAt) > contextPatience
 		c.links[i].IsSettled = link.IsSettled || c.answered[link.URI] || isGivenUp
 	}
 	return model.Context{Posts: c.posts, Links: c.links}

@@ -5,15 +5,17 @@ import (
 	"path/filepath"
 	"strconv"
 	"testing"
+	"time"
 
 	"github.com/ipfs/go-cid"
 
 	"skywatch/internal/fakenet"
 	"skywatch/internal/model"
 	"skywatch/sync"
+	"skywatch/wire"
+
 	kit "skywatch/testkit"
 	"skywatch/testkit/story"
-	"skywatch/upkeep"
 )
 
 func newCoveringWorld(t *testing.T) story.World {
@@ -26,7 +28,7 @@ func wantDownloads(w story.World, want int) {
 }
 
 func forget(w story.World, uri string) {
-	_, err := upkeep.Forget(w.T.Context(), w.Settings(), []model.Subject{model.ParseSubject(uri)})
+	_, err := wire.Archive(w.Settings()).Forget(w.T.Context(), []model.Subject{model.ParseSubject(uri)})
 	kit.Check(w.T, err)
 }
 
@@ -165,4 +167,24 @@ func TestAWithheldPictureIsReleasedHoweverItsCoverEnds(t *testing.T) {
 			wantDownloads(w, 1)
 		})
 	}
+}
+
+func TestALabelOnTheProfileRecordCoversTheAvatar(t *testing.T) {
+	w := story.NewWorld(t, "NEVER_FETCH_LABELS=harmful")
+	author := w.Account("a")
+	w.Labeler.Label(author.SetProfile("name", "", fakenet.JPEG(1)).URI, "harmful")
+	w.Labeler.Label(author.DID, "spam")
+	w.Sync()
+	w.Want("SELECT count(*) FROM profile_blobs", "1")
+	kit.Equal(t, "downloads", len(w.PDS.Requests("getBlob")), 0)
+}
+
+func TestALabelThatHasExpiredStillCovers(t *testing.T) {
+	w := story.NewWorld(t, "NEVER_FETCH_LABELS=harmful")
+	post := w.LabeledPost(w.Account("a"), "picture", fakenet.JPEG(1))
+	w.Labeler.Issue(fakenet.Label{URI: post.URI, Val: "harmful", Exp: time.Now().Add(-time.Hour)})
+	w.Drain()
+	w.Sync()
+	w.Want("SELECT count(*) FROM blobs", "1")
+	kit.Equal(t, "downloads", len(w.PDS.Requests("getBlob")), 0)
 }

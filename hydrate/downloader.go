@@ -61,7 +61,7 @@ func newDownloader(ctx context.Context, p Pipeline, storage blob.Store) *downloa
 	hashCtx, cancel := context.WithCancel(context.WithoutCancel(ctx))
 	context.AfterFunc(ctx, func() { time.AfterFunc(hashGrace, cancel) })
 	return &downloader{
-		Pipeline: p, ctx: ctx, hashCtx: hashCtx, window: run.TimeLeft(ctx), storage: storage, stored: blob.NewLocator(p.Settings),
+		Pipeline: p, ctx: ctx, hashCtx: hashCtx, window: run.TimeLeft(ctx), storage: storage, stored: p.Storage.Locator(),
 		places: turnstile{free: placesPerCore * runtime.GOMAXPROCS(0)}, pool: hashing.NewPool(),
 		usual: semaphore.NewWeighted(usualPoolBytes), large: semaphore.NewWeighted(largeImages),
 	}
@@ -189,7 +189,7 @@ func (d *downloader) store(ctx context.Context, body *fetch.Blob, src io.Reader,
 		return body.Err
 	case body.Err != nil && !d.Report.Interrupted() && time.Since(start) > d.window/2:
 		return service.ErrTooSlow
-	case ctx.Err() != nil && (body.Err != nil || !download.IsImage || d.Report.Interrupted() || time.Since(start) < d.Settings.Patience()):
+	case ctx.Err() != nil && (body.Err != nil || !download.IsImage || d.Report.Interrupted() || time.Since(start) < d.Client.Patience):
 		return fetch.ErrNoTime
 	}
 	if !d.storageDown.Swap(true) {

@@ -14,7 +14,6 @@ import (
 
 	"skywatch/fetch"
 	"skywatch/fetch/service"
-	"skywatch/internal/config"
 	"skywatch/internal/model"
 	"skywatch/internal/run"
 	"skywatch/store/blob"
@@ -23,21 +22,28 @@ import (
 // MaxContentBytes is the most content that one transaction takes.
 const MaxContentBytes = 32 << 20
 
+// Archive is what the pipeline asks of the database about content that it has just fetched. Each method is called a
+// few times, and never twice at once, but the two may overlap.
+type Archive interface {
+	// Downloads says which of the blobs need work, and what is known of them.
+	Downloads([]model.BlobRef) ([]model.Download, error)
+	// Context says what the posts want as context.
+	Context([]model.ContextSource) ([]model.ContextLink, error)
+}
+
 // Pipeline says how to fetch.
 type Pipeline struct {
-	Settings *config.Settings
-	Client   *fetch.Client
-	Report   *run.Report
-	Meter    *run.Meter   // may be nil
-	Crashes  *run.Crashes // may be nil
-	Labeler  syntax.DID   // whose view of the network the AppView is asked for
-	Storing  bool         // otherwise no byte of a blob can reach a disk
-	Hurried  bool         // it has less time than MAX_DURATION allows, so a slow download is not to blame
-	// Sift says which blobs of content just fetched need work, and what is known of them. If it is nil, none is
-	// downloaded. It is called a few times, and never twice at once.
-	Sift func([]model.BlobRef) ([]model.Download, error)
-	// SiftContext says what posts just fetched want as context. If it is nil, none is fetched. It may be called during Sift.
-	SiftContext func([]model.ContextSource) ([]model.ContextLink, error)
+	Client  *fetch.Client
+	Report  *run.Report
+	Meter   *run.Meter   // may be nil
+	Crashes *run.Crashes // may be nil
+	Labeler syntax.DID   // whose view of the network the AppView is asked for
+	Storage blob.Storage
+	Storing bool // otherwise no byte of a blob can reach a disk
+	Hurried bool // it has less time than MAX_DURATION allows, so a slow download is not to blame
+
+	Archive                Archive // needed only with one of these:
+	WithBlobs, WithContext bool    // of the content that it fetches
 }
 
 // Work says what to fetch.
@@ -90,13 +96,13 @@ func (p Pipeline) Run(ctx context.Context, work Work) (Result, error) {
 	var storage blob.Store
 	if p.Storing {
 		var err error
-		if storage, err = blob.Open(ctx, p.Settings); err != nil {
+		if storage, err = p.Storage.Open(ctx); err != nil {
 			return Result{}, err
 		}
 	}
 	ctx, abort := context.WithCancel(ctx)
 	defer abort()
-	authors := newAuthors(p.Client, work.Accounts)
+	authors := newAuthors(p, work.Accounts)
 	content := newContentStage(p, authors, work.Subjects)
 	blobs := newBlobStage(p, authors, abort)
 	bystanders := newContextStage(p, content, work.Context)
@@ -136,7 +142,7 @@ type phase struct {
 }
 
 func (p Pipeline) newPhase(ctx context.Context) phase {
-	return phase{service.NewPool(ctx, p.Client, p.Report, p.Settings.Patience()), ctx}
+	return phase{service.NewPool(ctx, p.Client, p.Report), ctx}
 }
 
 // Lookup is the directory's word on an account, or why there is none.
@@ -147,7 +153,7 @@ type Lookup struct {
 
 // LookUp asks the directory about accounts, in the order given.
 func (p Pipeline) LookUp(ctx context.Context, dids []syntax.DID) []Lookup {
-	authors, phase := newAuthors(p.Client, nil), p.newPhase(ctx)
+	authors, phase := newAuthors(p, nil), p.newPhase(ctx)
 	lookups := make([]Lookup, len(dids))
 	for i, did := range dids {
 		a := authors.of(did)

@@ -38,7 +38,7 @@ func (v *viewer) view(batch []model.Subject) {
 		return err
 	}
 	v.pending.Add(1)
-	v.in.AppView(v.Settings.AppViewURL, batch[0].Kind).Add(service.Job{
+	v.in.AppView(batch[0].Kind).Add(service.Job{
 		Rank:    v.rank(batch[0]),
 		Request: func() error { return v.watched(v.in, request, keys...) },
 		Done: func(err error) {

@@ -19,13 +19,12 @@ func Judge(tx *store.Tx, set *rules.Set) ([]rules.Score, error) {
 		return nil, err
 	}
 	set.Bind(model.BindingsOf(stored))
-	if err := tx.Exec("scan/labels_of_captured", nil); err != nil {
-		return nil, err
-	}
-	posts, err := store.One[struct{ Rows int64 }](tx, "scan/captured_rows", nil)
+	posts, err := store.One[struct{ Rows int64 }](tx, "judge/labels", nil)
 	card := set.Scorecard()
 	for from := int64(0); from < posts.Rows && err == nil; from += postsPerStep {
-		err = store.Each(tx, "scan/captured", step{from, from + postsPerStep}, func(post capturedPost) { card.Add(post.text(), post.Labels) })
+		err = store.Each(tx, "judge/posts", step{from, from + postsPerStep}, func(post capturedPost) {
+			card.Add(post.text(), post.Labels)
+		})
 	}
 	return card.Scores, err
 }

@@ -2,10 +2,13 @@ package moderate
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 	"time"
 
 	"github.com/bluesky-social/indigo/atproto/syntax"
+
+	"skywatch/internal/model"
 )
 
 // Labeler is how far a followed labeler has been read.
@@ -41,23 +44,69 @@ func (all Labelers) dids() (dids []string) {
 	return dids
 }
 
-// findOwn returns LABELER_DID, or else the only labeler, or else the one that hosts the lists.
-func (m *Moderator) findOwn() Labeler {
-	did := m.Settings.LabelerDID
+// labelers says of each labeler whether rules may act on its labels.
+func (f Facts) labelers() (all Labelers) {
+	for _, stream := range f.Streams {
+		name := cmp.Or(stream.Labeler, stream.URL)
+		all = append(all, Labeler{DID: stream.Src, Name: name, ReadAt: stream.UpdatedAt, Unready: f.unready(name, stream)})
+	}
+	for _, name := range f.Unresolved {
+		all = append(all, Labeler{Name: name, Unready: "the labeler " + name + " cannot be looked up"})
+	}
+	switch own := f.Named; {
+	case own == "" || f.Streams.Include(own):
+	case f.Stored.Include(own):
+		all = append(all, Labeler{DID: own, Unready: "this run did not read LABELER_DID's own labels: add it to LABELER"})
+	case slices.Contains(f.Unchecked, own):
+		all = append(all, Labeler{DID: own, Unready: "some signatures of LABELER_DID are still to be checked"})
+	}
+	return all
+}
+
+func (f Facts) unready(name string, stream model.Stream) string {
+	switch lacking := stream.Lacks(f.Rules.Needed); {
+	case !stream.Settled:
+		return fmt.Sprintf("sync has not read the labeler %s to the end", name)
+	case slices.Contains(f.Unchecked, stream.Src):
+		return fmt.Sprintf("sync has still to check some signatures of the labeler %s", name)
+	case lacking != "":
+		return fmt.Sprintf("CAPTURE_LABELS once dropped %s and its withdrawals: run `%s`", lacking, stream.ReplayCommand())
+	}
+	return ""
+}
+
+// seemsChanged reports whether none of the labelers can be the one that is remembered as ours.
+func (f Facts) seemsChanged(labelers Labelers) bool {
+	isFollowed := func(did syntax.DID) bool {
+		_, found := labelers.named(did.String())
+		return found
+	}
+	return len(f.Remembered) > 0 && !slices.ContainsFunc(f.Remembered, isFollowed)
+}
+
+// findOwn takes LABELER_DID, or else the remembered labeler, the one that hosts the lists, or the only one.
+func (r *Readiness) findOwn(facts Facts, labelers Labelers) {
+	did := facts.Named
 	switch {
 	case did != "":
-	case len(m.labelers) == 0:
-		return Labeler{}
-	case len(m.labelers) == 1 || m.Rules.HasEvents():
-		return m.labelers[0]
-	case slices.Contains(m.labelers.dids(), m.members.DID.String()):
-		did = m.members.DID
+	case len(facts.Remembered) == 1:
+		did = facts.Remembered[0]
+	case slices.Contains(r.Followed, facts.ListHost.String()):
+		did = facts.ListHost
 	default:
-		return Labeler{}
+		if len(labelers) == 1 {
+			r.Own = labelers[0]
+		}
+		isUnknown := func(l Labeler) bool { return l.DID == "" && l.Unready != "" }
+		if len(r.Remember) == 0 && !slices.ContainsFunc(labelers, isUnknown) {
+			r.Remember = each(slices.Sorted(slices.Values(r.Followed)), func(did string) syntax.DID { return syntax.DID(did) })
+		}
+		return
 	}
-	own, isFollowed := m.labelers.named(did.String())
-	if own.DID = did; !isFollowed && len(m.labelers.dids()) > 0 && m.Rules.Any() {
-		m.Reporter.Warn("LABELER_DID %s is not a captured labeler, so rules see none of its labels and withdrawals: add it to LABELER", did)
+	own, isFollowed := labelers.named(did.String())
+	own.DID = did
+	r.Own, r.Remember = own, []syntax.DID{did}
+	if !isFollowed && len(r.Followed) > 0 && facts.Rules.Any() {
+		r.remark("LABELER_DID %s is not a captured labeler, so rules see none of its labels and withdrawals: add it to LABELER", did)
 	}
-	return own
 }

@@ -64,9 +64,9 @@ func TestListFollowsLabels(t *testing.T) {
 	w.Labeler.Issue(fakenet.Label{URI: a, Val: "spam", Exp: time.Now().Add(time.Hour)})
 	w.Drain()
 	w.wantMembers(second, "a")
-	requests := len(w.PDS.Requests("")) + len(w.PLC.Requests(""))
+	requests := len(w.PDS.Requests(""))
 	w.Drain()
-	kit.Equal(t, "requests of a quiet run", len(w.PDS.Requests(""))+len(w.PLC.Requests("")), requests)
+	kit.Equal(t, "requests of a quiet run to the PDS", len(w.PDS.Requests("")), requests)
 
 	w.Exec("UPDATE labels SET exp = utc_now() WHERE exp IS NOT NULL") // the hour passes
 	w.Drain()

@@ -2,7 +2,6 @@ package moderate
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -44,48 +43,44 @@ type listRead struct {
 	ToppedUpAt  time.Time
 }
 
-// Load reads what the Moderator needs before it goes to the network.
-func (m *Moderator) Load(tx *store.Tx) (err error) {
-	if len(m.Rules.Lists) > 0 {
-		m.members.listRead, err = store.One[listRead](tx, "lists/read", nil)
-	}
-	return err
-}
-
 // ReadLists brings the copy of the lists up to date, if it is time. Lists are public, so it needs no login.
-func (m *Moderator) ReadLists(ctx context.Context) {
-	if len(m.Rules.Lists) == 0 || m.IsHeld {
-		return
+func (m *Moderator) ReadLists() error {
+	if len(m.Rules.Lists) == 0 || m.isUnsure {
+		return nil
 	}
+	ctx, cancel := m.Job.Phase(0.25)
+	defer cancel()
 	err := m.readLists(ctx)
-	if err != nil && !outOfTime(ctx, err) {
-		m.Reporter.Degrade(fmt.Errorf("the lists cannot be read: %w", err))
+	if err != nil && !fetch.IsOutOfTime(ctx, err) {
+		m.Job.Degrade(fmt.Errorf("the lists cannot be read: %w", err))
 	} else if m.members.CompletedAt.IsZero() {
-		m.Reporter.Warn("the lists have not been read to the end yet, and the next run goes on; nothing is planned for them until then")
+		m.Job.Warn("the lists have not been read to the end yet, and the next run goes on; nothing is planned for them until then")
 	}
+	return nil
 }
 
 func (m *Moderator) readLists(ctx context.Context) (err error) {
-	settings, read := m.Settings, &m.members
-	owner := settings.DID
+	read := &m.members
+	owner := model.BindingsOf(m.bindings).DID(m.ListOwner)
 	handle := "" // that the owner was found by
 	if owner == "" {
-		handle = settings.Handle
+		handle = m.Login
 	}
-	if owner == "" && read.Handle == settings.Handle {
+	if owner == "" && read.Handle == m.Login {
 		owner = read.DID
 	}
 	if owner == "" {
 		if owner, err = m.Client.OperatorDID(ctx); err != nil {
-			return fmt.Errorf("find the account %s (or set DID): %w", settings.Handle, err)
+			return fmt.Errorf("find the account %s (or set DID): %w", m.Login, err)
 		}
 	}
 	if owner != read.DID {
 		read.listRead = listRead{DID: owner}
 	}
 	read.changed, read.Handle, read.usable = read.Handle != handle, handle, true
-	isDue := m.RereadLists || read.Cursor != "" || time.Since(read.CompletedAt) > rereadEvery
-	if !isDue && !slices.ContainsFunc(m.Rules.Lists, func(l rules.List) bool { return !slices.Contains(read.Lists, l.URI(owner)) }) {
+	isDue := m.RereadLists || read.Cursor != "" || m.Job.Now().Sub(read.CompletedAt) > rereadEvery
+	isNew := func(l rules.List) bool { return !slices.Contains(read.Lists, l.URI(owner)) }
+	if !isDue && !slices.ContainsFunc(m.Rules.Lists, isNew) {
 		return nil
 	}
 	repo, err := m.findLists(ctx)
@@ -93,7 +88,7 @@ func (m *Moderator) readLists(ctx context.Context) (err error) {
 		return err
 	}
 	if read.Cursor == "" || m.RereadLists {
-		read.BeganAt, read.Cursor = model.Now(), ""
+		read.BeganAt, read.Cursor = m.Job.Now(), ""
 	}
 	for !read.completed {
 		items, next, err := repo.ListItems(ctx, read.Cursor)
@@ -102,7 +97,7 @@ func (m *Moderator) readLists(ctx context.Context) (err error) {
 		}
 		read.items, read.Cursor, read.completed = append(read.items, items...), next, next == ""
 	}
-	read.CompletedAt = model.Now()
+	read.CompletedAt = m.Job.Now()
 	if read.BeganAt.After(read.ToppedUpAt) {
 		read.ToppedUpAt = read.BeganAt
 	}
@@ -124,14 +119,14 @@ func (m *Moderator) findLists(ctx context.Context) (*fetch.Repo, error) {
 		}
 		checked = append(checked, uri)
 		if rule.Owner != "" && rule.Owner != repo.DID {
-			m.Reporter.Degrade(fmt.Errorf("%s: the list belongs to %s and not to %s, and only its owner can change it: correct the link, or the setting DID",
+			m.Job.Degrade(fmt.Errorf("%s: the list belongs to %s and not to %s, and only its owner can change it: correct the link, or the setting DID",
 				rule.Where, rule.Owner, repo.DID))
 			continue
 		}
 		content, err := repo.Content(ctx, model.ParseSubject(uri))
 		switch {
 		case fetch.IsGone(err):
-			m.Reporter.Degrade(fmt.Errorf("the list %s does not exist: create it, or correct the setting DID, or the list's link (rkey) in %s", uri, config.Absolute(m.Settings.ListsFile)))
+			m.Job.Degrade(fmt.Errorf("the list %s does not exist: create it, or correct the setting DID, or the list's link (rkey) in %s", uri, config.Absolute(m.Files.Lists)))
 		case err != nil:
 			return nil, err
 		default:
@@ -144,41 +139,41 @@ func (m *Moderator) findLists(ctx context.Context) (*fetch.Repo, error) {
 }
 
 // topUp reads the items that anyone has added since the last look. Their rkeys are times.
-func (m *Moderator) topUp(ctx context.Context) error {
+func (m *Moderator) topUp(ctx context.Context) (*fetch.Repo, error) {
 	repo, err := m.findLists(ctx)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	start := model.Now()
+	start := m.Job.Now()
 	oldest := syntax.NewTIDFromTime(m.members.ToppedUpAt.Add(-clockSlack), 0).String()
 	for cursor := syntax.NewTIDFromTime(start.Add(clockSlack), 0).String(); cursor > oldest; {
 		var items []model.ListItem
 		if items, cursor, err = repo.ListItems(ctx, cursor); err != nil {
-			return err
+			return nil, err
 		}
 		m.members.items = append(m.members.items, items...)
 	}
 	m.members.ToppedUpAt = start
-	return nil
+	return repo, nil
 }
 
-func (m *members) save(tx *store.Tx, now time.Time) error {
-	if !m.changed {
-		return nil
-	}
-	if _, err := store.Merge(tx, "staged_names", m.names, "lists/names", nil); err != nil {
-		return err
-	}
-	if err := store.Stage(tx, "staged_items", m.items); err != nil {
-		return err
-	}
-	_, err := store.Merge(tx, "staged_read", []listRead{m.listRead}, "lists/save", struct {
-		Now       time.Time
+// flush hands over what has been read since the last flush, as the step that saves it.
+func (m *members) flush() store.Step {
+	unsaved := struct {
+		Read      []listRead
+		Items     []model.ListItem
+		Names     []model.ListName
 		Completed bool
-	}{now, m.completed})
-	return err
-}
-
-func outOfTime(ctx context.Context, err error) bool {
-	return ctx.Err() != nil || errors.Is(err, fetch.ErrNoTime)
+	}{[]listRead{m.listRead}, m.items, m.names, m.completed}
+	hasChanged := m.changed
+	*m = members{listRead: m.listRead, usable: m.usable}
+	return func(tx *store.Tx) error {
+		if !hasChanged {
+			return nil
+		}
+		if err := tx.Exec("lists/save", unsaved); err != nil || !unsaved.Completed {
+			return err
+		}
+		return tx.Replan(store.ListPlanner)
+	}
 }

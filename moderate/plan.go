@@ -6,6 +6,8 @@ import (
 	"github.com/bluesky-social/indigo/atproto/syntax"
 
 	"skywatch/internal/model"
+	"skywatch/internal/run"
+	"skywatch/moderate/decide"
 	"skywatch/moderate/rules"
 	"skywatch/store"
 )
@@ -13,6 +15,8 @@ import (
 const (
 	// mostChanged is how many changed accounts one plan takes. If there are more, a sweep finds them.
 	mostChanged = 25_000
+	// accountsPerPart is how many accounts are in memory at a time.
+	accountsPerPart = 20_000
 	// allKeys is how many keys a DID can have. A sweep of the accounts goes by those.
 	allKeys = 1 << 32
 )
@@ -20,73 +24,38 @@ const (
 // planner works out what its rules want of the accounts in scope, drops from the outbox what is no longer wanted, and
 // adds what is.
 type planner struct {
-	tx       *store.Tx
-	rules    *rules.Set
-	reporter Reporter
-	params   planParams
+	tx     *store.Tx
+	rules  *rules.Set
+	report *run.Report
+	params planParams
 }
 
 type planParams struct {
 	place
 	step
-	Name         string
-	Now          time.Time
-	BeginsAnew   bool // it leaves what has changed to a sweep
-	MostAccounts int
-	Vals         []string // the labels that the rules mention
-	Pruned       []string // the lists that it may begin to prune
-	Labeler      syntax.DID
-	Followed     []string
-	Verify       bool
-	ForcePrune   bool
+	Name                  string
+	Now                   time.Time
+	BeginsAnew            bool // it leaves what has changed to a sweep
+	MostAccounts, PerPart int
+	Vals                  []string // the labels that the rules mention
+	Pruned                []string // the lists that it may begin to prune
+	Labeler               syntax.DID
+	Verify                bool
 }
 
-// Save stores what ReadLists found. It belongs in the run's transaction whether or not the run can plan.
-func (m *Moderator) Save(tx *store.Tx) error {
-	if err := m.members.save(tx, model.Now()); err != nil || !m.members.completed {
+// plan brings the outbox in line with the rules and the stored data, or takes one step toward that.
+func (m *Moderator) plan(tx *store.Tx) error {
+	m.places, m.due = map[string]place{}, nil
+	if !m.ready.Act.Yes {
+		return m.findDue(tx)
+	}
+	if err := tx.InOrder(m.planEvents, m.planLists, m.findDue); err != nil || m.IsSweeping() {
 		return err
 	}
-	return tx.Replan(store.ListPlanner)
+	return m.tellOfPlan(tx)
 }
 
-// Planned is what a plan came to.
-type Planned struct {
-	Added   int      // actions
-	Tried   int      // actions of rules that only show what they would do
-	Dropped int      // actions that were waiting
-	Waits   []string // what was not planned, and why
-}
-
-// Plan brings the outbox in line with the rules and the stored data, or takes one step toward that. A rule waits for the
-// labelers that it reads.
-func (m *Moderator) Plan(tx *store.Tx, labelers Labelers) (Planned, error) {
-	m.places = map[string]place{}
-	if m.IsHeld {
-		return Planned{}, nil
-	}
-	m.labelers = labelers
-	if m.own = m.findOwn(); m.own.Unready != "" {
-		if !m.Rules.Any() {
-			return Planned{}, nil
-		}
-		return Planned{Waits: []string{"rules wait, because " + m.own.Unready}}, nil
-	}
-	began := model.Now()
-	events, err := m.planEvents(tx)
-	if err != nil {
-		return Planned{}, err
-	}
-	feeds, waits := m.feeds()
-	items, err := m.planLists(tx, feeds)
-	if err != nil {
-		return Planned{}, err
-	}
-	planned, err := store.One[Planned](tx, "plan/outcome", struct{ Since time.Time }{began})
-	planned.Added, planned.Waits = events+items, waits
-	return planned, err
-}
-
-// IsSweeping reports whether the last Plan left steps to take.
+// IsSweeping reports whether the last plan left steps to take.
 func (m *Moderator) IsSweeping() bool {
 	for _, place := range m.places {
 		if place.isSweeping() {
@@ -96,18 +65,14 @@ func (m *Moderator) IsSweeping() bool {
 	return false
 }
 
-// IsStale reports whether some actions wait for those steps.
-func (m *Moderator) IsStale() bool { return m.eventsAreStale() || m.places[store.ListPlanner].IsStale }
-
 func (m *Moderator) eventsAreStale() bool {
 	return m.places[imagePlanner].IsStale || m.places[store.EventPlanner].IsStale
 }
 
 // newPlanner returns nil if there are no rules and never were.
 func (m *Moderator) newPlanner(tx *store.Tx, name string, hasRules bool, inputs ...any) (*planner, error) {
-	p := &planner{tx: tx, rules: m.Rules, reporter: m.Reporter, params: planParams{
-		Name: name, Now: model.Now(), MostAccounts: mostChanged, Labeler: m.own.DID, Followed: m.labelers.dids(),
-		Verify: m.Settings.VerifySignatures, ForcePrune: m.ForcePrune,
+	p := &planner{tx: tx, rules: m.Rules, report: m.Job.Report, params: planParams{
+		Name: name, Now: tx.Now(), MostAccounts: mostChanged, PerPart: accountsPerPart, Labeler: m.ready.Own.DID, Verify: m.Verify,
 	}}
 	last, err := store.One[place](tx, "plan/planner", p.params)
 	if err != nil || !hasRules && last.PlannedAt.IsZero() {
@@ -123,7 +88,7 @@ func (m *Moderator) newPlanner(tx *store.Tx, name string, hasRules bool, inputs 
 
 // newAccountPlanner is newPlanner for rules that decide about accounts.
 func (m *Moderator) newAccountPlanner(tx *store.Tx, name string, hasRules bool, inputs ...any) (*planner, error) {
-	p, err := m.newPlanner(tx, name, hasRules, inputs, m.own.DID, m.Rules.Allowed, m.Settings.VerifySignatures)
+	p, err := m.newPlanner(tx, name, hasRules, inputs, m.ready.Own.DID, m.Rules.Allowed, m.Verify)
 	switch {
 	case p == nil:
 	case p.params.Now.Before(p.params.PlannedAt):
@@ -143,28 +108,61 @@ func (p *planner) beginAnew() {
 // reports whether there is any account to plan for.
 func (p *planner) chooseAccounts(vals []string) (labelID int64, hasAny bool, err error) {
 	p.params.Vals = vals
-	changed, err := p.exec("plan/scope")
-	if err != nil {
-		return 0, false, err
-	}
-	if changed == mostChanged {
+	size, err := store.One[struct{ Changed, LabelID, Rows int64 }](p.tx, "plan/changed", p.params)
+	if size.Changed == mostChanged {
 		p.beginAnew()
 	}
-	size, err := store.One[struct{ LabelID, Rows int64 }](p.tx, "plan/size", p.params)
 	steps := 1 + size.Rows/rowsPerStep
 	p.params.step = p.params.nextStep(allKeys, allKeys/steps+1)
-	return size.LabelID, changed > 0 || p.params.isSweeping(), err
+	return size.LabelID, size.Changed > 0 || p.params.isSweeping(), err
 }
 
-// reconcile has want fill the table "wanted" for the chosen accounts, and brings the outbox in line with that.
-func (p *planner) reconcile(want func() error) (added int, err error) {
-	if _, err := p.exec("plan/standing"); err != nil {
-		return 0, err
+// accounts is what is known of some of the chosen accounts.
+type accounts map[syntax.DID]*decide.Account
+
+func (a accounts) of(did syntax.DID) *decide.Account {
+	if a[did] == nil {
+		a[did] = &decide.Account{DID: did}
 	}
-	if err := want(); err != nil {
-		return 0, err
+	return a[did]
+}
+
+func (a accounts) addLabel(l decide.Label)  { a.of(l.DID).Labels = append(a.of(l.DID).Labels, l) }
+func (a accounts) addMatch(m decide.Match)  { a.of(m.DID).Matches = append(a.of(m.DID).Matches, m) }
+func (a accounts) addItem(i model.ListItem) { a.of(i.DID).Items = append(a.of(i.DID).Items, i) }
+func (a accounts) addAction(x model.Action) { a.of(x.DID).Actions = append(a.of(x.DID).Actions, x) }
+
+// part is a number that stands for some of the chosen accounts.
+type part struct{ Part int }
+
+// inParts begins a plan with the operation of that name, and then has wants say what is wanted of each part.
+func (p *planner) inParts(name string, input any, wants func(part) ([]model.Action, error)) error {
+	found, err := store.One[struct{ Parts int }](p.tx, name, input)
+	for i := 0; i < found.Parts && err == nil; i++ {
+		var wanted []model.Action
+		if wanted, err = wants(part{i}); err == nil {
+			err = p.tx.Exec("plan/want", wanted)
+		}
 	}
-	return p.exec("plan/reconcile")
+	return err
+}
+
+// reconcile brings the outbox in line with what is wanted.
+func (m *Moderator) reconcile(p *planner, labelID int64) error {
+	added, err := p.tx.Change("plan/reconcile", p.params)
+	if err != nil {
+		return err
+	}
+	m.Job.Summary.Planned += added
+	return m.moveOn(p, labelID)
+}
+
+func (m *Moderator) exempt() map[syntax.DID]bool {
+	exempt := map[syntax.DID]bool{}
+	for _, did := range m.Rules.Allowed {
+		exempt[did] = true
+	}
+	return exempt
 }
 
 // moveOn saves the planner's place after a plan.
@@ -174,10 +172,6 @@ func (m *Moderator) moveOn(p *planner, labelID int64) error {
 	next.IsStale = next.IsStale && next.isSweeping()
 	m.places[next.Name] = next.place
 	return p.tx.Exec("plan/save_planner", next)
-}
-
-func (p *planner) exec(script string) (changed int, err error) {
-	return p.tx.ExecTemplate(script, p.params)
 }
 
 func each[From, To any](items []From, convert func(From) To) []To {

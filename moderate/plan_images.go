@@ -30,10 +30,7 @@ func (m *Moderator) matchImages(tx *store.Tx) error {
 		return err
 	}
 	if p.params.BeginsAnew {
-		if err := store.Stage(tx, "staged_rules", matching); err != nil {
-			return err
-		}
-		if err := tx.Exec("plan/unmatch_images", nil); err != nil {
+		if err := tx.Exec("plan/unmatch_images", struct{ Rules []matchingRule }{matching}); err != nil {
 			return err
 		}
 	}
@@ -52,22 +49,18 @@ func (m *Moderator) matchImages(tx *store.Tx) error {
 
 // chooseImages finds the next step of a sweep, and returns the present revision.
 func (p *planner) chooseImages() (revision int64, err error) {
-	fresh, err := store.One[struct{ Revision, Images int64 }](p.tx, "plan/image_size", p.params)
+	fresh, err := store.One[struct{ Revision, Images, Rows int64 }](p.tx, "plan/image_size", p.params)
 	if err != nil {
 		return 0, err
 	}
 	if fresh.Images > imagesPerStep {
 		p.beginAnew()
 	}
-	stored, err := store.One[struct{ Rows int64 }](p.tx, "plan/image_rows", nil)
-	p.params.step = p.params.nextStep(stored.Rows, imagesPerStep)
-	return fresh.Revision, err
+	p.params.step = p.params.nextStep(fresh.Rows, imagesPerStep)
+	return fresh.Revision, nil
 }
 
 func (p *planner) saveMatches() error {
-	if err := p.tx.Exec("plan/shown_again", p.params); err != nil {
-		return err
-	}
 	var matches []model.Match
 	matcher, confusions := p.rules.ImageMatcher(), p.rules.Confusions()
 	err := store.Each(p.tx, "plan/images", p.params, func(image rules.Image) {
@@ -81,8 +74,7 @@ func (p *planner) saveMatches() error {
 		return err
 	}
 	for _, warning := range confusions.Warnings {
-		p.reporter.Warn("%s", warning)
+		p.report.Warn("%s", warning)
 	}
-	_, err = store.Merge(p.tx, "staged_matches", matches, "plan/save_image_matches", nil)
-	return err
+	return p.tx.Exec("plan/save_image_matches", matches)
 }

@@ -1,12 +1,12 @@
 package moderate
 
 import (
-	"cmp"
+	"maps"
 	"slices"
 
-	"github.com/bluesky-social/indigo/atproto/syntax"
-
-	"skywatch/moderate/rules"
+	"skywatch/internal/model"
+	"skywatch/internal/run"
+	"skywatch/moderate/decide"
 	"skywatch/store"
 )
 
@@ -15,97 +15,72 @@ func (m *Moderator) listsReady() bool {
 	return len(m.Rules.Lists) == 0 || m.members.usable && !m.members.CompletedAt.IsZero()
 }
 
-// feed is one label of a list's entry.
-type feed struct {
-	List, Label, Name string
-	Labeler           string   // empty for all
-	Ready             []string // the labelers whose labels may add members now
-	Prune, DryRun     bool
-}
-
-// feeds lists what goes into the lists that exist, and says what waits. Pruning needs every label that covers a list.
-func (m *Moderator) feeds() (feeds []feed, waits []string) {
-	unready := map[string]bool{}
-	for _, rule := range m.Rules.Lists {
-		entry := feed{List: rule.URI(m.members.DID), Name: rule.Name, Prune: rule.Prune, DryRun: rule.DryRun}
-		if !slices.Contains(m.members.Lists, entry.List) {
-			continue
-		}
-		read := m.labelersOf(rule)
-		if rule.Labeler != "" {
-			entry.Labeler = cmp.Or(read[0].DID.String(), rule.Labeler)
-		}
-		if at := slices.IndexFunc(read, func(l Labeler) bool { return l.Unready != "" }); at >= 0 {
-			unready[entry.List] = true
-			waits = append(waits, rule.Where+": additions and pruning wait, because "+read[at].Unready)
-		} else {
-			entry.Ready = read.dids()
-		}
-		for _, entry.Label = range rule.Labels {
-			feeds = append(feeds, entry)
-		}
-	}
-	for i := range feeds {
-		feeds[i].Prune = feeds[i].Prune && !unready[feeds[i].List]
-	}
-	return feeds, waits
-}
-
-// labelersOf returns those whose labels an entry reads.
-func (m *Moderator) labelersOf(rule rules.List) Labelers {
-	if rule.Labeler == "" {
-		if len(m.labelers) > 1 {
-			m.Reporter.Warn(`%s: several labelers are captured, and a label from any of them puts an account on the list: give the entry a "labeler"`, rule.Where)
-		}
-		return m.labelers
-	}
-	named, isFollowed := m.labelers.named(rule.Labeler)
-	if !isFollowed {
-		named.Unready = "its labeler is not captured"
-		m.Reporter.Warn("%s: the labeler %s is not captured, so the entry adds nobody: add it to LABELER", rule.Where, rule.Labeler)
-	}
-	return Labelers{named}
-}
-
-func (m *Moderator) planLists(tx *store.Tx, feeds []feed) (int, error) {
+// planLists lets SQL find the accounts with their labels and items, and decide say where each belongs.
+func (m *Moderator) planLists(tx *store.Tx) error {
 	if !m.listsReady() {
-		return 0, nil
+		return nil
 	}
-	p, err := m.newAccountPlanner(tx, store.ListPlanner, len(feeds) > 0, feeds, m.labelers.dids())
+	lists := decide.Lists{Feeds: m.ready.Feeds, Own: m.ready.Own.DID, Followed: m.ready.Followed, Exempt: m.exempt()}
+	p, err := m.newAccountPlanner(tx, store.ListPlanner, len(lists.Feeds) > 0, lists.Feeds, lists.Followed)
 	if p == nil {
-		return 0, err
+		return err
 	}
-	labelID, hasAny, err := p.chooseAccounts(each(feeds, func(f feed) string { return f.Label }))
+	labelID, hasAny, err := p.chooseAccounts(each(lists.Feeds, func(f decide.Feed) string { return f.Label }))
 	if err != nil || !hasAny && !m.ForcePrune {
-		return 0, err
+		return err
 	}
-	for _, f := range feeds {
-		if f.Prune && (p.params.endsSweep() || m.ForcePrune) {
-			p.params.Pruned = append(p.params.Pruned, f.List)
+	for _, feed := range lists.Feeds {
+		if feed.Prune && (p.params.endsSweep() || m.ForcePrune) {
+			lists.Whole = append(lists.Whole, feed.List)
 		}
 	}
-	type account struct{ DID syntax.DID }
-	if err := store.Stage(tx, "staged_allowed", each(m.Rules.Allowed, func(did syntax.DID) account { return account{did} })); err != nil {
-		return 0, err
-	}
-	if err := store.Stage(tx, "staged_lists", feeds); err != nil {
-		return 0, err
-	}
-	added, err := p.reconcile(func() error {
-		_, err := p.exec("plan/lists")
+	p.params.Pruned = lists.Whole
+	prunes := map[string][]model.Action{}
+	wants := func(some part) ([]model.Action, error) { return p.wantItems(lists, some, prunes) }
+	if err := p.inParts("plan/lists", p.params, wants); err != nil {
 		return err
-	})
+	}
+	for _, list := range slices.Sorted(maps.Keys(prunes)) {
+		if err := m.prune(tx, list, prunes[list]); err != nil {
+			return err
+		}
+	}
+	return m.reconcile(p, labelID)
+}
+
+// wantItems sets the prunes aside by list, to be judged together.
+func (p *planner) wantItems(lists decide.Lists, some part, prunes map[string][]model.Action) ([]model.Action, error) {
+	known := accounts{}
+	err := run.InOrder(
+		func() error { return store.Each(p.tx, "plan/labels_of", some, known.addLabel) },
+		func() error { return store.Each(p.tx, "plan/items_of", some, known.addItem) },
+		func() error { return store.Each(p.tx, "plan/list_actions_of", some, known.addAction) },
+	)
 	if err != nil {
-		return 0, err
+		return nil, err
 	}
-	if err := m.moveOn(p, labelID); err != nil {
-		return 0, err
+	var wanted []model.Action
+	var presumed []model.ListItem
+	for _, account := range known {
+		plan := lists.Wants(*account, p.params.Now)
+		wanted, presumed = append(wanted, plan.Wanted...), append(presumed, plan.Presumed...)
+		for _, removal := range plan.Prunes {
+			prunes[removal.List] = append(prunes[removal.List], removal)
+		}
 	}
-	return added, store.Each(tx, "plan/refused_prunes", nil, func(refused struct {
-		List            string
-		Pruned, Members int
-	}) {
-		m.Reporter.Warn("pruning would remove %d of the %d members of %s, and was refused: check the label, then run `skywatch sync --force-prune`",
-			refused.Pruned, refused.Members, refused.List)
-	})
+	return wanted, p.tx.Exec("plan/presume", presumed)
+}
+
+func (m *Moderator) prune(tx *store.Tx, list string, removals []model.Action) error {
+	size, err := store.One[struct{ Members int }](tx, "plan/members", struct{ List string }{list})
+	if err != nil {
+		return err
+	}
+	pruned, isAllowed := decide.Prune(removals, size.Members)
+	if isAllowed || m.ForcePrune {
+		return tx.Exec("plan/want", removals)
+	}
+	m.Job.Warn("pruning would remove %d of the %d members of %s, and was refused: check the label, then run `skywatch sync --force-prune`",
+		pruned, size.Members, list)
+	return nil
 }

@@ -6,37 +6,38 @@ import (
 	"testing"
 	"time"
 
-	"github.com/bluesky-social/indigo/atproto/syntax"
-
 	"skywatch/fetch"
 	"skywatch/internal/fakenet"
+	"skywatch/internal/model"
 	"skywatch/internal/run"
+	"skywatch/job"
 	"skywatch/moderate"
-	"skywatch/moderate/rules"
 	"skywatch/store"
+	"skywatch/wire"
+
 	kit "skywatch/testkit"
 	"skywatch/testkit/story"
 )
 
-// planOneStep is a run that has time for no more. It reports whether steps are left, and whether it would send anything.
-func planOneStep(w story.World) (isSweeping, wouldSend bool) {
-	settings := w.Settings()
-	set, err := rules.Load(settings)
+// planOneStep is a run that has time for no more. It reports whether steps are left, and whether it sent anything.
+func planOneStep(w story.World) (isSweeping, hasSent bool) {
+	setup, log := wire.Sync(w.Settings()), slog.New(slog.DiscardHandler)
+	set, err := setup.Moderation.LoadRules(log)
 	kit.Check(w.T, err)
-	m := &moderate.Moderator{Rules: set, Settings: settings, Reporter: run.NewReport(w.T.Context(), "sync", slog.New(slog.DiscardHandler))}
-	m.Client = fetch.NewClient(settings, nil)
-	defer m.Client.Close()
-	kit.Check(w.T, store.For(settings).Read(w.T.Context(), m.Load))
-	m.ReadLists(w.T.Context())
-	kit.Check(w.T, store.For(settings).Write(w.T.Context(), func(tx *store.Tx) error {
-		if _, err := m.Plan(tx, moderate.Labelers{{DID: syntax.DID(w.Labeler.DID), ReadAt: time.Now()}}); err != nil {
-			return err
-		}
-		outbox, err := m.Due(tx)
-		wouldSend = outbox != nil
-		return err
-	}))
-	return m.IsSweeping(), wouldSend
+	client := fetch.NewClient(setup.Network)
+	defer client.Close()
+	j, err := job.Begin(w.T.Context(), setup.Job, job.Terms{Command: "sync", Limits: client}, log)
+	kit.Check(w.T, err)
+	m := &moderate.Moderator{Options: setup.Moderation, Job: j, Client: client, Rules: set}
+	commitLate := func() error {
+		j.Extend(-time.Hour)
+		defer j.Extend(time.Hour)
+		return m.Commit(moderate.Reading{Streams: j.Streams(model.LabelStream)})
+	}
+	open := func() error { return m.Open(func(*store.Tx) error { return nil }) }
+	summary, err := j.Finish(run.InOrder(open, m.ReadLists, commitLate, m.Act))
+	kit.Check(w.T, err)
+	return m.IsSweeping(), summary.Sent > 0
 }
 
 func TestANewImageRuleGoesThroughTheArchiveInStepsThatSpanRuns(t *testing.T) {
@@ -52,8 +53,8 @@ func TestANewImageRuleGoesThroughTheArchiveInStepsThatSpanRuns(t *testing.T) {
 
 	w.Write("rules/blobs.json", fmt.Sprintf(rule, w.HashesOf(1).PDQ))
 	for range 2 {
-		isSweeping, wouldSend := planOneStep(w)
-		kit.Equal(t, "steps are left, and it would send", []bool{isSweeping, wouldSend}, []bool{true, false})
+		isSweeping, hasSent := planOneStep(w)
+		kit.Equal(t, "steps are left, and it has sent", []bool{isSweeping, hasSent}, []bool{true, false})
 		w.Want("SELECT uri FROM matches", newest.URI)
 	}
 	during := w.LabeledPost(w.Account("d"), "captured during the sweep", fakenet.JPEG(1))
@@ -75,8 +76,8 @@ func TestAChangedThresholdIsCheckedForAllAccountsBeforeAnythingIsSent(t *testing
 		SELECT i, i, key_of(i::VARCHAR), 'spam', '2020-01-01', 'did:plc:other', 'invalid' FROM range(410000) t(i)`)
 
 	w.Write("tracked-labels.json", story.ThreeStrikes)
-	isSweeping, wouldSend := planOneStep(w)
-	kit.Equal(t, "steps are left, and it would send", []bool{isSweeping, wouldSend}, []bool{true, false})
+	isSweeping, hasSent := planOneStep(w)
+	kit.Equal(t, "steps are left, and it has sent", []bool{isSweeping, hasSent}, []bool{true, false})
 	w.Drain()
 	w.WantEvents(story.Punished(offenders...)...)
 }
@@ -93,7 +94,7 @@ func TestChangedListsAreCheckedForAllAccountsBeforeAnyoneIsAdded(t *testing.T) {
 
 	w.Write("lists.json", `[{"label":"scam","rkey":"main"}]`)
 	for _, isLast := range []bool{false, false, true} {
-		isSweeping, wouldSend := planOneStep(w.World)
-		kit.Equal(t, "steps are left, and it would send", []bool{isSweeping, wouldSend}, []bool{!isLast, isLast})
+		isSweeping, hasSent := planOneStep(w.World)
+		kit.Equal(t, "steps are left, and it has sent", []bool{isSweeping, hasSent}, []bool{!isLast, isLast})
 	}
 }

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"time"
 
 	"skywatch/internal/config"
 	"skywatch/internal/model"
@@ -27,7 +26,7 @@ func PreviewUndo(tx *store.Tx, choice Choice) (decide.Undoing, error) {
 		return decide.Undoing{}, err
 	}
 	lastSent, err := store.Select[model.Action](tx, "outbox/last_sent", nil)
-	return decide.Undo(chosen, lastSent, model.Now()), err
+	return decide.Undo(chosen, lastSent, tx.Now()), err
 }
 
 // Undo cancels the chosen actions that wait, and puts the reversals of the others in the outbox.
@@ -37,18 +36,12 @@ func Undo(tx *store.Tx, choice Choice) (decide.Undoing, error) {
 		return undoing, err
 	}
 	params := struct {
-		Now   time.Time
-		Rules []string
-	}{Now: model.Now()}
+		Undone, Reversals []model.Action
+		Rules             []string
+	}{Undone: undoing.Undone, Reversals: undoing.Reversals}
 	if choice.Name != "" {
 		ids := slices.Concat(choice.RuleIDs, each(undoing.Undone, func(action model.Action) string { return action.Rule }))
 		params.Rules = slices.Compact(slices.Sorted(slices.Values(ids)))
-	}
-	if err := tx.StageIDs(each(undoing.Undone, func(action model.Action) int64 { return action.ID })); err != nil {
-		return undoing, err
-	}
-	if err := store.Stage(tx, "staged_actions", undoing.Reversals); err != nil {
-		return undoing, err
 	}
 	if err := tx.Exec("outbox/undo", params); err != nil {
 		return undoing, err
@@ -57,13 +50,11 @@ func Undo(tx *store.Tx, choice Choice) (decide.Undoing, error) {
 }
 
 func (c Choice) actions(tx *store.Tx) ([]model.Action, error) {
-	if err := tx.StageIDs(c.IDs); err != nil {
-		return nil, err
-	}
 	chosen, err := store.Select[model.Action](tx, "outbox/chosen", struct {
+		IDs   []int64
 		Name  string
 		Rules []string
-	}{c.Name, append([]string{c.Name}, c.RuleIDs...)})
+	}{c.IDs, c.Name, append([]string{c.Name}, c.RuleIDs...)})
 	if err != nil {
 		return nil, err
 	}

@@ -9,8 +9,9 @@ import (
 
 	"skywatch/internal/fakenet"
 	"skywatch/internal/model"
-	"skywatch/internal/runner"
 	"skywatch/monitor"
+	"skywatch/wire"
+
 	kit "skywatch/testkit"
 	"skywatch/testkit/story"
 )
@@ -19,10 +20,10 @@ func TestARunWithTheClockAheadDoesNotStayTheLatest(t *testing.T) {
 	w := story.NewWorld(t)
 	w.Drain()
 	w.Exec("UPDATE runs SET started_at = started_at + INTERVAL 1 DAY")
-	kit.Check(t, runner.RecordFailure(w.Settings(), "sync", time.Now(), errors.New("killed")))
+	kit.Check(t, wire.Monitor(w.Settings()).RecordFailure("sync", time.Now(), errors.New("killed")))
 	w.Labeler.Label(fakenet.DID("a"), "spam")
 	w.Drain()
-	status := monitor.Load(t.Context(), w.Settings())
+	status := wire.Monitor(w.Settings()).Load(t.Context())
 	kit.Equal(t, "labels of the latest run", status.LastRun("sync").Labels, 1)
 	kit.Equal(t, "outcome of the one before", status.Runs[1].Outcome, model.RunFailed)
 	kit.Equal(t, "the last success is past", status.LastSuccess("sync").Before(time.Now()), true)
@@ -31,7 +32,9 @@ func TestARunWithTheClockAheadDoesNotStayTheLatest(t *testing.T) {
 func wantHealth(w story.World, code int, reason string) {
 	w.T.Helper()
 	answer := httptest.NewRecorder()
-	monitor.Handler(w.Settings(), []string{"sync"}).ServeHTTP(answer, httptest.NewRequestWithContext(w.T.Context(), http.MethodGet, "/health", nil))
+	settings := w.Settings()
+	schedule := monitor.Schedule{Commands: []string{"sync"}, Next: settings.Schedule.Next, Duration: settings.MaxDuration}
+	wire.Monitor(settings).Handler(schedule).ServeHTTP(answer, httptest.NewRequestWithContext(w.T.Context(), http.MethodGet, "/health", nil))
 	kit.Equal(w.T, "status", answer.Code, code)
 	kit.Contains(w.T, answer.Body.String(), reason)
 }

@@ -8,7 +8,6 @@ import (
 	"sync"
 	"time"
 
-	"skywatch/internal/config"
 	"skywatch/internal/model"
 )
 
@@ -20,28 +19,35 @@ type health struct {
 	Reason    string    `json:"reason,omitempty"`
 }
 
-// Handler serves /metrics and /health for a schedule that runs these commands.
-func Handler(settings *config.Settings, commands []string) http.Handler {
-	started := time.Now()
+// Schedule is the runs that are to be expected.
+type Schedule struct {
+	Commands []string // of each turn
+	Next     func(time.Time) time.Time
+	Duration time.Duration // of one run, at most
+}
+
+// Handler serves /metrics and /health.
+func (m Monitor) Handler(schedule Schedule) http.Handler {
+	started := m.DB.Clock.Now()
 	// One at a time: closing the database in one request would release the lock that another holds.
 	var mu sync.Mutex
 	load := func(r *http.Request) Status {
 		mu.Lock()
 		defer mu.Unlock()
-		return Load(context.WithoutCancel(r.Context()), settings)
+		return m.Load(context.WithoutCancel(r.Context()))
 	}
 	mux := http.NewServeMux()
 	mux.HandleFunc("GET /metrics", func(w http.ResponseWriter, _ *http.Request) {
 		w.Header().Set("Content-Type", "text/plain; version=0.0.4; charset=utf-8")
-		if err := writeMetrics(w, saved(settings)); err != nil {
+		if err := writeMetrics(w, m.saved()); err != nil {
 			http.Error(w, err.Error(), http.StatusInternalServerError)
 		}
 	})
 	mux.HandleFunc("GET /health", func(w http.ResponseWriter, r *http.Request) {
 		status := load(r)
-		answer := health{Status: "healthy", Database: status.Database, Timestamp: model.Now()}
+		answer := health{Status: "healthy", Database: status.Database, Timestamp: m.DB.Clock.Now()}
 		w.Header().Set("Content-Type", "application/json")
-		if answer.Reason = status.ailment(settings, commands, started, answer.Timestamp); answer.Reason != "" {
+		if answer.Reason = status.ailment(schedule, started, answer.Timestamp); answer.Reason != "" {
 			answer.Status = "unhealthy"
 			w.WriteHeader(http.StatusServiceUnavailable)
 		}
@@ -52,11 +58,11 @@ func Handler(settings *config.Settings, commands []string) http.Handler {
 
 // ailment says what is wrong, or "". A passing outage is not, until three runs in a row have been due and none has
 // ended well.
-func (s *Status) ailment(settings *config.Settings, commands []string, started, now time.Time) string {
+func (s *Status) ailment(schedule Schedule, started, now time.Time) string {
 	if s.Database == "error" {
 		return "the database cannot be read"
 	}
-	for _, command := range commands {
+	for _, command := range schedule.Commands {
 		last, success := s.LastRun(command), s.LastSuccess(command)
 		if last != nil && (last.Outcome == model.RunFailed || last.Outcome == model.RunReset || success.IsZero()) {
 			return fmt.Sprintf("the last %s ended as %s", command, last.Outcome)
@@ -66,9 +72,9 @@ func (s *Status) ailment(settings *config.Settings, commands []string, started, 
 			due = started
 		}
 		for range 3 {
-			due = settings.Schedule.Next(due.Local())
+			due = schedule.Next(due.Local())
 		}
-		if now.After(due.Add(time.Duration(len(commands)) * settings.MaxDuration)) {
+		if now.After(due.Add(time.Duration(len(schedule.Commands)) * schedule.Duration)) {
 			return "no recent " + command + " has ended well"
 		}
 	}

@@ -88,7 +88,7 @@ type OutcomeCount struct {
 
 // TakeSnapshot reads a Snapshot, apart from the queue, which the caller has counted.
 func TakeSnapshot(tx *store.Tx, queue model.Backlog) (Snapshot, error) {
-	s := Snapshot{TakenAt: model.Now(), Queue: queue}
+	s := Snapshot{TakenAt: tx.Now(), Queue: queue}
 	var errs [8]error
 	s.Streams, errs[0] = store.Select[Stream](tx, "status/streams", nil)
 	s.Content, errs[1] = store.One[Content](tx, "status/content", nil)

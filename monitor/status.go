@@ -13,7 +13,6 @@ import (
 	"time"
 
 	"skywatch/internal/atomicfile"
-	"skywatch/internal/config"
 	"skywatch/internal/model"
 	"skywatch/store"
 )
@@ -38,22 +37,29 @@ type Failure struct {
 	IsOver  bool      `json:"over"` // the same command has ended well since
 }
 
-func path(settings *config.Settings) string { return settings.DBPath + ".status.json" }
+// Monitor keeps the status of one database.
+type Monitor struct {
+	DB          store.DB
+	Storing     bool // blobs, so that those without their bytes are queued
+	MetricsFile string
+}
+
+func (m Monitor) path() string { return m.DB.Path + ".status.json" }
 
 // saved returns the status that the last run left. A damaged file loses only the count of failed runs.
-func saved(settings *config.Settings) (status Status) {
-	if data, err := os.ReadFile(path(settings)); err != nil || json.Unmarshal(data, &status) != nil {
+func (m Monitor) saved() (status Status) {
+	if data, err := os.ReadFile(m.path()); err != nil || json.Unmarshal(data, &status) != nil {
 		return Status{}
 	}
 	return status
 }
 
 // Load returns the status without waiting for the database.
-func Load(ctx context.Context, settings *config.Settings) Status {
-	status := saved(settings)
+func (m Monitor) Load(ctx context.Context) Status {
+	status := m.saved()
 	var snapshot Snapshot
-	err := store.DB{Path: settings.DBPath}.Read(ctx, func(tx *store.Tx) error {
-		queue, err := tx.Backlog(store.Due{DueBy: model.Now(), Storing: settings.HydrateBlobs})
+	err := m.DB.Read(ctx, func(tx *store.Tx) error {
+		queue, err := tx.Backlog(store.Due{DueBy: m.DB.Clock.Now(), Storing: m.Storing})
 		if err != nil {
 			return err
 		}
@@ -99,8 +105,8 @@ func (s *Status) adopt(snapshot Snapshot) {
 
 // Record notes how a run ended, and writes METRICS_FILE. snapshot is nil if the run committed nothing. The caller
 // holds the database's Lock.
-func Record(settings *config.Settings, run model.Run, snapshot *Snapshot) error {
-	status := saved(settings)
+func (m Monitor) Record(run model.Run, snapshot *Snapshot) error {
+	status := m.saved()
 	if snapshot != nil {
 		status.adopt(*snapshot)
 	} else {
@@ -112,13 +118,35 @@ func Record(settings *config.Settings, run model.Run, snapshot *Snapshot) error 
 		status.Uncommitted[at].Runs++
 	}
 	if len(run.Errors) > 0 {
-		status.LastError = &Failure{At: model.Now(), Command: run.Command, Message: run.Errors[len(run.Errors)-1]}
+		status.LastError = &Failure{At: m.DB.Clock.Now(), Command: run.Command, Message: run.Errors[len(run.Errors)-1]}
 	}
 	data, err := json.Marshal(status)
 	if err != nil {
 		return err
 	}
-	return errors.Join(atomicfile.Write(path(settings), data, 0o644), writeMetricsFile(settings.MetricsFile, status))
+	return errors.Join(atomicfile.Write(m.path(), data, 0o644), writeMetricsFile(m.MetricsFile, status))
+}
+
+// RecordFailure records a run that could not do so itself, unless another run is under way.
+func (m Monitor) RecordFailure(command string, start time.Time, failure error) error {
+	unlock, err := m.DB.TryLock()
+	if err != nil {
+		return err
+	}
+	defer unlock()
+	run := FailedRun(command, start.UTC(), failure)
+	run.Seconds = run.SecondsAt(m.DB.Clock.Now())
+	return m.Record(run, nil)
+}
+
+// FailedRun is the summary of a run that committed nothing.
+func FailedRun(command string, start time.Time, failure error) model.Run {
+	run := model.Run{Command: command, StartedAt: start, Outcome: model.RunFailed}
+	run.Warnings, run.Errors = []string{}, []string{failure.Error()}
+	if errors.Is(failure, store.ErrBusy) {
+		run.Outcome = model.RunBusy
+	}
+	return run
 }
 
 // LastSuccess is when a command last ended well; zero if it never has.

@@ -18,15 +18,14 @@ import (
 
 // finds is what a scan keeps of the events that it reads.
 type finds struct {
-	scan    *scan
-	matcher *rules.TextMatcher
-	bytes   int
+	scan      *scan
+	detectors rules.Detectors
+	bytes     int
 
-	matches    []model.Match
-	accounts   map[accountKey]accountFind // the latest of each
-	waiting    waitingItems               // posts, for their images
-	identities waitingItems               // accounts, for their handles
-	deleted    map[string]time.Time       // posts and accounts
+	matches  []model.Match
+	accounts map[accountKey]accountFind // the latest of each
+	queue    queue
+	deleted  map[string]time.Time // posts and accounts
 }
 
 type accountKey struct {
@@ -40,14 +39,14 @@ type accountFind struct {
 }
 
 func newFinds(s *scan) *finds {
-	f := &finds{scan: s, matcher: s.Moderator.Rules.TextMatcher(), accounts: map[accountKey]accountFind{}, deleted: map[string]time.Time{}}
-	f.waiting.limit, f.identities.limit = s.Settings.MaxScanQueue, s.Settings.MaxScanQueue
+	f := &finds{
+		scan: s, detectors: s.moderator.Rules.Detectors(), queue: newQueue(s.setup.MaxQueue),
+		accounts: map[accountKey]accountFind{}, deleted: map[string]time.Time{},
+	}
 	slices.SortFunc(s.state.Queue, func(a, b store.ScanItem) int { return a.EventAt.Compare(b.EventAt) })
-	for _, item := range s.state.Queue {
-		if isAccount := item.URI == item.DID.String(); isAccount && f.matcher.Tests(rules.Handles) {
-			f.identities.add(item)
-		} else if !isAccount && len(s.images) > 0 {
-			f.waiting.add(item)
+	for _, stored := range s.state.Queue {
+		if item, err := itemOf(stored); err == nil {
+			f.queue.add(f.detectors.Awaits(item), stored)
 		}
 	}
 	return f
@@ -55,86 +54,87 @@ func newFinds(s *scan) *finds {
 
 func (f *finds) take(event fetch.Event) {
 	at, forgotten := time.UnixMicro(event.TimeUS).UTC(), f.scan.state.Forgotten
+	item := rules.Item{DID: event.DID, Content: event.Content, Handle: event.Handle, EventAt: at}
 	switch {
 	case forgotten[event.DID.String()]:
 	case event.Deleted != "":
-		f.deleted[strings.Clone(event.Deleted)], f.bytes = at, f.bytes+2*len(event.Deleted)
+		f.deleted[strings.Clone(event.Deleted)] = at
+		f.bytes += 2 * len(event.Deleted)
 	case event.Handle != "":
-		f.takeAccount(rules.HandleText(event.DID, event.Handle), at)
-	case event.IsIdentity && f.matcher.Tests(rules.Handles):
+		f.takeAccount(item, rules.NeedsHandle)
+	case event.IsIdentity:
 		did := syntax.DID(strings.Clone(event.DID.String()))
-		f.identities.add(store.ScanItem{Record: model.Record{URI: did.String(), DID: did}, EventAt: at})
+		f.queue.add(f.detectors.Awaits(item), store.ScanItem{Record: model.Record{URI: did.String(), DID: did}, EventAt: at})
 	case len(event.Content.Profiles) > 0:
 		isForgotten := forgotten["at://"+event.DID.String()+"/"+model.ProfileCollection+"/self"]
 		event.Content.Profiles[0].EventAt = at
-		if !isForgotten && f.takeAccount(rules.ProfileText(event.Content.Profiles[0]), at) {
+		if !isForgotten && f.takeAccount(item, rules.NeedsNothing) {
 			f.keep(event.Content)
 		}
 	case len(event.Content.Posts) > 0 && !forgotten[event.Content.Posts[0].URI]:
-		f.takePost(event.Content, at)
+		f.takePost(item)
 	}
 }
 
-func (f *finds) match(text rules.Text, at time.Time) (matches []model.Match) {
-	for _, finding := range f.matcher.Find(text) {
-		if finding.TimedOut {
-			f.scan.Summary.Timeouts++
-			f.scan.Warn("%s: its pattern takes too long, and some texts were not checked: simplify it", finding.FullPath)
-		} else if finding.Except == "" {
-			match := finding.Match(text)
-			match.EventAt = at
-			matches, f.bytes = append(matches, match), f.bytes+500
-		}
+// detect applies the rules whose need has just been met, and counts what comes of it.
+func (f *finds) detect(item rules.Item, met rules.Need) rules.Detection {
+	found := f.detectors.Detect(item, met)
+	for _, where := range found.Untested {
+		f.scan.job.Summary.Timeouts++
+		f.scan.job.Warn("%s: its pattern takes too long, and some texts were not checked: simplify it", where)
 	}
-	if len(matches) > 0 {
-		f.scan.Summary.Matched++
+	if len(found.Matches) > 0 {
+		f.scan.job.Summary.Matched++
 	}
-	return matches
+	f.bytes += 500 * len(found.Matches)
+	return found
 }
 
 // takeAccount also notes that an account which has matched before no longer does.
-func (f *finds) takeAccount(text rules.Text, at time.Time) (matched bool) {
-	timeouts, state := f.scan.Summary.Timeouts, f.scan.state
-	matches := f.match(text, at)
-	if f.scan.Summary.Timeouts > timeouts { // an untested rule has not stopped matching
-		f.matches = append(f.matches, matches...)
-	} else if len(matches) > 0 || state.Watched[text.DID] || len(state.Unexplained[text.DID]) > 0 {
-		key := accountKey{text.DID, text.Target == rules.Handles}
-		state.Watched[text.DID] = true
-		f.accounts[key] = accountFind{at, slices.Concat(matches, f.lapsed(text, at, matches, f.accounts[key].matches))}
+func (f *finds) takeAccount(item rules.Item, met rules.Need) (matched bool) {
+	found, state := f.detect(item, met), f.scan.state
+	matched = len(found.Matches) > 0
+	if len(found.Untested) > 0 { // such a rule has not stopped matching
+		f.matches = append(f.matches, found.Matches...)
+	} else if matched || state.Watched[item.DID] || len(state.Unexplained[item.DID]) > 0 {
+		key := accountKey{item.DID, met == rules.NeedsHandle}
+		state.Watched[item.DID] = true
+		lapsed := f.lapsed(item, found, f.accounts[key].matches)
+		f.accounts[key] = accountFind{item.EventAt, slices.Concat(found.Matches, lapsed)}
 	}
-	return len(matches) > 0
+	return matched
 }
 
-// lapsed returns what a withdrawal could rest on, where the database may lack the match behind the label: one from earlier
-// in this run, or one that only the label tells of.
-func (f *finds) lapsed(text rules.Text, at time.Time, matches, earlier []model.Match) (lapsed []model.Match) {
-	for _, finding := range f.matcher.Unlabeling(text) {
-		isOfRule := func(match model.Match) bool { return match.Rule == finding.Rule }
-		match, before := finding.Match(text), slices.IndexFunc(earlier, isOfRule)
+// lapsed returns what a withdrawal could rest on, where the database may lack the match behind the label: one from
+// earlier in this run, or one that only the label tells of.
+func (f *finds) lapsed(item rules.Item, found rules.Detection, earlier []model.Match) (lapsed []model.Match) {
+	for _, match := range found.Withdrawable {
+		isOfRule := func(other model.Match) bool { return other.Rule == match.Rule }
+		before := slices.IndexFunc(earlier, isOfRule)
 		if before >= 0 {
 			match = earlier[before]
 		}
-		mayBeLabeled := before >= 0 || slices.Contains(f.scan.state.Unexplained[text.DID], finding.Label)
-		if match.Lapsed, match.EventAt = true, at; mayBeLabeled && !slices.ContainsFunc(matches, isOfRule) {
+		mayBeLabeled := before >= 0 || slices.Contains(f.scan.state.Unexplained[item.DID], match.Label)
+		if mayBeLabeled && !slices.ContainsFunc(found.Matches, isOfRule) {
+			match.Lapsed, match.EventAt = true, item.EventAt
 			lapsed = append(lapsed, match)
 		}
 	}
 	return lapsed
 }
 
-func (f *finds) takePost(content model.Content, at time.Time) {
-	post := &content.Posts[0]
-	switch matches := f.match(rules.PostText(*post), at); {
+func (f *finds) takePost(item rules.Item) {
+	post := &item.Content.Posts[0]
+	switch matches := f.detect(item, rules.NeedsNothing).Matches; {
 	case len(matches) > 0:
 		f.matches = append(f.matches, matches...)
-		f.keep(content)
-	case isSampled(post.URI, f.scan.Settings.SampleRate):
+		f.keep(item.Content)
+	case isSampled(post.URI, f.scan.setup.SampleRate):
 		post.Sampled = true
-		f.scan.Summary.Sampled++
-		f.keep(content)
-	case len(f.scan.images) > 0 && slices.ContainsFunc(post.Blobs, func(ref model.BlobRef) bool { return ref.IsImage }):
-		f.waiting.add(store.ScanItem{Record: post.Record, EventAt: at})
+		f.scan.job.Summary.Sampled++
+		f.keep(item.Content)
+	default:
+		f.queue.add(f.detectors.Awaits(item), store.ScanItem{Record: post.Record, EventAt: item.EventAt})
 	}
 }
 

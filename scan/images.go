@@ -1,9 +1,6 @@
 package scan
 
 import (
-	"slices"
-
-	"skywatch/fetch"
 	"skywatch/hydrate"
 	"skywatch/internal/model"
 	"skywatch/moderate/rules"
@@ -13,33 +10,33 @@ import (
 // checkImages delivers the text rules' actions, so that they wait for no download. Then it hashes images, never storing
 // them, and keeps the waiting posts that an image rule matches. What it does not reach stays in the queue.
 func (s *scan) checkImages() error {
-	if len(s.waiting)+len(s.content.Blobs()) == 0 || s.Interrupted() || s.HoldsDownloads(s.reading) {
+	if len(s.posts)+len(s.content.Blobs()) == 0 || s.job.Interrupted() || !s.moderator.MayDownload(s.reading) {
 		return nil
 	}
-	s.Deliver(0.5)
+	s.moderator.Deliver(0.5)
 	fetched, err := s.download()
 	if err == nil {
 		err = s.commitImages(fetched)
 	}
-	s.Uncommitted("the check of its images", err)
+	s.job.Uncommitted("the check of its images", err)
 	return nil
 }
 
 func (s *scan) download() (hydrate.Result, error) {
 	var refs []model.BlobRef
-	for _, post := range s.waiting {
-		for _, ref := range post.content.Blobs() {
+	for _, post := range s.posts {
+		for _, ref := range post.item.Content.Blobs() {
 			ref.LabeledAt = post.EventAt
 			refs = append(refs, ref)
 		}
 	}
-	if s.IsRehearsal { // which has not queued them
+	if s.job.IsRehearsal { // which has not queued them
 		refs = append(refs, s.content.Blobs()...)
 	}
-	due := s.Due()
+	due := s.job.Due()
 	due.Storing, due.Queued = false, store.UnlabeledQueued
 	var work hydrate.Work
-	err := s.DB.Read(s.Grace, func(tx *store.Tx) (err error) {
+	err := s.job.Peek(func(tx *store.Tx) (err error) {
 		if work.Downloads, err = tx.DueDownloads(nil, refs, due); err != nil {
 			return err
 		}
@@ -52,9 +49,9 @@ func (s *scan) download() (hydrate.Result, error) {
 	if err != nil {
 		return hydrate.Result{}, err
 	}
-	ctx, cancel := s.Phase(1)
+	ctx, cancel := s.job.Phase(1)
 	defer cancel()
-	return s.Pipeline().Run(ctx, work)
+	return s.pipeline().Run(ctx, work)
 }
 
 func (s *scan) commitImages(fetched hydrate.Result) error {
@@ -69,20 +66,20 @@ func (s *scan) commitImages(fetched hydrate.Result) error {
 	var matched model.Content
 	var matches []model.Match
 	dropped := 0
-	for _, post := range s.waiting {
+	for _, post := range s.posts {
 		if found, left := s.judge(post, results); len(found) > 0 {
-			matched.Add(post.content)
+			matched.Add(post.item.Content)
 			matches = append(matches, found...)
 		} else if left != nothing && !s.requeue(post.ScanItem, left == failed) {
 			dropped++
 		}
 	}
 	s.drop(dropped, "their servers kept failing")
-	s.Summary.Counts = s.Summary.Plus(model.Counts{
-		Images: fetched.Counts.Images, Unhashed: fetched.Counts.Unhashed, Posts: len(matched.Posts), Matched: len(matched.Posts),
+	s.job.Summary.Counts = s.job.Summary.Plus(model.Counts{
+		Images: fetched.Counts.Images, Unhashed: fetched.Counts.Unhashed, Posts: len(matched.Posts),
 	})
-	return s.Commit(s.reading, func(tx *store.Tx) error {
-		if _, err := tx.SaveScan(matched, store.Scanned{Matches: matches, Queue: s.requeued}, s.Settings.NeverFetchLabels); err != nil {
+	return s.moderator.Commit(s.reading, func(tx *store.Tx) error {
+		if _, err := tx.SaveScan(matched, store.Scanned{Matches: matches, Queue: s.requeued}, s.job.Queue.NeverFetch); err != nil {
 			return err
 		}
 		if err := tx.SaveAccounts(fetched.Accounts); err != nil {
@@ -90,27 +87,6 @@ func (s *scan) commitImages(fetched hydrate.Result) error {
 		}
 		return tx.SaveProgress(nil, fetched.Downloads)
 	})
-}
-
-type waitingPost struct {
-	store.ScanItem
-	content model.Content
-}
-
-// stillWaiting is the queue, newest first, less what was deleted or has been written again.
-func (s *scan) stillWaiting() (waiting []waitingPost) {
-	seen, deleted := map[string]bool{}, s.finds.deleted
-	for _, post := range slices.Backward(s.finds.waiting.items) {
-		if seen[post.URI] || !deleted[post.URI].Before(post.EventAt) || !deleted[post.DID.String()].Before(post.EventAt) {
-			continue
-		}
-		seen[post.URI] = true
-		// It was parsed before it was queued.
-		if content, err := fetch.ParseRecord(model.ParseSubject(post.URI), post.CID, []byte(post.Record.Record), model.FromJetstream); err == nil {
-			waiting = append(waiting, waitingPost{post, content})
-		}
-	}
-	return waiting
 }
 
 // leftover is what is left to do about a waiting post's images. Of several, the later counts.
@@ -122,8 +98,8 @@ const (
 	failed
 )
 
-func (s *scan) judge(post waitingPost, results map[string]model.Download) (matches []model.Match, left leftover) {
-	for _, ref := range post.content.Blobs() {
+func (s *scan) judge(post waitingItem, results map[string]model.Download) (matches []model.Match, left leftover) {
+	for _, ref := range post.item.Content.Blobs() {
 		result, tried := results[ref.BlobCID]
 		if !tried {
 			result, tried = results[ref.DID.String()+ref.BlobCID]
@@ -136,10 +112,8 @@ func (s *scan) judge(post waitingPost, results map[string]model.Download) (match
 		case result.State == model.Pending || result.State == model.Failed:
 			left = failed
 		}
-		for _, match := range s.images.Match(rules.Image{URI: post.URI, DID: post.DID, Kind: "post", BlobCID: ref.BlobCID, Hashes: result.Hashes}) {
-			match.EventAt = post.EventAt
-			matches = append(matches, match)
-		}
+		image := rules.Image{URI: post.URI, DID: post.DID, Kind: "post", BlobCID: ref.BlobCID, Hashes: result.Hashes}
+		post.item.Images = append(post.item.Images, image)
 	}
-	return matches, left
+	return s.finds.detect(post.item, rules.NeedsImages).Matches, left
 }

@@ -2,9 +2,6 @@ package scan
 
 import (
 	"encoding/json"
-	"slices"
-
-	"github.com/tidwall/gjson"
 
 	"skywatch/fetch"
 	"skywatch/internal/model"
@@ -35,17 +32,10 @@ type mark struct {
 
 func markOf(event fetch.Event) mark { return mark{event.Number, event.TimeUS, event.Print} }
 
-// jetstreams returns the streams that a scan stored. Earlier releases kept one for each address.
-func jetstreams(known model.Streams) model.Streams {
-	return slices.DeleteFunc(slices.Clone(known), func(stream model.Stream) bool {
-		return !gjson.Get(stream.Overlap, "recent").Exists()
-	})
-}
-
 // resume returns the stream at url, placed where the last scan ended, whichever address that one read.
 func resume(known model.Streams, url string) (model.Stream, place) {
 	last := known.At(url)
-	for _, stream := range jetstreams(known) {
+	for _, stream := range known {
 		if stream.UpdatedAt.After(last.UpdatedAt) {
 			last = stream
 		}
@@ -54,7 +44,7 @@ func resume(known model.Streams, url string) (model.Stream, place) {
 	if json.Unmarshal([]byte(last.Overlap), &p) != nil {
 		p = place{From: last.Cursor}
 	}
-	if p.Pace == (pace{}) { // earlier releases stored none
+	if p.Pace == (pace{}) { // it was stored without one
 		for _, event := range p.Recent {
 			p.Pace.add(event.TimeUS)
 		}

@@ -1,10 +1,12 @@
 package scan
 
 import (
+	"slices"
 	"strings"
 
 	"skywatch/fetch"
 	"skywatch/internal/model"
+	"skywatch/moderate/rules"
 	"skywatch/store"
 )
 
@@ -13,21 +15,61 @@ const (
 	maxScanAttempts = 3
 )
 
-// waitingItems is a bounded queue of events that need a request before the rules can judge them. When it is full the
-// oldest is dropped, because a newer post can still be stopped from spreading.
-type waitingItems struct {
-	items   []store.ScanItem
+// queue holds the items that some rule cannot judge until a need is met. Each need has its own room. When that is full
+// the oldest is dropped, because a newer post can still be stopped from spreading.
+type queue struct {
+	items   map[rules.Need][]store.ScanItem
+	bytes   map[rules.Need]int
 	limit   int
-	bytes   int
 	dropped int
 }
 
-func (w *waitingItems) add(item store.ScanItem) {
-	w.items, w.bytes = append(w.items, item), w.bytes+sizeOf(item)
-	for len(w.items) > w.limit || w.bytes > maxWaitingBytes {
-		w.bytes, w.dropped = w.bytes-sizeOf(w.items[0]), w.dropped+1
-		w.items[0], w.items = store.ScanItem{}, w.items[1:]
+func newQueue(limit int) queue {
+	return queue{items: map[rules.Need][]store.ScanItem{}, bytes: map[rules.Need]int{}, limit: limit}
+}
+
+func (q *queue) add(need rules.Need, item store.ScanItem) {
+	if need == rules.NeedsNothing {
+		return
 	}
+	items := append(q.items[need], item)
+	q.bytes[need] += sizeOf(item)
+	for len(items) > q.limit || q.bytes[need] > maxWaitingBytes {
+		q.bytes[need] -= sizeOf(items[0])
+		q.dropped++
+		items[0], items = store.ScanItem{}, items[1:]
+	}
+	q.items[need] = items
+}
+
+// waitingItem is one from the queue, as it is stored and as rules see it.
+type waitingItem struct {
+	store.ScanItem
+	item rules.Item
+}
+
+func itemOf(stored store.ScanItem) (item rules.Item, err error) {
+	item = rules.Item{DID: stored.DID, EventAt: stored.EventAt}
+	if stored.URI != stored.DID.String() {
+		item.Content, err = fetch.ParseRecord(model.ParseSubject(stored.URI), stored.CID, []byte(stored.Record.Record), model.FromJetstream)
+	}
+	return item, err
+}
+
+// stillWaiting is what waits for a need, newest first, less what was deleted or has been written again.
+func (f *finds) stillWaiting(need rules.Need) (waiting []waitingItem) {
+	seen := map[string]bool{}
+	for _, stored := range slices.Backward(f.queue.items[need]) {
+		outlives := func(uri string) bool { return f.deleted[uri].Before(stored.EventAt) }
+		if seen[stored.URI] || !outlives(stored.URI) || !outlives(stored.DID.String()) {
+			continue
+		}
+		seen[stored.URI] = true
+		if item, err := itemOf(stored); err == nil { // it was parsed before it was queued
+			waiting = append(waiting, waitingItem{stored, item})
+		}
+	}
+	return waiting
 }
 
 // sizeOf counts the rows that the record's blobs will need too, without parsing it.
@@ -50,7 +92,7 @@ func (s *scan) requeue(item store.ScanItem, failed bool) bool {
 
 // drop counts events that will never be checked.
 func (s *scan) drop(events int, why string) {
-	if s.Summary.Dropped += events; events > 0 {
-		s.Warn("%d events were dropped before their images or handles were checked: %s", events, why)
+	if s.job.Summary.Dropped += events; events > 0 {
+		s.job.Warn("%d events were dropped before their images or handles were checked: %s", events, why)
 	}
 }

@@ -12,6 +12,8 @@ import (
 	"skywatch/internal/fakenet"
 	"skywatch/internal/model"
 	"skywatch/scan"
+	"skywatch/wire"
+
 	kit "skywatch/testkit"
 	"skywatch/testkit/story"
 )
@@ -38,7 +40,9 @@ func (w scanWorld) scan(env ...string) model.Run {
 
 func (w scanWorld) scanFrom(since time.Time, outcome model.Outcome, env ...string) model.Run {
 	w.T.Helper()
-	run, err := scan.Scan(w.T.Context(), w.Settings(env...), since, slog.New(slog.DiscardHandler))
+	settings := w.Settings(env...)
+	w.Prime(settings)
+	run, err := scan.Scan(w.T.Context(), wire.Scan(settings), since, slog.New(slog.DiscardHandler))
 	kit.Check(w.T, err)
 	if run.Outcome != outcome {
 		w.T.Fatalf("outcome is %s, want %s: %+v", run.Outcome, outcome, run)

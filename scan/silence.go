@@ -48,7 +48,7 @@ func (r *eventReader) noteGap(ctx context.Context, firstUS int64) {
 	if firstUS < r.EmptyAt { // the server had this event then, and was only slow to send it
 		r.EmptyAt = 0
 	}
-	from, until := r.stream.Cursor, min(firstUS, r.Summary.StartedAt.UnixMicro())
+	from, until := r.stream.Cursor, min(firstUS, r.job.Summary.StartedAt.UnixMicro())
 	if !r.Pace.busy() {
 		from = max(from, r.EmptyAt)
 	}
@@ -56,8 +56,8 @@ func (r *eventReader) noteGap(ctx context.Context, firstUS int64) {
 	if missed <= leastGap || r.wasQuietSince(ctx, from) || ctx.Err() != nil {
 		return
 	}
-	r.Summary.GapSeconds += int(missed.Seconds())
-	r.Warn("gap: Jetstream has no events for the %s after %s, which are older than it keeps (its replay window) and were not scanned: scan more often",
+	r.job.Summary.GapSeconds += int(missed.Seconds())
+	r.job.Warn("gap: Jetstream has no events for the %s after %s, which are older than it keeps (its replay window) and were not scanned: scan more often",
 		missed.Round(time.Second), formatTime(from))
 	r.stream.Cursor = until - 1
 }
@@ -68,10 +68,10 @@ func (r *eventReader) wasQuietSince(ctx context.Context, timeUS int64) bool {
 		return false
 	}
 	// A server that had no events cannot show how far back it reaches.
-	if r.Summary.StartedAt.Sub(time.UnixMicro(r.EmptyAt)) < usualWindow {
+	if r.job.Summary.StartedAt.Sub(time.UnixMicro(r.EmptyAt)) < usualWindow {
 		return true
 	}
-	socket, err := r.Client.EventsFromTime(ctx, 0)
+	socket, err := r.client.EventsFromTime(ctx, 0)
 	if err != nil {
 		return false
 	}

@@ -12,7 +12,6 @@ import (
 	"skywatch/fetch/service"
 	"skywatch/hydrate"
 	"skywatch/internal/model"
-	"skywatch/moderate/rules"
 )
 
 const (
@@ -27,46 +26,45 @@ const (
 type eventReader struct {
 	*scan
 	place
+	stream   model.Stream
 	seen     map[uint64]bool
 	asked    int64 // the time from which this connection's events are wanted
 	position int64 // the newest time that this run has read
 }
 
-func (s *scan) read() error {
-	share := 1.0
-	if s.finds = newFinds(s); len(s.images) > 0 || s.finds.matcher.Tests(rules.Handles) {
-		share = 0.5
-	}
-	ctx, cancel := s.Phase(share)
-	defer cancel()
-	reader := &eventReader{scan: s, seen: map[uint64]bool{}}
-	s.stream, reader.place = resume(s.Known, s.Settings.JetstreamURL)
-	if !s.since.IsZero() {
-		if skipped := s.since.Sub(time.UnixMicro(s.stream.Cursor)); s.stream.Cursor > 0 && skipped > leastGap {
-			s.Summary.GapSeconds = int(skipped.Seconds())
-			s.Warn("gap: --since is %s after the stored cursor, and that time is not scanned", skipped.Round(time.Second))
+// Kind is that of its stream.
+func (*eventReader) Kind() model.StreamKind { return model.Jetstream }
+
+// Read hands each event to the scan's finds.
+func (r *eventReader) Read(ctx context.Context, stored model.Streams) (model.Streams, error) {
+	r.stream, r.place = resume(stored, r.setup.Network.JetstreamURL)
+	if !r.since.IsZero() {
+		skipped := r.since.Sub(time.UnixMicro(r.stream.Cursor))
+		if r.stream.Cursor > 0 && skipped > leastGap {
+			r.job.Summary.GapSeconds = int(skipped.Seconds())
+			r.job.Warn("gap: --since is %s after the stored cursor, and that time is not scanned", skipped.Round(time.Second))
 		}
-		reader.startAt(s.since)
-	} else if s.stream.Cursor == 0 {
-		reader.startAt(s.Summary.StartedAt)
+		r.startAt(r.since)
+	} else if r.stream.Cursor == 0 {
+		r.startAt(r.job.Summary.StartedAt)
 	}
-	for _, event := range reader.Recent {
-		reader.seen[event.Print] = true
+	for _, event := range r.Recent {
+		r.seen[event.Print] = true
 	}
 
-	var err error
-	s.stream.Stopped, err = service.Follow(ctx, s.Report, &reader.position, func() (model.Stop, error) { return reader.connect(ctx) })
-	if s.stream.Stopped == model.Idle && reader.Pace.stalled(s.Summary.StartedAt) {
-		s.stream.Stopped, err = model.Down, reader.Pace.stallError()
+	stopped, err := service.Follow(ctx, r.job.Report, &r.position, func() (model.Stop, error) { return r.connect(ctx) })
+	if stopped == model.Idle && r.Pace.stalled(r.job.Summary.StartedAt) {
+		stopped, err = model.Down, r.Pace.stallError()
 	}
 	if err != nil {
-		s.Degrade(fmt.Errorf("the Jetstream %s is down: %w", s.stream.URL, err))
+		r.job.Degrade(fmt.Errorf("the Jetstream %s is down: %w", r.stream.URL, err))
 	}
-	overlap, _ := json.Marshal(reader.place) // plain numbers
-	s.stream.Overlap, s.stream.NewestLabelAt = string(overlap), time.UnixMicro(s.stream.Cursor).UTC()
-	s.stream.Settled, s.stream.UpdatedAt = s.stream.Stopped == model.CaughtUp || s.stream.Stopped == model.Idle, model.Now()
-	s.Stream(s.stream)
-	return nil
+	overlap, _ := json.Marshal(r.place) // plain numbers
+	r.stream.Overlap, r.stream.NewestLabelAt = string(overlap), time.UnixMicro(r.stream.Cursor).UTC()
+	r.stream.Stopped, r.stream.UpdatedAt = stopped, r.job.Now()
+	r.stream.Settled = stopped == model.CaughtUp || stopped == model.Idle
+	r.job.Stream(r.stream)
+	return model.Streams{r.stream}, nil
 }
 
 func (r *eventReader) startAt(at time.Time) {
@@ -83,7 +81,7 @@ func (r *eventReader) connect(ctx context.Context) (model.Stop, error) {
 
 // readFromNumber trusts the number only if it leads to the very event that had it. If not, the time takes its place.
 func (r *eventReader) readFromNumber(ctx context.Context) (model.Stop, error) {
-	socket, err := r.Client.EventsFromNumber(ctx, r.Last.Number)
+	socket, err := r.client.EventsFromNumber(ctx, r.Last.Number)
 	if refusal, ok := errors.AsType[*fetch.StatusError](err); ok && refusal.Status == http.StatusBadRequest {
 		return r.dropNumber()
 	} else if err != nil {
@@ -93,7 +91,7 @@ func (r *eventReader) readFromNumber(ctx context.Context) (model.Stop, error) {
 	first, err := r.next(socket, firstQuiet)
 	switch {
 	case ctx.Err() != nil:
-		return r.Spent(), nil
+		return r.job.Spent(), nil
 	case err != nil, markOf(first) != r.Last:
 		return r.dropNumber()
 	}
@@ -102,13 +100,13 @@ func (r *eventReader) readFromNumber(ctx context.Context) (model.Stop, error) {
 }
 
 func (r *eventReader) dropNumber() (model.Stop, error) {
-	r.Log.Debug("Jetstream does not know the stored number, so the time is used", "number", r.Last.Number)
+	r.job.Log.Debug("Jetstream does not know the stored number, so the time is used", "number", r.Last.Number)
 	r.Last = mark{}
 	return "", service.ErrReconnect
 }
 
 func (r *eventReader) readFromTime(ctx context.Context) (model.Stop, error) {
-	socket, err := r.Client.EventsFromTime(ctx, r.asked)
+	socket, err := r.client.EventsFromTime(ctx, r.asked)
 	if err != nil {
 		return "", err
 	}
@@ -117,7 +115,7 @@ func (r *eventReader) readFromTime(ctx context.Context) (model.Stop, error) {
 		event, err := r.next(socket, firstQuiet)
 		switch {
 		case ctx.Err() != nil:
-			return r.Spent(), nil
+			return r.job.Spent(), nil
 		case errors.Is(err, errSilent):
 			return r.idle(), nil
 		case err != nil:
@@ -127,7 +125,7 @@ func (r *eventReader) readFromTime(ctx context.Context) (model.Stop, error) {
 			continue
 		}
 		if r.noteGap(ctx, event.TimeUS); ctx.Err() != nil {
-			return r.Spent(), nil
+			return r.job.Spent(), nil
 		}
 		if stop := r.take(event); stop != "" {
 			return stop, nil
@@ -143,8 +141,8 @@ func (r *eventReader) readOn(ctx context.Context, socket *fetch.Socket[fetch.Eve
 		event, err := r.next(socket, eventsQuiet)
 		switch {
 		case ctx.Err() != nil:
-			return r.Spent(), nil
-		case errors.Is(err, errSilent) && r.position > before && r.Pace.stalled(r.Summary.StartedAt):
+			return r.job.Spent(), nil
+		case errors.Is(err, errSilent) && r.position > before && r.Pace.stalled(r.job.Summary.StartedAt):
 			return "", service.ErrReconnect // it may only have paused in its backlog
 		case errors.Is(err, errSilent):
 			return r.idle(), nil
@@ -158,7 +156,7 @@ func (r *eventReader) readOn(ctx context.Context, socket *fetch.Socket[fetch.Eve
 }
 
 func (r *eventReader) idle() model.Stop {
-	r.EmptyAt = r.Summary.StartedAt.UnixMicro()
+	r.EmptyAt = r.job.Summary.StartedAt.UnixMicro()
 	return model.Idle
 }
 
@@ -171,7 +169,7 @@ func (r *eventReader) next(socket *fetch.Socket[fetch.Event], wait time.Duration
 			return event, socket.Err()
 		}
 		return event, nil
-	case <-time.After(min(r.Settings.Patience(), wait)):
+	case <-time.After(min(r.client.Patience, wait)):
 		return fetch.Event{}, errSilent
 	}
 }
@@ -184,7 +182,7 @@ func (r *eventReader) take(event fetch.Event) model.Stop {
 		}
 		return ""
 	}
-	if event.TimeUS >= r.Summary.StartedAt.UnixMicro() {
+	if event.TimeUS >= r.job.Summary.StartedAt.UnixMicro() {
 		return model.CaughtUp
 	}
 	r.Last, r.EmptyAt = markOf(event), 0
@@ -205,15 +203,15 @@ func (r *eventReader) take(event fetch.Event) model.Stop {
 		r.skip(event)
 		return ""
 	}
-	r.Summary.Events++
-	if r.finds.take(event); r.finds.bytes > r.Crashes.Less(hydrate.MaxContentBytes) {
+	r.job.Summary.Events++
+	if r.finds.take(event); r.finds.bytes > r.job.Crashes.Less(hydrate.MaxContentBytes) {
 		return model.BatchFull
 	}
 	return ""
 }
 
 func (r *eventReader) skip(event fetch.Event) {
-	if r.Summary.Malformed++; r.Summary.Malformed == 1 {
-		r.Warn("malformed events are skipped and counted; the first: %v", event.Malformed)
+	if r.job.Summary.Malformed++; r.job.Summary.Malformed == 1 {
+		r.job.Warn("malformed events are skipped and counted; the first: %v", event.Malformed)
 	}
 }

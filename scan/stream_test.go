@@ -116,8 +116,8 @@ func TestAnotherAddressTakesOverTheTimeAndNotTheNumber(t *testing.T) {
 	w.Labeler.Label(w.Account("a").DID, "spam")
 	w.Drain()
 	// Earlier releases left a row for each address.
-	w.Exec(`INSERT INTO streams (url, cursor, overlap, settled, updated_at)
-		VALUES ('wss://former.test/subscribe', 1700000000000000, '{"from":1700000000000000,"recent":null}', true, '2023-11-15')`)
+	w.Exec(`INSERT INTO streams (kind, url, cursor, overlap, settled, updated_at)
+		VALUES ('jetstream', 'wss://former.test/subscribe', 1700000000000000, '{"from":1700000000000000,"recent":null}', true, '2023-11-15')`)
 
 	first := w.jet
 	w.jet = w.AddJetstream()

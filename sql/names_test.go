@@ -17,7 +17,7 @@ import (
 
 var (
 	shapedLikeName = regexp.MustCompile(`^\w+/\w+$`)
-	runsQuery      = regexp.MustCompile(`^([\w.]+\.)?(Exec|ExecTemplate|Select|One|Each|Merge)(\[|$)`)
+	runsQuery      = regexp.MustCompile(`^([\w.]+\.)?(Exec|Change|Do|Select|One|Each)(\[|$)`)
 )
 
 // inspectProduct visits the syntax of every Go file in the module that is no test.

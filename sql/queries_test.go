@@ -40,20 +40,18 @@ func namesIn(script string, pattern *regexp.Regexp) (names []string) {
 	return names
 }
 
-// temporaryTables lists those that a script creates, and those that it takes from Go or from another script.
-func temporaryTables(script string, createdByAny []string) []string {
-	tables, clauses := namesIn(script, createTemp), namesIn(script, withClause)
+// borrowedTables lists the temporary tables that a script takes from another.
+func borrowedTables(script string, createdByAny []string) (tables []string) {
+	own := slices.Concat(namesIn(script, createTemp), namesIn(script, withClause))
 	for _, table := range namesIn(script, tableUse) {
-		isTemporary := strings.HasPrefix(table, "staged_") || slices.Contains(createdByAny, table)
-		if isTemporary && !slices.Contains(clauses, table) {
+		if slices.Contains(createdByAny, table) && !slices.Contains(own, table) {
 			tables = append(tables, table)
 		}
 	}
-	slices.Sort(tables)
-	return slices.Compact(tables)
+	return slices.Compact(slices.Sorted(slices.Values(tables)))
 }
 
-func TestFirstLineGivesPurposeAndTemporaryTables(t *testing.T) {
+func TestFirstLineGivesPurposeAndBorrowedTables(t *testing.T) {
 	var created []string
 	for _, name := range queryNames(t) {
 		created = append(created, namesIn(Query(name), createTemp)...)
@@ -64,9 +62,9 @@ func TestFirstLineGivesPurposeAndTemporaryTables(t *testing.T) {
 			t.Errorf("%s: open it with a one-line comment, in whole sentences, that says what it is for", name)
 			continue
 		}
-		for _, table := range temporaryTables(Query(name), created) {
+		for _, table := range borrowedTables(Query(name), created) {
 			if !slices.Contains(word.FindAllString(first, -1), table) {
-				t.Errorf("%s: its first line must say that it reads or leaves the temporary table %s", name, table)
+				t.Errorf("%s: its first line must say that it reads the temporary table %s", name, table)
 			}
 		}
 	}

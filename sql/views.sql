@@ -14,6 +14,9 @@ END;
 -- Whether a blob's reason is a decoder's refusal, which a later release or a larger machine may not repeat.
 CREATE OR REPLACE MACRO is_refusal(reason) AS coalesce(reason IN ('undecodable', 'unsupported_format', 'too_many_pixels'), false);
 
+-- Whether a kind of action is against an account, as opposed to taking something back.
+CREATE OR REPLACE MACRO is_adverse(kind) AS kind NOT IN ('list_remove', 'unlabel', 'reverse_takedown');
+
 -- The posts that a post answers or quotes. A record may name anything there, and what is no post's URI is NULL.
 CREATE OR REPLACE MACRO if_post(uri) AS
 if(strlen(uri) < 3000 AND regexp_full_match(uri, 'at://did:[\w.:%-]+/app\.bsky\.feed\.post/[\w.:~-]+'), uri, NULL);
@@ -30,7 +33,7 @@ CREATE OR REPLACE VIEW latest_labels AS
 SELECT id, src, uri, val, cts, exp, neg, cid, seq, signature, stream, received_at, did
 FROM labels
 WHERE signature <> 'invalid'
-QUALIFY row_number() OVER (PARTITION BY src, uri, val, did ORDER BY cts DESC, seq DESC NULLS LAST, id DESC) = 1;
+{{include last_word}};
 
 CREATE OR REPLACE VIEW active_labels AS
 SELECT src, uri, val, cts, exp

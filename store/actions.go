@@ -34,32 +34,18 @@ func (tx *Tx) PlannedSince(start time.Time) (model.Review, error) {
 	return review, err
 }
 
+// Chosen is some actions, or all that a command is meant for.
+type Chosen struct {
+	IDs []int64
+	All bool
+}
+
 // RetryActions makes these actions due again, or all failed ones, and returns how many it changed. The next plan drops
 // those whose reason has lapsed.
-func (tx *Tx) RetryActions(ids []int64, all bool) (int, error) {
-	return tx.changeActions("outbox/retry", ids, all)
-}
+func (tx *Tx) RetryActions(chosen Chosen) (int, error) { return tx.Change("outbox/retry", chosen) }
 
-// CancelActions keeps these actions, or all that are waiting, from being sent or planned again.
-func (tx *Tx) CancelActions(ids []int64, all bool) (int, error) {
-	return tx.changeActions("outbox/cancel", ids, all)
-}
-
-func (tx *Tx) changeActions(name string, ids []int64, all bool) (int, error) {
-	if err := tx.StageIDs(ids); err != nil {
-		return 0, err
-	}
-	return tx.ExecTemplate(name, struct{ All bool }{all})
-}
-
-// StageIDs fills staged_ids.
-func (tx *Tx) StageIDs(ids []int64) error {
-	rows := make([]struct{ ID int64 }, len(ids))
-	for i, id := range ids {
-		rows[i].ID = id
-	}
-	return Stage(tx, "staged_ids", rows)
-}
+// CancelActions keeps these actions, or all that go against someone, from being sent or planned again.
+func (tx *Tx) CancelActions(chosen Chosen) (int, error) { return tx.Change("outbox/cancel", chosen) }
 
 // The planners that decide about accounts.
 const (

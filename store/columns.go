@@ -31,7 +31,7 @@ func columnsOf(t reflect.Type) []column {
 				columns = append(columns, inner)
 			}
 		default:
-			name := strings.ToLower(wordStart.ReplaceAllString(field.Name, "${1}${3}_${2}${4}"))
+			name := strings.ToLower(wordStart.ReplaceAllString(strings.Replace(field.Name, "IDs", "Ids", 1), "${1}${3}_${2}${4}"))
 			columns = append(columns, column{name, sqlType(field.Type), field.Index})
 		}
 	}
@@ -46,6 +46,12 @@ func sqlType(t reflect.Type) string {
 		return "BLOB"
 	case t == reflect.TypeFor[[]string]():
 		return "VARCHAR[]"
+	case t == reflect.TypeFor[[]int64]():
+		return "BIGINT[]"
+	case kind == reflect.Slice && t.Elem().Kind() == reflect.Struct:
+		return stagedTable
+	case t == reflect.TypeFor[SQL]():
+		return hole
 	case kind == reflect.String:
 		return "VARCHAR"
 	case kind == reflect.Bool:
@@ -68,6 +74,8 @@ func (c column) get(row reflect.Value) any {
 		return field.Bool()
 	case "DOUBLE":
 		return field.Float()
+	case "BIGINT[]":
+		return append([]int64{}, field.Interface().([]int64)...)
 	case "VARCHAR[]":
 		list := make([]string, field.Len())
 		for i := range list {

@@ -2,24 +2,16 @@ package store
 
 import "skywatch/internal/model"
 
-// DueContext returns what the labeled posts of earlier runs still want as context. It follows DueSubjects. anyLack is
-// the Outlook's word, which spares it a search.
-func (tx *Tx) DueContext(limit int, anyLack bool) ([]model.ContextLink, error) {
-	if err := tx.Exec("context/of_stored", Due{Limit: limit, WithContext: anyLack}); err != nil {
-		return nil, err
-	}
-	return Select[model.ContextLink](tx, "context/links", nil)
+// DueContext returns what the labeled posts of earlier runs still want as context, once newLabels are stored. anyLack
+// is the Outlook's word, which spares it a search.
+func (tx *Tx) DueContext(newLabels []model.Label, limit int, anyLack bool) ([]model.ContextLink, error) {
+	in := guarded{Due: Due{Limit: limit, WithContext: anyLack}, Mentions: mentionsOf(newLabels)}
+	return Select[model.ContextLink](tx, "context/of_stored", in)
 }
 
 // ContextOf returns what posts that are not stored yet want as context.
 func (tx *Tx) ContextOf(sources []model.ContextSource) ([]model.ContextLink, error) {
-	if err := Stage(tx, "staged_sources", sources); err != nil {
-		return nil, err
-	}
-	if err := tx.Exec("context/of_fetched", nil); err != nil {
-		return nil, err
-	}
-	return Select[model.ContextLink](tx, "context/links", nil)
+	return Select[model.ContextLink](tx, "context/of_fetched", sources)
 }
 
 // SaveContext stores context posts, none of which is stored already. The labeled posts must have been saved.
@@ -27,12 +19,8 @@ func (tx *Tx) SaveContext(context model.Context) error {
 	if len(context.Links) == 0 {
 		return nil
 	}
-	if err := Stage(tx, "staged_context", context.Posts); err != nil {
-		return err
-	}
-	if err := Stage(tx, "staged_completed", context.Completed()); err != nil {
-		return err
-	}
-	_, err := Merge(tx, "staged_links", context.Links, "context/save", nil)
-	return err
+	return tx.Exec("context/save", struct {
+		model.Context
+		Completed []model.ContextLink
+	}{context, context.Completed()})
 }

@@ -7,41 +7,25 @@ import (
 	"skywatch/internal/model"
 )
 
-// forbids fills the hole that spares queries their work when no label forbids downloads.
-func (d Due) forbids() []string {
-	return []string{"{{any}}", strconv.FormatBool(len(d.NeverFetch) > 0)}
+// guarded is the input of the operations that must know what NEVER_FETCH_LABELS covers, or will once new labels are
+// stored.
+type guarded struct {
+	Due
+	Any      SQL           // false spares them that work
+	Labels   []model.Label // the new ones that cover or lift a cover
+	Mentions []mention
+	Refs     []model.BlobRef
+	Subjects []model.Subject
 }
 
-// findCovered finds which subjects of the examined accounts are covered, as they will be once newLabels are stored.
-func (tx *Tx) findCovered(newLabels []model.Label, due Due) error {
-	var forbidding []model.Label
+func guard(newLabels []model.Label, due Due) guarded {
+	in := guarded{Due: due, Any: SQL(strconv.FormatBool(len(due.NeverFetch) > 0))}
 	for _, label := range newLabels {
 		if slices.Contains(due.NeverFetch, label.Val) {
-			forbidding = append(forbidding, label)
+			in.Labels = append(in.Labels, label)
 		}
 	}
-	if err := Stage(tx, "staged_labels", forbidding); err != nil {
-		return err
-	}
-	_, err := tx.ExecTemplate("labels/covered", due, due.forbids()...)
-	return err
-}
-
-// findForbidden finds which of the examined blobs NEVER_FETCH_LABELS covers, as it will once newLabels are stored.
-func (tx *Tx) findForbidden(newLabels []model.Label, due Due) error {
-	if err := tx.findCovered(newLabels, due); err != nil {
-		return err
-	}
-	_, err := tx.ExecTemplate("blobs/forbidden", due, due.forbids()...)
-	return err
-}
-
-// findAllForbidden is findForbidden for every stored blob.
-func (tx *Tx) findAllForbidden(due Due) error {
-	if _, err := tx.ExecTemplate("blobs/examine_all", due, due.forbids()...); err != nil {
-		return err
-	}
-	return tx.findForbidden(nil, due)
+	return in
 }
 
 // Guard lets a run leave the withheld blobs alone while nothing can have released them. They lie all over their table.
@@ -71,34 +55,25 @@ func (tx *Tx) UnreadCovered(due Due) ([]string, error) {
 	if len(due.NeverFetch) == 0 {
 		return nil, nil
 	}
-	if err := tx.examineQueue(nil, due); err != nil {
-		return nil, err
-	}
-	return tx.uris("subjects/covered_unread", due)
+	return tx.uris("subjects/covered_unread", guard(nil, due))
 }
 
 // StoredCovered returns the posts and profiles whose files were stored before a label covered them.
-func (tx *Tx) StoredCovered(due Due) ([]string, error) {
-	if len(due.NeverFetch) == 0 {
+func (tx *Tx) StoredCovered(neverFetch []string) ([]string, error) {
+	if len(neverFetch) == 0 {
 		return nil, nil
 	}
 	storage, err := One[struct{ AnyStored bool }](tx, "blobs/any_stored", nil)
 	if err != nil || !storage.AnyStored {
 		return nil, err
 	}
-	if err := tx.findAllForbidden(due); err != nil {
-		return nil, err
-	}
-	return tx.uris("blobs/held_covered", nil)
+	return tx.uris("blobs/held_covered", guard(nil, Due{NeverFetch: neverFetch}))
 }
 
-func (tx *Tx) uris(query string, params any) (uris []string, err error) {
-	err = Each(tx, query, params, func(s model.Subject) { uris = append(uris, s.URI) })
+func (tx *Tx) uris(query string, input any) (uris []string, err error) {
+	err = Each(tx, query, input, func(s model.Subject) { uris = append(uris, s.URI) })
 	return uris, err
 }
 
 // Cover keeps these blobs from ever being downloaded.
-func (tx *Tx) Cover(refs []model.BlobRef) error {
-	_, err := Merge(tx, "staged_covered", refs, "erase/cover", nil)
-	return err
-}
+func (tx *Tx) Cover(refs []model.BlobRef) error { return tx.Exec("erase/cover", refs) }

@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"skywatch/internal/config"
+	"skywatch/internal/model"
 )
 
 var (
@@ -34,10 +35,8 @@ type DB struct {
 	// MemoryMB is the memory that DuckDB should try to stay within; zero is a quarter of the machine's. Work that cannot
 	// is done again with more, so a function passed to Read or Write may be called several times.
 	MemoryMB int
+	Clock    model.Clock
 }
-
-// For is the database in the settings.
-func For(settings *config.Settings) DB { return DB{Path: settings.DBPath, LockWait: settings.LockWait} }
 
 // Within is the same database with that MemoryMB.
 func (db DB) Within(memoryMB int) DB {

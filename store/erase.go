@@ -5,22 +5,11 @@ import "skywatch/internal/model"
 // UnusedBlobs returns the stored blobs that should be deleted: those whose rows were erased, and those of the suspects
 // that no row names.
 func (tx *Tx) UnusedBlobs(suspects []model.StoredFile) ([]model.StoredFile, error) {
-	if _, err := Merge(tx, "staged_files", suspects, "erase/suspect", nil); err != nil {
+	listed, err := One[struct{ HasAny bool }](tx, "erase/suspect", struct{ Files []model.StoredFile }{suspects})
+	if err != nil || !listed.HasAny {
 		return nil, err
 	}
-	if blobs, err := Select[model.StoredFile](tx, "erase/unused_list", nil); err != nil || len(blobs) == 0 {
-		return nil, err
-	}
-	if err := tx.Exec("erase/unused", nil); err != nil {
-		return nil, err
-	}
-	return Select[model.StoredFile](tx, "erase/unused_list", nil)
-}
-
-// Swept records that these blobs have been deleted.
-func (tx *Tx) Swept(blobs []model.StoredFile) error {
-	_, err := Merge(tx, "staged_swept", blobs, "erase/swept", nil)
-	return err
+	return Select[model.StoredFile](tx, "erase/unused", nil)
 }
 
 // Erased counts the rows that Forget removed.
@@ -41,44 +30,20 @@ type Holding struct {
 
 // Holdings says what Forget would erase of each subject. No subject may be given twice.
 func (tx *Tx) Holdings(subjects []model.Subject) ([]Holding, error) {
-	if err := Stage(tx, "staged_subjects", subjects); err != nil {
-		return nil, err
-	}
-	return Select[Holding](tx, "erase/preview", nil)
+	return Select[Holding](tx, "erase/preview", subjects)
 }
 
 // Forget erases the subjects' content and marks them, so that nothing brings it back. A DID covers all that the account
-// has posted or will.
-func (tx *Tx) Forget(subjects []model.Subject, neverFetch []string) (Erased, error) {
-	if _, err := Merge(tx, "staged_subjects", subjects, "erase/mark", nil); err != nil || len(subjects) == 0 {
-		return Erased{}, err
-	}
-	erased, err := One[Erased](tx, "erase/count", nil)
-	if err != nil {
-		return erased, err
-	}
-	erased.ContextPosts, err = tx.eraseDoomed(neverFetch)
-	return erased, err
-}
-
-// eraseDoomed erases the content of the subjects in the table "doomed". What was covered stays so.
-func (tx *Tx) eraseDoomed(neverFetch []string) (contextPosts int, err error) {
-	if err := tx.findAllForbidden(Due{NeverFetch: neverFetch}); err != nil {
-		return 0, err
-	}
-	if err := tx.Exec("erase/keep_covered", nil); err != nil {
-		return 0, err
-	}
-	if err := tx.Exec("erase/content", nil); err != nil {
-		return 0, err
-	}
-	return tx.ExecTemplate("erase/context", nil)
-}
-
-// ErasedWithoutFile returns the blobs that Forget has just erased and for which it knew of no file. There may be one all
-// the same, as after the database was restored.
-func (tx *Tx) ErasedWithoutFile() ([]model.StoredFile, error) {
-	return Select[model.StoredFile](tx, "erase/unnamed", nil)
+// has posted or will. It also returns the SHA-256 of each erased blob for which it knew of no file. There may be one
+// all the same, as after the database was restored.
+func (tx *Tx) Forget(subjects []model.Subject, neverFetch []string) (_ Erased, withoutFile []string, err error) {
+	in := guard(nil, Due{NeverFetch: neverFetch})
+	in.Subjects = subjects
+	result, err := One[struct {
+		Erased
+		WithoutFile []string
+	}](tx, "erase/forget", in)
+	return result.Erased, result.WithoutFile, err
 }
 
 // Captured pages through the subjects that have content, in the order of their URIs.

@@ -30,9 +30,14 @@ func (tx *Tx) SaveLabelers(checks []LabelerCheck) error {
 	for _, check := range checks {
 		definitions = append(definitions, check.Definitions...)
 	}
-	if err := Stage(tx, "staged_definitions", definitions); err != nil {
-		return err
-	}
-	_, err := Merge(tx, "staged_checks", checks, "labelers/save", nil)
-	return err
+	return tx.Exec("labelers/save", struct {
+		Checks      []LabelerCheck
+		Definitions []model.Definition
+	}{checks, definitions})
+}
+
+// OwnLabelers returns our own labeler, or all that it may be.
+func (tx *Tx) OwnLabelers() (dids []syntax.DID, err error) {
+	err = Each(tx, "labelers/own", nil, func(l model.Labeler) { dids = append(dids, l.DID) })
+	return dids, err
 }

@@ -16,15 +16,15 @@ func (tx *Tx) SiftLabels(labels []model.Label) ([]model.Label, error) {
 		return nil, nil
 	}
 	byTime := func(a, b model.Label) int { return a.Cts.Compare(b.Cts) }
-	span := struct{ First, Last time.Time }{slices.MinFunc(labels, byTime).Cts, slices.MaxFunc(labels, byTime).Cts}
-	if _, err := Merge(tx, "staged_labels", labels, "labels/match", span); err != nil {
-		return nil, err
-	}
+	span := struct {
+		Labels      []model.Label
+		First, Last time.Time
+	}{labels, slices.MinFunc(labels, byTime).Cts, slices.MaxFunc(labels, byTime).Cts}
 	matches, err := Select[struct {
 		Position int
 		ID       int64
 		IsRepeat bool
-	}](tx, "labels/matches", nil)
+	}](tx, "labels/match", span)
 	if err != nil {
 		return nil, err
 	}
@@ -43,7 +43,20 @@ func (tx *Tx) UncheckedLabels(limit int) ([]model.Label, error) {
 	return Select[model.Label](tx, "labels/unchecked", struct{ Limit int }{limit})
 }
 
-// UncheckedSources returns the labelers that have such labels.
+// KeyChecks returns one for each labeler that has invalid labels.
+func (tx *Tx) KeyChecks() ([]model.KeyCheck, error) {
+	return Select[model.KeyCheck](tx, "labels/keys", nil)
+}
+
+// InvalidLabels returns those that a check has still to look at, newest first.
+func (tx *Tx) InvalidLabels(check model.KeyCheck, limit int) ([]model.Label, error) {
+	return Select[model.Label](tx, "labels/invalid", struct {
+		model.KeyCheck
+		Limit int
+	}{check, limit})
+}
+
+// UncheckedSources returns the labelers that have labels whose signature is still to be checked.
 func (tx *Tx) UncheckedSources() (sources []syntax.DID, err error) {
 	err = Each(tx, "labels/unchecked_sources", nil, func(label model.Label) { sources = append(sources, label.Src) })
 	return sources, err
@@ -55,19 +68,20 @@ type Labels struct {
 	Copies    []model.Label // other copies of stored labels, by ID
 	Verdicts  []model.Label // stored labels that have now been verified, by ID
 	Malformed []model.MalformedLabel
+	Keys      []model.KeyCheck
 }
 
 // SaveLabels stores labels and queues their subjects. It returns how many of the malformed ones were new.
 func (tx *Tx) SaveLabels(labels Labels) (malformed int, err error) {
 	for part := range slices.Chunk(labels.New, 20_000) { // so that the staged copy stays small
-		if _, err := Merge(tx, "staged_labels", part, "labels/insert", nil); err != nil {
+		if err := tx.Exec("labels/insert", part); err != nil {
 			return 0, err
 		}
 	}
-	if _, err := Merge(tx, "staged_copies", labels.Copies, "labels/amend", nil); err != nil {
-		return 0, err
-	}
-	if _, err := Merge(tx, "staged_verdicts", labels.Verdicts, "labels/verdicts", nil); err != nil {
+	err = tx.InOrder(
+		Do("labels/amend", labels.Copies), Do("labels/verdicts", labels.Verdicts), Do("labels/save_keys", labels.Keys),
+	)
+	if err != nil {
 		return 0, err
 	}
 	if len(labels.Copies)+len(labels.Verdicts) > 0 { // these change labels that planners have already passed
@@ -75,15 +89,10 @@ func (tx *Tx) SaveLabels(labels Labels) (malformed int, err error) {
 			return 0, err
 		}
 	}
-	if len(labels.New) > 0 {
-		if err := tx.touchSubjects(labels.New); err != nil {
-			return 0, err
-		}
-		if err := tx.Exec("subjects/enqueue", nil); err != nil {
-			return 0, err
-		}
+	if err := tx.Exec("subjects/enqueue", mentionsOf(labels.New)); err != nil {
+		return 0, err
 	}
-	return Merge(tx, "staged_malformed", labels.Malformed, "labels/malformed", nil)
+	return tx.Change("labels/malformed", labels.Malformed)
 }
 
 // Term is a label's value that a labeler has used or defined.

@@ -88,7 +88,7 @@ func TestACommitThatHasBegunIsNotInterrupted(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	kit.Check(t, db.Write(ctx, func(tx *store.Tx) error {
 		defer cancel()
-		return tx.SaveStreams([]model.Stream{{URL: "ws://labeler.test", Cursor: 7}})
+		return tx.SaveStreams(model.LabelStream, []model.Stream{{URL: "ws://labeler.test", Cursor: 7}})
 	}))
 	file.Want("SELECT cursor FROM streams", "7")
 }
@@ -97,7 +97,7 @@ func TestAWriteThatFailsHalfwayLeavesNothing(t *testing.T) {
 	db, file := newDatabase(t)
 	file.Create()
 	err := db.Write(t.Context(), func(tx *store.Tx) error {
-		kit.Check(t, tx.SaveStreams([]model.Stream{{URL: "ws://labeler.test", Cursor: 7}}))
+		kit.Check(t, tx.SaveStreams(model.LabelStream, []model.Stream{{URL: "ws://labeler.test", Cursor: 7}}))
 		return os.ErrClosed
 	})
 	kit.Contains(t, fmt.Sprint(err), os.ErrClosed.Error())

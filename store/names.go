@@ -13,8 +13,7 @@ func (tx *Tx) Bindings() ([]model.Binding, error) {
 
 // SaveBindings stores those that are new or were checked.
 func (tx *Tx) SaveBindings(bindings []model.Binding) error {
-	_, err := Merge(tx, "staged_bindings", bindings, "names/bind", nil)
-	return err
+	return tx.Exec("names/bind", bindings)
 }
 
 // Holders returns the accounts that were seen with this handle.
@@ -26,10 +25,7 @@ func (tx *Tx) Holders(handle syntax.Handle) (dids []syntax.DID, err error) {
 // Names returns what these accounts, and the lists that rules keep, are called.
 func (tx *Tx) Names(dids []syntax.DID) (model.Names, error) {
 	names := model.Names{Handles: map[syntax.DID]string{}, Lists: map[string]string{}}
-	if err := tx.stageDIDs(dids); err != nil {
-		return names, err
-	}
-	if err := Each(tx, "names/handles", nil, func(a model.Account) { names.Handles[a.DID] = a.Handle }); err != nil {
+	if err := Each(tx, "names/handles", didRows(dids), func(a model.Account) { names.Handles[a.DID] = a.Handle }); err != nil {
 		return names, err
 	}
 	return names, Each(tx, "names/lists", nil, func(l model.ListName) { names.Lists[l.List] = l.Name })

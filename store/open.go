@@ -40,7 +40,7 @@ func (db DB) connect(ctx context.Context, mode access, fn func(*Tx) error) error
 		return fmt.Errorf("start DuckDB: %w", err)
 	}
 	defer conn.Close()
-	tx := &Tx{ctx: ctx, conn: conn, name: db.nameInSQL(), memoryMB: db.MemoryMB}
+	tx := &Tx{ctx: ctx, conn: conn, name: db.nameInSQL(), clock: db.Clock, memoryMB: db.MemoryMB}
 	if err := tx.exec(fmt.Sprintf("SET temp_directory = %s; SET dynamic_or_filter_threshold = %d", Literal(spill), mostRowIDs)); err != nil {
 		return err
 	}
@@ -120,4 +120,4 @@ func (db DB) realPath() string {
 func (db DB) Folder() string { return filepath.Dir(db.realPath()) }
 
 // Literal quotes text for the places in SQL that take no parameter.
-func Literal(text string) string { return "'" + strings.ReplaceAll(text, "'", "''") + "'" }
+func Literal(text string) SQL { return SQL("'" + strings.ReplaceAll(text, "'", "''") + "'") }

@@ -23,3 +23,10 @@ func TestWhatDoesNotFitIsTheOldest(t *testing.T) {
 	}))
 	kit.Equal(t, "due", uris, []string{"day 6", "day 5", "day 4", "day 3"})
 }
+
+func TestAQueryAboutTheTablesFindsOnlyTheDatabasesOwn(t *testing.T) {
+	w := kit.NewWorld(t)
+	w.Create()
+	w.Want("SELECT table_name FROM duckdb_tables() WHERE temporary")
+	kit.Equal(t, "rows of a long answer", len(w.Rows("FROM range(25000)")), 25000)
+}

@@ -58,7 +58,7 @@ type Scanned struct {
 	Matches []model.Match
 	Checks  []Check
 	Queue   []ScanItem // all that is left
-	Deleted []string   // posts and accounts
+	Deleted []string   `db:"-"` // posts and accounts
 }
 
 // SaveScan stores what a scan kept and found. It returns how many sampled posts it erased.
@@ -73,38 +73,26 @@ func (tx *Tx) SaveScan(content model.Content, found Scanned, neverFetch []string
 	if _, err := tx.eraseSampled(matched, neverFetch); err != nil {
 		return 0, err
 	}
-	if err := tx.SaveContent(content); err != nil {
-		return 0, err
-	}
-	if _, err := Merge(tx, "staged_subjects", content.Subjects(), "scan/subjects", nil); err != nil {
-		return 0, err
-	}
-	for _, err := range []error{
-		Stage(tx, "staged_matches", found.Matches), Stage(tx, "staged_checks", found.Checks), Stage(tx, "staged_queue", found.Queue),
-	} {
-		if err != nil {
-			return 0, err
-		}
-	}
-	if err := tx.Exec("scan/matches", struct{ Now time.Time }{model.Now()}); err != nil {
-		return 0, err
-	}
-	if err := tx.Exec("scan/save_queue", nil); err != nil {
+	err = tx.InOrder(
+		func(tx *Tx) error { return tx.SaveContent(content) },
+		Do("scan/subjects", content.Subjects()),
+		Do("scan/matches", found),
+	)
+	if err != nil {
 		return 0, err
 	}
 	return tx.eraseSampled(found.Deleted, neverFetch)
 }
 
 // eraseSampled takes posts' URIs and accounts' DIDs.
-func (tx *Tx) eraseSampled(subjects, neverFetch []string) (int, error) {
-	rows := make([]struct{ URI string }, len(subjects))
-	for i, uri := range subjects {
-		rows[i].URI = uri
+func (tx *Tx) eraseSampled(uris, neverFetch []string) (erased int, err error) {
+	in := guard(nil, Due{NeverFetch: neverFetch})
+	for _, uri := range uris {
+		in.Subjects = append(in.Subjects, model.Subject{URI: uri})
 	}
-	erased, err := Merge(tx, "staged_deleted", rows, "scan/deleted", nil)
-	if err != nil || erased == 0 {
+	in.Subjects, err = Select[model.Subject](tx, "scan/samples", in.Subjects)
+	if err != nil || len(in.Subjects) == 0 {
 		return 0, err
 	}
-	_, err = tx.eraseDoomed(neverFetch)
-	return erased, err
+	return len(in.Subjects), tx.Exec("erase/samples", in)
 }

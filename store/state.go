@@ -11,15 +11,12 @@ func (tx *Tx) Streams() ([]model.Stream, error) {
 	return Select[model.Stream](tx, "state/streams", nil)
 }
 
-// SaveStreams stores the cursors.
-func (tx *Tx) SaveStreams(streams []model.Stream) error {
-	_, err := Merge(tx, "staged_streams", streams, "state/save_streams", nil)
-	return err
-}
-
-// DeleteStream forgets a stream's cursor.
-func (tx *Tx) DeleteStream(url string) error {
-	return tx.Exec("state/delete_stream", struct{ URL string }{url})
+// SaveStreams replaces the cursors of one source.
+func (tx *Tx) SaveStreams(kind model.StreamKind, streams []model.Stream) error {
+	return tx.Exec("state/save_streams", struct {
+		Kind    model.StreamKind
+		Streams []model.Stream
+	}{kind, streams})
 }
 
 // Hosts returns the token buckets as the last run left them.
@@ -27,8 +24,7 @@ func (tx *Tx) Hosts() ([]model.Host, error) { return Select[model.Host](tx, "sta
 
 // SaveHosts replaces the token buckets.
 func (tx *Tx) SaveHosts(hosts []model.Host) error {
-	_, err := Merge(tx, "staged_hosts", hosts, "state/save_hosts", nil)
-	return err
+	return tx.Exec("state/save_hosts", hosts)
 }
 
 // Backlog counts the queue. If blobs are being stored, those captured without their bytes are part of it.
@@ -38,8 +34,7 @@ func (tx *Tx) Backlog(due Due) (model.Backlog, error) {
 
 // SaveRun stores a run's summary, replacing an earlier one of the same run.
 func (tx *Tx) SaveRun(run model.Run) error {
-	_, err := Merge(tx, "staged_run", []model.Run{run}, "state/save_run", nil)
-	return err
+	return tx.Exec("state/save_run", []model.Run{run})
 }
 
 // Outlook lets a run skip opening the database for questions whose answer is "nothing".

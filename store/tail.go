@@ -14,9 +14,6 @@ func (db DB) ReadTail(ctx context.Context, fn func(*Tx) error) error {
 		if !tx.isTail() {
 			return fmt.Errorf("%s is not a skywatch-tail database", db.fullPath())
 		}
-		if err := tx.Exec("tail/complete", nil); err != nil {
-			return err
-		}
 		return fn(tx)
 	})
 }
@@ -28,17 +25,14 @@ func (tx *Tx) isTail() bool {
 // ImportContent stores the posts and profiles that the database lacks, and returns those.
 func (tx *Tx) ImportContent(content model.Content) (model.Content, error) {
 	subjects := content.Subjects()
-	if err := Stage(tx, "staged_subjects", subjects); err != nil {
-		return content, err
-	}
 	absent := map[string]bool{}
-	if err := Each(tx, "tail/absent", nil, func(s model.Subject) { absent[s.URI] = true }); err != nil {
+	if err := Each(tx, "tail/absent", subjects, func(s model.Subject) { absent[s.URI] = true }); err != nil {
 		return content, err
 	}
 	content.Posts = slices.DeleteFunc(slices.Clone(content.Posts), func(p model.Post) bool { return !absent[p.URI] })
 	content.Profiles = slices.DeleteFunc(slices.Clone(content.Profiles), func(p model.Profile) bool { return !absent[p.DID.String()] })
 	subjects = slices.DeleteFunc(subjects, func(s model.Subject) bool { return !absent[s.URI] })
-	if _, err := Merge(tx, "staged_subjects", subjects, "tail/adopt", nil); err != nil {
+	if err := tx.Exec("tail/adopt", subjects); err != nil {
 		return content, err
 	}
 	return content, tx.SaveContent(content)
@@ -56,18 +50,11 @@ func (tx *Tx) ImportBlobs(blobs []TailBlob) error {
 	for i, blob := range blobs {
 		refs[i] = blob.BlobRef
 	}
-	if err := Stage(tx, "staged_refs", refs); err != nil {
-		return err
-	}
-	refs, err := Select[model.BlobRef](tx, "tail/unlisted", nil)
+	refs, err := Select[model.BlobRef](tx, "tail/unlisted", refs)
 	if err != nil {
 		return err
 	}
-	if err := tx.queueBlobs(refs); err != nil {
-		return err
-	}
-	_, err = Merge(tx, "staged_hashes", blobs, "tail/hashes", nil)
-	return err
+	return tx.InOrder(Do("blobs/insert", refs), Do("tail/hashes", blobs))
 }
 
 // RankImported puts the imported blobs in their places in the queue.

@@ -3,15 +3,12 @@ package store
 import (
 	"context"
 	"database/sql"
-	"database/sql/driver"
-	"errors"
 	"fmt"
 	"reflect"
-	"regexp"
 	"strings"
+	"time"
 
-	"github.com/duckdb/duckdb-go/v2"
-
+	"skywatch/internal/model"
 	scripts "skywatch/sql"
 )
 
@@ -20,7 +17,8 @@ type Tx struct {
 	ctx      context.Context
 	conn     *sql.Conn
 	name     string // of the database, in SQL
-	memoryMB int    // the limit of this try
+	clock    model.Clock
+	memoryMB int // the limit of this try
 }
 
 func (tx *Tx) exec(query string, args ...any) error {
@@ -28,135 +26,118 @@ func (tx *Tx) exec(query string, args ...any) error {
 	return err
 }
 
-// Exec runs the script of that name in sql/queries. The fields of params, a struct or nil, are its $parameters.
-func (tx *Tx) Exec(name string, params any) error {
-	_, err := tx.ExecTemplate(name, params)
+// Now is the present, by the database's Clock.
+func (tx *Tx) Now() time.Time { return tx.clock.Now() }
+
+// SQL is a piece of a statement, and never a stranger's text.
+type SQL string
+
+// Exec runs the operation of that name in sql/queries.
+//
+// The input is nil, a struct or a slice of structs. Of a struct, a field of type SQL fills the {{hole}} of its name, a
+// slice of structs becomes the table staged_name, and any other is a $parameter. A slice by itself becomes the
+// operation's one staged table, and if it is empty nothing is done. $now is the present, unless a field gives it.
+func (tx *Tx) Exec(name string, input any) error {
+	_, err := tx.Change(name, input)
 	return err
 }
 
-// ExecTemplate is Exec for a script with {{holes}} for SQL of our own, given as holes and fillings in turn. It returns
-// the number of rows that the last statement changed.
-func (tx *Tx) ExecTemplate(name string, params any, fillings ...string) (int, error) {
-	script := scripts.Query(name, fillings...)
-	var changed int64
-	for statement := range strings.SplitSeq(script, ";\n") {
-		if strings.TrimSpace(statement) == "" {
-			continue
-		}
-		result, err := tx.conn.ExecContext(tx.ctx, statement, arguments(statement, params)...)
-		if err == nil {
-			changed, err = result.RowsAffected()
-		}
+// Change is Exec, and returns the number of rows that the last statement changed.
+func (tx *Tx) Change(name string, input any) (changed int, err error) {
+	err = tx.operate(name, input, func(statement string, args []any) error {
+		result, err := tx.conn.ExecContext(tx.ctx, statement, args...)
 		if err != nil {
-			return 0, fmt.Errorf("query %s: %w", name, err)
+			return err
 		}
-	}
-	return int(changed), nil
+		rows, err := result.RowsAffected()
+		changed = int(rows)
+		return err
+	})
+	return changed, err
 }
 
-var parameter = regexp.MustCompile(`\$[a-z_]+`)
-
-// arguments picks the fields of params that the statement mentions.
-func arguments(statement string, params any) []any {
-	if params == nil {
+// operate stages the input, runs all statements but the last, and leaves that one to finish.
+func (tx *Tx) operate(name string, input any, finish func(statement string, args []any) error) (err error) {
+	defer func() {
+		if err != nil {
+			err = fmt.Errorf("query %s: %w", name, err)
+		}
+	}()
+	in := inputOf(input, tx.clock.Now())
+	if in.only.IsValid() && in.only.Len() == 0 {
 		return nil
 	}
-	used := map[string]bool{}
-	for _, name := range parameter.FindAllString(statement, -1) {
-		used[name[1:]] = true
-	}
-	var args []any
-	value := reflect.ValueOf(params)
-	for _, c := range columnsOf(value.Type()) {
-		if used[c.name] {
-			args = append(args, sql.Named(c.name, c.get(value)))
+	script := scripts.Query(name, in.fillings...)
+	for table, rows := range in.tablesOf(script) {
+		if err := tx.stage(table, rows); err != nil {
+			return err
 		}
 	}
-	return args
+	statements := strings.Split(strings.TrimSuffix(script, ";\n"), ";\n")
+	last := statements[len(statements)-1]
+	for _, statement := range statements[:len(statements)-1] {
+		if err := tx.exec(statement, in.argumentsOf(statement)...); err != nil {
+			return err
+		}
+	}
+	return finish(last, in.argumentsOf(last))
 }
 
-// Select runs the query of that name in sql/queries, and returns its rows. Every column needs a field in T.
-func Select[T any](tx *Tx, name string, params any) ([]T, error) {
+// Select is Exec for an operation that ends in a query, and returns its rows. Every column needs a field in T.
+func Select[T any](tx *Tx, name string, input any) ([]T, error) {
 	all := []T{}
-	err := Each(tx, name, params, func(row T) { all = append(all, row) })
+	err := Each(tx, name, input, func(row T) { all = append(all, row) })
 	return all, err
 }
 
 // One is Select for a query that returns exactly one row.
-func One[T any](tx *Tx, name string, params any) (T, error) {
+func One[T any](tx *Tx, name string, input any) (T, error) {
 	var only T
-	err := Each(tx, name, params, func(row T) { only = row })
+	err := Each(tx, name, input, func(row T) { only = row })
 	return only, err
 }
 
 // Each is Select without the slice.
-func Each[T any](tx *Tx, name string, params any, fn func(T)) error {
-	query := scripts.Query(name)
-	rows, err := tx.conn.QueryContext(tx.ctx, query, arguments(query, params)...)
-	if err != nil {
-		return fmt.Errorf("query %s: %w", name, err)
-	}
-	defer rows.Close()
-	names, err := rows.Columns()
-	if err != nil {
-		return err
-	}
-	var row T
-	targets, err := scanTargets(reflect.ValueOf(&row).Elem(), names)
-	if err != nil {
-		return fmt.Errorf("query %s: %w", name, err)
-	}
-	for rows.Next() {
-		if err := rows.Scan(targets...); err != nil {
-			return fmt.Errorf("query %s: %w", name, err)
-		}
-		fn(row)
-	}
-	return rows.Err()
-}
-
-// Stage loads rows into a temporary table, with a column for each field.
-func Stage[T any](tx *Tx, table string, rows []T) error {
-	columns := columnsOf(reflect.TypeFor[T]())
-	definition := make([]string, len(columns))
-	for i, c := range columns {
-		definition[i] = fmt.Sprintf("%q %s", c.name, c.sqlType)
-	}
-	if err := tx.exec(fmt.Sprintf("CREATE OR REPLACE TEMP TABLE %s (%s)", table, strings.Join(definition, ", "))); err != nil {
-		return fmt.Errorf("stage %s: %w", table, err)
-	}
-	if len(rows) == 0 {
-		return nil
-	}
-	err := tx.conn.Raw(func(conn any) error {
-		appender, err := duckdb.NewAppender(conn.(driver.Conn), "temp", "main", table)
+func Each[T any](tx *Tx, name string, input any, fn func(T)) error {
+	return tx.operate(name, input, func(query string, args []any) error {
+		rows, err := tx.conn.QueryContext(tx.ctx, query, args...)
 		if err != nil {
 			return err
 		}
-		values := make([]driver.Value, len(columns))
-		for i := 0; i < len(rows) && err == nil; i++ {
-			row := reflect.ValueOf(&rows[i]).Elem()
-			for j, c := range columns {
-				values[j] = c.get(row)
-			}
-			err = appender.AppendRow(values...)
+		defer rows.Close()
+		names, err := rows.Columns()
+		if err != nil {
+			return err
 		}
-		return errors.Join(err, appender.Close())
+		var row T
+		targets, err := scanTargets(reflect.ValueOf(&row).Elem(), names)
+		if err != nil {
+			return err
+		}
+		for rows.Next() {
+			if err := rows.Scan(targets...); err != nil {
+				return err
+			}
+			fn(row)
+		}
+		return rows.Err()
 	})
-	if err != nil {
-		return fmt.Errorf("stage %s: %w", table, err)
+}
+
+// Step is a part of a transaction. If DuckDB runs out of memory, the transaction is made again from its start.
+type Step = func(*Tx) error
+
+// InOrder takes the steps until one fails.
+func (tx *Tx) InOrder(steps ...Step) error {
+	for _, step := range steps {
+		if err := step(tx); err != nil {
+			return err
+		}
 	}
 	return nil
 }
 
-// Merge stages rows and runs the script that takes them in. It does nothing if there are none, and returns the number
-// of rows that the script's last statement changed.
-func Merge[T any](tx *Tx, table string, rows []T, name string, params any) (int, error) {
-	if len(rows) == 0 {
-		return 0, nil
-	}
-	if err := Stage(tx, table, rows); err != nil {
-		return 0, err
-	}
-	return tx.ExecTemplate(name, params)
+// Do is Exec as a Step.
+func Do(name string, input any) Step {
+	return func(tx *Tx) error { return tx.Exec(name, input) }
 }

@@ -3,13 +3,14 @@ package sync
 import (
 	"cmp"
 	"context"
+	"log/slog"
 	"slices"
 	"strings"
 	"time"
 
 	"skywatch/fetch"
-	"skywatch/internal/config"
 	"skywatch/internal/model"
+	"skywatch/moderate/rules"
 	"skywatch/store"
 	"skywatch/sync/drain"
 )
@@ -26,37 +27,48 @@ type catchUpState struct {
 	turns       *store.Turns
 	connections drain.Connections
 	lockWait    time.Duration
+	isHurried   bool // its rounds are shorter than MAX_DURATION
 	isPatient   bool // with labelers that were down
 }
 
 // catchUp makes rounds until nothing is left but work that keeps failing. While a stream has more, they take labels
 // only. It returns the last round's summary, with the counts of all.
-func catchUp(ctx context.Context, settings *config.Settings, options Options, begin func(time.Duration, Options) *round) (model.Run, error) {
-	turns, err := store.DB{Path: settings.DBPath}.TakeTurns(ctx)
+func catchUp(ctx context.Context, setup Setup, set *rules.Set, options Options, log *slog.Logger) (model.Run, error) {
+	turns, err := setup.Job.DB.TakeTurns(ctx)
 	if err != nil {
 		return model.Run{}, err
 	}
 	defer turns.Unlock()
-	state := &catchUpState{turns: turns, lockWait: settings.LockWait, isPatient: options.retries()}
+	state := &catchUpState{
+		turns: turns, lockWait: setup.Job.DB.LockWait,
+		isHurried: setup.Job.Duration > roundDuration, isPatient: options.retries(),
+	}
+	setup.Job.Duration = min(setup.Job.Duration, roundDuration)
 	defer state.connections.Close()
-	estimate := newEstimator(ctx, settings, options.Meter)
+	estimate := newEstimator(ctx, setup, options.Meter)
 	defer estimate.stop()
 
 	var sum roundSum
 	pace := pacer{outageLimit: cmp.Or(options.OutageLimit, defaultOutageLimit)}
 	for {
-		r := begin(min(settings.MaxDuration, roundDuration), options)
-		r.catchUp, r.DB.LockWait = state, state.lockWait
-		err := r.sync()
-		if sum.add(r); err != nil || ctx.Err() != nil || r.Summary.Outcome == model.RunReset {
+		setup.Job.DB.LockWait = state.lockWait
+		r, err := newRound(ctx, setup, set, options, log)
+		if err != nil {
+			return sum.total, err
+		}
+		r.catchUp = state
+		summary, err := r.sync()
+		sum.add(r)
+		set = r.moderator.Rules
+		if err != nil || ctx.Err() != nil || summary.Outcome == model.RunReset {
 			return sum.total, err
 		}
 		pause, goOn := pace.after(r.end(sum.total.StartedAt), time.Now())
 		if !goOn {
 			return sum.total, nil
 		}
-		if pause > 0 && len(r.Outages) > 0 {
-			r.Log.Info("waiting for a service to come back", "services", strings.Join(r.Outages, ", "))
+		if pause > 0 && len(r.job.Outages) > 0 {
+			r.job.Log.Info("waiting for a service to come back", "services", strings.Join(r.job.Outages, ", "))
 		}
 		estimate.after(r.drained.Streams, r.drained.Midway)
 		if err := turns.Yield(ctx, pause); ctx.Err() != nil {
@@ -70,12 +82,12 @@ func catchUp(ctx context.Context, settings *config.Settings, options Options, be
 }
 
 func (r *round) end(catchUpBegan time.Time) roundEnd {
-	hasContent := r.Summary.Due > 0 || r.outlook.LacksContext
-	isSweeping := r.Moderator.IsSweeping()
+	hasContent := r.job.Summary.Due > 0 || r.outlook.LacksContext
+	isSweeping := r.moderator.IsSweeping()
 	end := roundEnd{
 		moreLabels: r.drained.Midway, hasWork: hasContent && !r.options.NoHydrate || r.verified.Unfinished || isSweeping,
-		didOldWork: len(r.verified.Verdicts) > 0 || r.yielded || isSweeping,
-		outages:    r.Outages, rateLimited: r.Summary.Stopped == model.RateLimit,
+		didOldWork: len(r.verified.Verdicts)+r.verified.Rechecked > 0 || r.yielded || isSweeping,
+		outages:    r.job.Outages, rateLimited: r.job.Summary.Stopped == model.RateLimit,
 		hasDead: slices.ContainsFunc(r.drained.Streams, func(s model.Stream) bool { return s.Stopped == model.Down }),
 	}
 	note := func(progress model.Progress, labeledAt time.Time) {
@@ -125,12 +137,12 @@ type roundSum struct {
 
 func (s *roundSum) add(r *round) {
 	if s.total.StartedAt.IsZero() {
-		s.total = r.Summary
+		s.total = r.job.Summary
 	} else {
-		s.total = s.total.Then(r.Summary)
+		s.total = s.total.Then(r.job.Summary)
 	}
-	if len(r.Undelivered) > 0 {
-		s.undelivered = r.Undelivered
+	if len(r.moderator.Undelivered) > 0 {
+		s.undelivered = r.moderator.Undelivered
 	}
 	if len(s.undelivered) > 0 && s.total.Outcome == model.RunOK {
 		s.total.Outcome, s.total.Errors = model.RunDegraded, s.undelivered

@@ -15,27 +15,24 @@ func (r *round) hydrate() error {
 	if r.options.NoHydrate || r.putsLabelsFirst() || isIdle {
 		return nil
 	}
-	pipeline := r.Pipeline()
-	pipeline.Meter, pipeline.Storing = r.meter, r.Settings.HydrateBlobs
+	mayDownload := r.moderator.MayDownload(r.reading())
+	pipeline := hydrate.Pipeline{
+		Client: r.client, Report: r.job.Report, Meter: r.meter, Crashes: r.job.Crashes,
+		Storage: r.job.Storage, Storing: r.job.Queue.Storing,
+		Archive: r, WithBlobs: mayDownload, WithContext: r.job.Queue.WithContext,
+	}
 	if len(r.drained.Streams) > 0 {
 		pipeline.Labeler = r.drained.Streams[0].Src
-	}
-	mayDownload := !r.HoldsDownloads(r.reading())
-	if mayDownload {
-		pipeline.Sift = r.sift
-	}
-	if r.Settings.CaptureContext {
-		pipeline.SiftContext = r.siftContext
 	}
 	work, err := r.dueWork(mayDownload)
 	if err != nil {
 		return err
 	}
 	work.IsPartial = r.drained.Midway || max(len(work.Subjects), len(work.Downloads)) >= r.due().Limit
-	ctx, cancel := r.Phase(1)
+	ctx, cancel := r.job.Phase(1)
 	defer cancel()
 	if r.catchUp != nil {
-		pipeline.Hurried = r.Settings.MaxDuration > roundDuration
+		pipeline.Hurried = r.catchUp.isHurried
 		if !r.reading().IsBehind() {
 			r.meter.BeginContent()
 		}
@@ -43,7 +40,7 @@ func (r *round) hydrate() error {
 		defer func() { r.yielded = stopWatching() }()
 	}
 	r.fetched, err = pipeline.Run(ctx, work)
-	r.Summary.Counts = r.Summary.Plus(r.fetched.Counts)
+	r.job.Summary.Counts = r.job.Summary.Plus(r.fetched.Counts)
 	return err
 }
 
@@ -51,13 +48,13 @@ func (r *round) hydrate() error {
 // without ever proving its end must not keep the content waiting for ever.
 func (r *round) putsLabelsFirst() bool {
 	const trickle = 1000
-	isTrickle := r.Summary.Stopped == model.MaxDuration && len(r.drained.Labels) < trickle
+	isTrickle := r.job.Summary.Stopped == model.MaxDuration && len(r.drained.Labels) < trickle
 	return r.catchUp != nil && r.drained.Midway && !isTrickle
 }
 
 // due selects the work of this round.
 func (r *round) due() store.Due {
-	due := r.Due()
+	due := r.job.Due()
 	if due.RetryFailed = r.options.RetryFailed; r.options.retries() {
 		due.DueBy = due.DueBy.AddDate(1, 0, 0)
 	}
@@ -70,18 +67,18 @@ func (r *round) due() store.Due {
 // mayRelease reports whether some withheld blob may no longer be covered.
 func (r *round) mayRelease() bool {
 	lifts := func(label model.Label) bool {
-		return label.Neg && slices.Contains(r.Settings.NeverFetchLabels, label.Val)
+		return label.Neg && slices.Contains(r.job.Queue.NeverFetch, label.Val)
 	}
 	return r.guard.Withholds && (r.guard.HasChanged || slices.ContainsFunc(r.verified.New, lifts))
 }
 
 func (r *round) dueWork(withBlobs bool) (work hydrate.Work, err error) {
-	err = r.DB.Read(r.Grace, func(tx *store.Tx) (err error) {
+	err = r.job.Peek(func(tx *store.Tx) (err error) {
 		if work.Subjects, work.Covered, err = tx.DueSubjects(r.verified.New, r.due()); err != nil {
 			return err
 		}
-		if r.Settings.CaptureContext {
-			if work.Context, err = tx.DueContext(r.due().Limit, r.outlook.LacksContext); err != nil {
+		if r.job.Queue.WithContext {
+			if work.Context, err = tx.DueContext(r.verified.New, r.due().Limit, r.outlook.LacksContext); err != nil {
 				return err
 			}
 		}
@@ -102,8 +99,8 @@ func (r *round) dueWork(withBlobs bool) (work hydrate.Work, err error) {
 	return work, err
 }
 
-// sift learns which of these blobs are known or forbidden.
-func (r *round) sift(refs []model.BlobRef) (downloads []model.Download, err error) {
+// Downloads learns which of these blobs are known or forbidden.
+func (r *round) Downloads(refs []model.BlobRef) (downloads []model.Download, err error) {
 	due := r.due()
 	due.Queued = store.NoneQueued
 	err = r.peek(func(tx *store.Tx) (err error) {
@@ -113,7 +110,8 @@ func (r *round) sift(refs []model.BlobRef) (downloads []model.Download, err erro
 	return downloads, err
 }
 
-func (r *round) siftContext(sources []model.ContextSource) (links []model.ContextLink, err error) {
+// Context learns what the posts want as context.
+func (r *round) Context(sources []model.ContextSource) (links []model.ContextLink, err error) {
 	err = r.peek(func(tx *store.Tx) (err error) {
 		links, err = tx.ContextOf(sources)
 		return err
@@ -125,5 +123,5 @@ func (r *round) siftContext(sources []model.ContextSource) (links []model.Contex
 func (r *round) peek(read func(*store.Tx) error) error {
 	r.peeking.Lock()
 	defer r.peeking.Unlock()
-	return r.DB.Read(r.Grace, read)
+	return r.job.Peek(read)
 }

@@ -30,17 +30,17 @@ func (r *round) askForDefinitions() error {
 	if len(due) == 0 || r.options.NoHydrate {
 		return nil
 	}
-	ctx, cancel := r.Phase(1)
+	ctx, cancel := r.job.Phase(1)
 	answered := make(chan []store.LabelerCheck, 1)
 	go func() {
 		defer cancel()
-		found, err := r.Client.Labelers(ctx, due)
+		found, err := r.client.Labelers(ctx, due)
 		if errors.Is(err, fetch.ErrNotOffered) {
 			err = nil // then there are none to be had
 		} else if err != nil {
-			r.Log.Info("the definitions of labels could not be read, and will be asked for again in an hour", "error", err)
+			r.job.Log.Info("the definitions of labels could not be read, and will be asked for again in an hour", "error", err)
 		}
-		answered <- checksOf(due, found, err == nil)
+		answered <- checksOf(due, found, err == nil, r.job.Now())
 	}()
 	r.definitions = func() []store.LabelerCheck {
 		defer time.AfterFunc(definitionsGrace, cancel).Stop()
@@ -49,13 +49,13 @@ func (r *round) askForDefinitions() error {
 	return nil
 }
 
-func checksOf(asked []syntax.DID, found []model.Labeler, isWhole bool) (checks []store.LabelerCheck) {
+func checksOf(asked []syntax.DID, found []model.Labeler, isWhole bool, now time.Time) (checks []store.LabelerCheck) {
 	for _, did := range asked {
-		check := store.LabelerCheck{Labeler: model.Labeler{DID: did}, NextCheckAt: model.Now().Add(definitionsEvery)}
+		check := store.LabelerCheck{Labeler: model.Labeler{DID: did}, NextCheckAt: now.Add(definitionsEvery)}
 		if at := slices.IndexFunc(found, func(l model.Labeler) bool { return l.DID == did }); at >= 0 {
 			check.Labeler, check.WasFound = found[at], true
 		} else if !isWhole {
-			check.NextCheckAt = model.Now().Add(definitionsRetry)
+			check.NextCheckAt = now.Add(definitionsRetry)
 		}
 		checks = append(checks, check)
 	}

@@ -2,10 +2,10 @@ package sync
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"skywatch/fetch"
-	"skywatch/internal/config"
 	"skywatch/internal/model"
 	"skywatch/internal/run"
 	"skywatch/sync/drain"
@@ -16,16 +16,16 @@ const estimateAfter = 10 * time.Second
 
 // estimator tells the meter, once and in the background, how much of the streams is unread.
 type estimator struct {
-	ctx      context.Context
-	stop     func()
-	settings *config.Settings
-	meter    *run.Meter // nil if there is nothing left to do
-	began    time.Time
+	ctx   context.Context
+	stop  func()
+	setup Setup
+	meter *run.Meter // nil if there is nothing left to do
+	began time.Time
 }
 
-func newEstimator(ctx context.Context, settings *config.Settings, meter *run.Meter) *estimator {
+func newEstimator(ctx context.Context, setup Setup, meter *run.Meter) *estimator {
 	ctx, stop := context.WithCancel(ctx)
-	return &estimator{ctx, stop, settings, meter, time.Now()}
+	return &estimator{ctx, stop, setup, meter, time.Now()}
 }
 
 // after takes note of what a round read.
@@ -36,13 +36,13 @@ func (e *estimator) after(streams model.Streams, moreLabels bool) {
 	meter, seqs := e.meter, e.meter.Seqs.Load()
 	e.meter = nil
 	go func() {
-		client := fetch.NewClient(e.settings, nil)
+		client := fetch.NewClient(e.setup.Network)
 		defer client.Close()
 		for _, stream := range streams {
 			if stream.Settled || stream.Stopped == model.Down {
 				continue
 			}
-			unread := drain.EstimateUnread(e.ctx, client, e.settings, stream)
+			unread := drain.EstimateUnread(e.ctx, client, stream, slices.Contains(e.setup.Labels.StreamURLs, stream.URL))
 			if unread == 0 {
 				return
 			}

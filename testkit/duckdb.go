@@ -2,9 +2,11 @@ package testkit
 
 import (
 	"compress/gzip"
+	"context"
 	"database/sql"
 	"os"
 	"path/filepath"
+	"sync"
 	"testing"
 
 	"skywatch/internal/atomicfile"
@@ -43,9 +45,24 @@ func Unpack(t testing.TB, archive, path string) Database {
 	return Database{t, path}
 }
 
-// Create makes a database with no rows.
+// template is the file of a database with no rows.
+var template = sync.OnceValues(func() ([]byte, error) {
+	dir, err := os.MkdirTemp("", "template")
+	if err != nil {
+		return nil, err
+	}
+	defer os.RemoveAll(dir)
+	db := store.DB{Path: filepath.Join(dir, "empty.duckdb")}
+	if err := db.Migrate(context.Background()); err != nil {
+		return nil, err
+	}
+	return os.ReadFile(db.Path)
+})
+
+// Create makes a database with no rows, by copying one.
 func (d Database) Create() {
 	d.T.Helper()
-	Check(d.T, os.MkdirAll(filepath.Dir(d.Path), 0o750))
-	Check(d.T, store.DB{Path: d.Path}.Migrate(d.T.Context()))
+	content, err := template()
+	Check(d.T, err)
+	WriteFile(d.T, d.Path, string(content))
 }

@@ -4,9 +4,10 @@ import (
 	"log/slog"
 	"testing"
 
+	"skywatch/wire"
+
 	kit "skywatch/testkit"
 	"skywatch/testkit/story"
-	"skywatch/upkeep"
 )
 
 func TestForgetCoversContext(t *testing.T) {
@@ -29,7 +30,7 @@ func TestForgetCoversContext(t *testing.T) {
 	w.Want(texts, "deleted", "root")
 
 	b.Delete(deleted)
-	found, err := upkeep.FindDeleted(t.Context(), w.Settings(), slog.New(slog.DiscardHandler))
+	found, err := wire.Archive(w.Settings()).FindDeleted(t.Context(), slog.New(slog.DiscardHandler))
 	kit.Check(t, err)
 	kit.Equal(t, "deleted", found.Deleted, []string{deleted.URI})
 }

@@ -7,47 +7,68 @@ import (
 	"errors"
 	"log/slog"
 	"os"
+	"time"
 
 	"skywatch/fetch"
 	"skywatch/hydrate"
-	"skywatch/internal/config"
 	"skywatch/internal/model"
 	"skywatch/internal/run"
 	"skywatch/store"
 	"skywatch/store/blob"
 )
 
+// Archive is the database and the stored blobs, and the network on which their subjects are.
+type Archive struct {
+	DB         store.DB
+	Storage    blob.Storage
+	Storing    bool
+	NeverFetch []string
+	Network    fetch.Options
+	Duration   time.Duration // of one round of requests
+}
+
+// fetchSubjects asks for the subjects' content, and downloads no blob.
+func (a Archive) fetchSubjects(ctx context.Context, p hydrate.Pipeline, subjects []model.QueuedSubject) (hydrate.Result, error) {
+	ctx, cancel := context.WithTimeout(ctx, a.Duration)
+	defer cancel()
+	return p.Run(ctx, hydrate.Work{Subjects: subjects})
+}
+
+func (a Archive) pipeline(ctx context.Context, log *slog.Logger) hydrate.Pipeline {
+	return hydrate.Pipeline{Client: fetch.NewClient(a.Network), Report: run.NewReport(ctx, "forget", log, a.DB.Clock)}
+}
+
 // Forgotten is what Forget removed.
 type Forgotten struct {
 	store.Erased
-	Swept
+	store.Swept
 	// UnreadCovered counts the subjects under NEVER_FETCH_LABELS whose pictures will now never be known.
 	UnreadCovered int `json:"-"`
 }
 
 // Forget erases subjects for good. With an error and a result that is not empty, the rows are gone but some files are not.
-func Forget(ctx context.Context, settings *config.Settings, subjects []model.Subject) (result Forgotten, err error) {
-	db := store.For(settings)
+func (a Archive) Forget(ctx context.Context, subjects []model.Subject) (result Forgotten, err error) {
 	var covered []model.BlobRef
-	if covered, result.UnreadCovered, err = coveredPictures(ctx, settings, db, subjects); err != nil {
+	if covered, result.UnreadCovered, err = a.coveredPictures(ctx, subjects); err != nil {
 		return result, err
 	}
 	var unused []model.StoredFile
-	err = db.Edit(ctx, func(tx *store.Tx) (err error) {
+	err = a.DB.Edit(ctx, func(tx *store.Tx) (err error) {
 		if err := tx.Cover(covered); err != nil {
 			return err
 		}
-		if result.Erased, err = tx.Forget(subjects, settings.NeverFetchLabels); err != nil {
+		var withoutFile []string
+		if result.Erased, withoutFile, err = tx.Forget(subjects, a.NeverFetch); err != nil {
 			return err
 		}
-		suspects, err := strayFiles(settings, tx)
+		suspects, err := a.strayFiles(withoutFile)
 		if err != nil {
 			return err
 		}
 		unused, err = tx.UnusedBlobs(suspects)
 		return err
 	}, func() (err error) {
-		result.Swept, err = Sweep(ctx, settings, db, unused)
+		result.Swept, err = a.DB.Sweep(ctx, a.Storage, unused)
 		return err
 	})
 	return result, err
@@ -55,16 +76,12 @@ func Forget(ctx context.Context, settings *config.Settings, subjects []model.Sub
 
 // strayFiles returns those that no row may name: what a killed run stored, and what lies on disk where an erased
 // blob would be.
-func strayFiles(settings *config.Settings, tx *store.Tx) ([]model.StoredFile, error) {
-	files, err := blob.JournalOf(settings).Files()
-	if err != nil {
-		return nil, err
-	}
-	erased, err := tx.ErasedWithoutFile()
-	for _, file := range erased {
-		file.StoragePath, _ = blob.Location(settings, file.SHA256) // the digest was read from a CID
-		if _, missing := os.Stat(file.StoragePath); missing == nil {
-			files = append(files, file)
+func (a Archive) strayFiles(erased []string) ([]model.StoredFile, error) {
+	files, err := a.Storage.Journal.Files()
+	for _, digest := range erased {
+		path, _ := a.Storage.Location(digest) // the digest was read from a CID
+		if _, missing := os.Stat(path); missing == nil {
+			files = append(files, model.StoredFile{SHA256: digest, StoragePath: path})
 		}
 	}
 	return files, err
@@ -79,15 +96,16 @@ type Recheck struct {
 
 // FindDeleted asks again after all captured content, a run's worth at a time, and changes nothing. Content counts as
 // deleted only on the word of its author's server or of the directory: a deactivated account may come back.
-func FindDeleted(ctx context.Context, settings *config.Settings, log *slog.Logger) (Recheck, error) {
+func (a Archive) FindDeleted(ctx context.Context, log *slog.Logger) (Recheck, error) {
 	const page = 1000
 	found := Recheck{Deleted: []string{}}
-	db := store.For(settings).Within(store.RunMemoryMB)
+	db := a.DB.Within(store.RunMemoryMB)
 	var hosts []model.Host
 	if err := db.Read(ctx, func(tx *store.Tx) (err error) { hosts, err = tx.Hosts(); return err }); err != nil {
 		return found, err
 	}
-	pipeline := hydrate.Pipeline{Settings: settings, Client: fetch.NewClient(settings, hosts), Report: run.NewReport(ctx, "forget", log)}
+	pipeline := a.pipeline(ctx, log)
+	pipeline.Client.Resume(hosts)
 	defer pipeline.Client.Close()
 	for after := ""; ctx.Err() == nil; {
 		var subjects []model.QueuedSubject
@@ -98,9 +116,8 @@ func FindDeleted(ctx context.Context, settings *config.Settings, log *slog.Logge
 		if err != nil || len(subjects) == 0 {
 			return found, err
 		}
-		phase, cancel := context.WithTimeout(ctx, settings.MaxDuration)
-		result, err := pipeline.Run(phase, hydrate.Work{Subjects: subjects})
-		if cancel(); err != nil {
+		result, err := a.fetchSubjects(ctx, pipeline, subjects)
+		if err != nil {
 			return found, err
 		}
 		if pipeline.Report.Summary.Outcome != model.RunOK {

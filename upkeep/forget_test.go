@@ -10,15 +10,15 @@ import (
 	"skywatch/internal/fakenet"
 	"skywatch/internal/model"
 	"skywatch/store"
-	"skywatch/store/blob"
+	"skywatch/wire"
+
 	kit "skywatch/testkit"
 	"skywatch/testkit/story"
-	"skywatch/upkeep"
 )
 
 func forget(w story.World, uri string) {
 	w.T.Helper()
-	_, err := upkeep.Forget(w.T.Context(), w.Settings(), []model.Subject{model.ParseSubject(uri)})
+	_, err := wire.Archive(w.Settings()).Forget(w.T.Context(), []model.Subject{model.ParseSubject(uri)})
 	kit.Check(w.T, err)
 }
 
@@ -92,7 +92,7 @@ func TestForgetFindsFilesThatNoRowNames(t *testing.T) {
 		w.LabeledPost(w.Account("kept"), "kept", fakenet.JPEG(1))
 		w.Sync()
 		w.Write("blobs/notes.txt", "the user's own")
-		storage, err := blob.Open(t.Context(), w.Settings())
+		storage, err := wire.Storage(w.Settings()).Open(t.Context())
 		kit.Check(t, err)
 		digest := strings.Repeat("a", 64)
 		_, err = storage.Put(t.Context(), digest, strings.NewReader("picture"))

@@ -23,13 +23,13 @@ type Imported struct {
 
 // Import takes over a skywatch-tail database, without changing it. It commits a page of rows at a time, and skips what
 // is already here, so it can be stopped and repeated. It takes no cursor: that tool's cannot be trusted.
-func Import(ctx context.Context, settings *config.Settings, path string) (Imported, error) {
-	i := importer{ctx: ctx, db: store.For(settings).Within(store.RunMemoryMB)}
+func (a Archive) Import(ctx context.Context, path string) (Imported, error) {
+	i := importer{ctx: ctx, db: a.DB.Within(store.RunMemoryMB)}
 	source, err := os.Stat(path)
 	if err != nil {
 		return i.added, config.Errorf("nothing to import: %w", err)
 	}
-	if target, err := os.Stat(settings.DBPath); err == nil && os.SameFile(source, target) {
+	if target, err := os.Stat(a.DB.Path); err == nil && os.SameFile(source, target) {
 		return i.added, config.Errorf("DB_PATH is the file to import: set DB_PATH to a new file, or rename the old one and import that")
 	}
 	unlock, err := i.db.Lock(ctx)
@@ -37,7 +37,7 @@ func Import(ctx context.Context, settings *config.Settings, path string) (Import
 		return i.added, err
 	}
 	defer unlock()
-	err = store.DB{Path: path, LockWait: settings.LockWait, MemoryMB: 2 * store.RunMemoryMB}.ReadTail(ctx, func(tail *store.Tx) error {
+	err = store.DB{Path: path, LockWait: a.DB.LockWait, MemoryMB: 2 * store.RunMemoryMB}.ReadTail(ctx, func(tail *store.Tx) error {
 		return run.InOrder(
 			func() error { return i.db.Migrate(ctx) },
 			func() error { return eachPage(tail, "tail/labels", i.labels) },
@@ -51,7 +51,7 @@ func Import(ctx context.Context, settings *config.Settings, path string) (Import
 		return i.added, err
 	}
 	err = i.db.Read(ctx, func(tx *store.Tx) (err error) {
-		i.added.Backlog, err = tx.Backlog(store.Due{DueBy: model.Now(), Storing: settings.HydrateBlobs})
+		i.added.Backlog, err = tx.Backlog(store.Due{DueBy: tx.Now(), Storing: a.Storing})
 		return err
 	})
 	return i.added, err
@@ -77,7 +77,7 @@ func eachPage[T any](tail *store.Tx, query string, take func([]T) error) error {
 
 func (i *importer) labels(labels []model.Label) error {
 	for j := range labels {
-		labels[j].Subject, labels[j].Signature, labels[j].ReceivedAt = model.ParseSubject(labels[j].URI), model.Unchecked, model.Now()
+		labels[j].Subject, labels[j].Signature, labels[j].ReceivedAt = model.ParseSubject(labels[j].URI), model.Unchecked, i.db.Clock.Now()
 	}
 	var added []model.Label
 	err := i.db.Write(i.ctx, func(tx *store.Tx) (err error) {
@@ -97,7 +97,7 @@ func (i *importer) posts(rows []model.Post) error {
 	for _, post := range rows {
 		// That tool files lists and profile records as empty posts. Their labels have queued them.
 		if subject := model.ParseSubject(post.URI); subject.Kind == model.KindPost {
-			post.DID, post.Source, post.FetchedAt = subject.DID, model.FromImport, model.Now()
+			post.DID, post.Source, post.FetchedAt = subject.DID, model.FromImport, i.db.Clock.Now()
 			if found, err := fetch.ParseRecord(subject, "", []byte(`{"embeds":`+post.Embeds+`}`), post.Source); err == nil {
 				post.Blobs = found.Blobs()
 			}
@@ -119,7 +119,7 @@ func (i *importer) profiles(rows []model.Profile) error {
 				profile.Blobs = append(profile.Blobs, ref)
 			}
 		}
-		profile.Source, profile.FetchedAt = model.FromImport, model.Now()
+		profile.Source, profile.FetchedAt = model.FromImport, i.db.Clock.Now()
 		content.Profiles = append(content.Profiles, profile)
 	}
 	return i.content(content)

@@ -9,6 +9,8 @@ import (
 	"skywatch/internal/fakenet"
 	"skywatch/internal/model"
 	"skywatch/sync"
+	"skywatch/wire"
+
 	kit "skywatch/testkit"
 	"skywatch/testkit/story"
 	"skywatch/upkeep"
@@ -21,7 +23,7 @@ func unpackTail(w story.World) kit.Database {
 
 func importFrom(w story.World, tail kit.Database) upkeep.Imported {
 	w.T.Helper()
-	added, err := upkeep.Import(w.T.Context(), w.Settings(), tail.Path)
+	added, err := wire.Archive(w.Settings()).Import(w.T.Context(), tail.Path)
 	kit.Check(w.T, err)
 	return added
 }
@@ -45,7 +47,7 @@ func TestImportIsWholeRepeatableAndHarmless(t *testing.T) {
 	w.Want("SELECT count(*), min(state) FROM posts JOIN subjects USING (uri)", "18|captured")
 	w.Want("SELECT count(ahash) FROM profile_blobs", "2")
 
-	_, err := sync.Sync(t.Context(), w.Settings("DB_PATH="+tail.Path), sync.Options{}, slog.New(slog.DiscardHandler))
+	_, err := sync.Sync(t.Context(), wire.Sync(w.Settings("DB_PATH="+tail.Path)), sync.Options{}, slog.New(slog.DiscardHandler))
 	kit.Contains(t, err.Error(), "skywatch import "+tail.Path)
 }
 
@@ -73,7 +75,7 @@ func TestImportDoesNotBringBackWhatWasForgotten(t *testing.T) {
 	tail := unpackTail(w)
 	importFrom(w, tail)
 	did := w.Rows("SELECT did FROM profile_blobs")[0]
-	_, err := upkeep.Forget(t.Context(), w.Settings(), []model.Subject{model.ParseSubject(did)})
+	_, err := wire.Archive(w.Settings()).Forget(t.Context(), []model.Subject{model.ParseSubject(did)})
 	kit.Check(t, err)
 	importFrom(w, tail)
 	w.Want("SELECT count(*) FROM (SELECT did FROM posts UNION ALL SELECT did FROM profiles UNION ALL SELECT did FROM all_blobs) WHERE did = '"+did+"'", "0")

@@ -6,6 +6,7 @@ import (
 
 	"skywatch/internal/config"
 	"skywatch/internal/model"
+	"skywatch/screen"
 	"skywatch/store"
 )
 
@@ -41,14 +42,14 @@ func (c *listActions) Run(a *app) error {
 	switch {
 	case err != nil:
 		return err
-	case a.json:
-		return a.printJSON(review.Actions)
+	case a.screen.IsJSON:
+		return a.screen.JSON(review.Actions)
 	case len(review.Actions) == 0:
-		return a.say("No actions.")
+		return a.screen.Say("No actions.")
 	case len(review.Actions) == int(c.Limit):
 		defer a.log.Info("there may be more: raise --limit")
 	}
-	return a.printReview(review)
+	return a.showReview(review)
 }
 
 type retryActions struct {
@@ -62,32 +63,39 @@ func (c *retryActions) Run(a *app) error {
 
 type cancelActions struct {
 	IDs []int64 `arg:"" optional:"" name:"id" help:"The actions' ids."`
-	All bool    `help:"Every action that is not yet sent."`
+	All bool    `help:"Every waiting action that goes against someone. Removals and withdrawals still go out."`
 }
 
 func (c *cancelActions) Run(a *app) error {
 	return a.changeActions("cancelled", c.IDs, c.All, (*store.Tx).CancelActions)
 }
 
-func (a *app) changeActions(result string, ids []int64, all bool, change func(*store.Tx, []int64, bool) (int, error)) error {
+func (a *app) changeActions(result string, ids []int64, all bool, change func(*store.Tx, store.Chosen) (int, error)) error {
 	if (len(ids) > 0) == all {
 		return config.Errorf("give either ids from `skywatch actions`, or --all")
 	}
 	var changed int
 	err := a.db().Edit(a.ctx, func(tx *store.Tx) (err error) {
-		changed, err = change(tx, ids, all)
+		changed, err = change(tx, store.Chosen{IDs: ids, All: all})
 		return err
 	})
 	switch {
 	case err != nil:
 		return err
-	case a.json:
-		err = a.printJSON(map[string]int{"changed": changed})
+	case a.screen.IsJSON:
+		err = a.screen.JSON(map[string]int{"changed": changed})
 	default:
-		_, err = fmt.Fprintf(a.stdout, "%s %s.\n", plural(changed, "action"), result)
+		_, err = fmt.Fprintf(a.screen.Out, "%s %s.\n", screen.Plural(changed, "action"), result)
 	}
 	if changed < len(ids) {
 		return errors.New("some ids name no action that can be " + result + ": see `skywatch actions`")
 	}
 	return err
+}
+
+func (a *app) showReview(review model.Review) error {
+	if a.screen.ForPerson() {
+		a.completeNames(review.Names, review.DIDs())
+	}
+	return a.screen.Review(review)
 }

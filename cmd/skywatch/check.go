@@ -9,6 +9,7 @@ import (
 	"skywatch/moderate"
 	"skywatch/moderate/rules"
 	"skywatch/store"
+	"skywatch/wire"
 )
 
 type checkCommand struct {
@@ -23,7 +24,7 @@ func (c *checkCommand) Run(a *app) error {
 	if (c.Text != "") == c.Captured {
 		return config.Errorf(`give either a text, as in skywatch check "free kettles", or --captured`)
 	}
-	set, err := rules.Load(a.settings)
+	set, err := rules.Load(wire.Rules(a.settings))
 	if err != nil {
 		return err
 	}
@@ -38,10 +39,10 @@ func (c *checkCommand) Run(a *app) error {
 		return a.printScores(set)
 	}
 	findings := set.Check(c.Text, c.Lang)
-	if a.json {
-		return a.printJSON(findings)
+	if a.screen.IsJSON {
+		return a.screen.JSON(findings)
 	} else if len(findings) == 0 {
-		_, err := fmt.Fprintln(a.stdout, "No rule matches.")
+		_, err := fmt.Fprintln(a.screen.Out, "No rule matches.")
 		return err
 	}
 	var rows [][]string
@@ -55,7 +56,7 @@ func (c *checkCommand) Run(a *app) error {
 		}
 		rows = append(rows, []string{f.Where, f.Label, `"` + f.Text + `"`, strings.TrimSuffix(result, ": ")})
 	}
-	return a.printTable([]string{"rule", "label", "found", "result"}, rows)
+	return a.screen.Table([]string{"rule", "label", "found", "result"}, rows)
 }
 
 func (a *app) printScores(set *rules.Set) error {
@@ -67,8 +68,8 @@ func (a *app) printScores(set *rules.Set) error {
 	if err != nil {
 		return err
 	}
-	if a.json {
-		return a.printJSON(scores)
+	if a.screen.IsJSON {
+		return a.screen.JSON(scores)
 	}
 	var rows [][]string
 	for _, s := range scores {
@@ -78,5 +79,5 @@ func (a *app) printScores(set *rules.Set) error {
 		}
 		rows = append(rows, append(row, s.Example))
 	}
-	return a.printTable([]string{"rule", "label", "hits", "agreed", "other label", "unlabeled", "missed", "a hit without the label"}, rows)
+	return a.screen.Table([]string{"rule", "label", "hits", "agreed", "other label", "unlabeled", "missed", "a hit without the label"}, rows)
 }

@@ -17,8 +17,8 @@ func (*compactCommand) Run(a *app) error {
 	info, err := os.Stat(a.settings.DBPath)
 	if err != nil {
 		return err
-	} else if a.json {
-		return a.printJSON(map[string]int64{"bytes": info.Size()})
+	} else if a.screen.IsJSON {
+		return a.screen.JSON(map[string]int64{"bytes": info.Size()})
 	}
-	return a.say("Rewrote %s: %.1f MB.", a.shownPath(a.settings.DBPath), float64(info.Size())/1e6)
+	return a.screen.Say("Rewrote %s: %.1f MB.", a.screen.Path(a.settings.DBPath), float64(info.Size())/1e6)
 }

@@ -18,6 +18,6 @@ complete -o default -C skywatch skywatch
 }
 
 func (c *completionCommand) Run(a *app) error {
-	_, err := fmt.Fprint(a.stdout, completionScripts[c.Shell])
+	_, err := fmt.Fprint(a.screen.Out, completionScripts[c.Shell])
 	return err
 }

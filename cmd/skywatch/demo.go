@@ -11,7 +11,9 @@ import (
 	"skywatch/internal/config"
 	"skywatch/internal/fakenet"
 	"skywatch/scan"
+	"skywatch/screen"
 	"skywatch/sync"
+	"skywatch/wire"
 )
 
 // demoCommand reads no settings, so it can touch neither the user's database nor the network.
@@ -24,41 +26,41 @@ func (c *demoCommand) Run(a *app) (err error) {
 	defer network.Close()
 	network.Populate()
 	path := filepath.Join(a.outputPath(c.Dir), "demo.duckdb")
-	flags := map[string]string{"DB_PATH": path, "JETSTREAM_URL": network.Chatter().URL, "SAMPLE_RATE": "1"}
-	if a.settings, err = config.Load(config.Sources{Environ: network.Env(), Flags: flags}); err != nil {
+	environ := append(network.Env(), "DB_PATH="+path, "JETSTREAM_URL="+network.Chatter().URL, "SAMPLE_RATE=1")
+	if a.settings, err = config.Load(config.Sources{Environ: environ}); err != nil {
 		return err
 	}
 	a.settings.RulesDir = "" // no rules of any kind
 	if err := os.Remove(path); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
-	if !a.json {
-		_ = a.say("Syncing a made-up labeler into %s. Nothing leaves this machine.", path)
-		fmt.Fprintln(a.stdout)
+	if !a.screen.IsJSON {
+		_ = a.screen.Say("Syncing a made-up labeler into %s. Nothing leaves this machine.", path)
+		fmt.Fprintln(a.screen.Out)
 	}
-	summary, err := sync.Sync(a.ctx, a.settings, sync.Options{}, a.log)
+	summary, err := sync.Sync(a.ctx, wire.Sync(a.settings), sync.Options{}, a.log)
 	if err != nil {
 		return err
 	}
-	sample, err := scan.Scan(a.ctx, a.settings, time.Now().Add(-time.Minute), a.log)
+	sample, err := scan.Scan(a.ctx, wire.Scan(a.settings), time.Now().Add(-time.Minute), a.log)
 	if err != nil {
 		return err
 	}
-	if err := a.endRun(summary); err != nil || a.json {
+	if err := a.endRun(summary); err != nil || a.screen.IsJSON {
 		return err
 	}
-	fmt.Fprintf(a.stdout, "A scan then sampled %s, as negatives for a dataset.\n", plural(sample.Sampled, "ordinary post"))
+	fmt.Fprintf(a.screen.Out, "A scan then sampled %s, as negatives for a dataset.\n", screen.Plural(sample.Sampled, "ordinary post"))
 	for _, sql := range []string{
 		`SELECT handle, p.labels, text, (SELECT min(phash) FROM blobs WHERE post_uri = uri) AS phash
 		FROM labeled_posts p JOIN profiles USING (did) WHERE len(p.labels) > 0 ORDER BY uri[-13:] LIMIT 5`,
 		`SELECT kind, state, reason, count(*) AS subjects FROM subjects WHERE labeled_at IS NOT NULL GROUP BY ALL ORDER BY ALL`,
 	} {
-		fmt.Fprintln(a.stdout)
+		fmt.Fprintln(a.screen.Out)
 		if err := (&queryCommand{SQL: sql, Format: "table"}).Run(a); err != nil {
 			return err
 		}
 	}
-	_, err = fmt.Fprintf(a.stdout, `
+	_, err = fmt.Fprintf(a.screen.Out, `
 Try next (from a checkout, "go run ./cmd/skywatch" stands for "skywatch"):
   skywatch query --db-path %[1]q "FROM active_labels"
   skywatch report --db-path %[1]q report.html

@@ -77,15 +77,26 @@ func (a *app) dryRun(run runFunc, hasRounds bool) error {
 	}
 	review := summary.Preview
 	result := dryRunResult{Run: summary, DryRun: true, Actions: review.Actions}
-	if a.json {
-		return cmp.Or(a.printJSON(result), outcomeError(result.Outcome))
+	if a.screen.IsJSON {
+		return cmp.Or(a.screen.JSON(result), outcomeError(result.Outcome))
 	}
 	if len(result.Actions) > 0 {
-		if err := a.printReview(review); err != nil {
+		if err := a.showReview(review); err != nil {
 			return err
 		}
 	}
 	ended := a.endRun(result.Run)
-	_, err = fmt.Fprintln(a.stdout, "This was a dry run: nothing was saved or sent.")
+	_, err = fmt.Fprintln(a.screen.Out, "This was a dry run: nothing was saved or sent.")
 	return cmp.Or(err, ended)
+}
+
+// endRun prints the summary of a run that committed, and returns what its outcome means for the exit code.
+func (a *app) endRun(run model.Run) error {
+	var err error
+	if a.screen.IsJSON {
+		err = a.screen.JSON(run)
+	} else {
+		err = a.screen.Summary(run)
+	}
+	return cmp.Or(err, outcomeError(run.Outcome))
 }

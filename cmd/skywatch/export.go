@@ -11,6 +11,8 @@ import (
 
 	"skywatch/dataset"
 	"skywatch/internal/config"
+	"skywatch/screen"
+	"skywatch/wire"
 )
 
 type exportCommand struct {
@@ -48,25 +50,25 @@ func (c *exportCommand) Run(a *app) error {
 	if err != nil {
 		return err
 	}
-	result, err := dataset.Export(a.ctx, a.settings, c.Dir, options)
+	result, err := dataset.Export(a.ctx, a.archive(), c.Dir, options)
 	if err != nil {
 		return err
 	}
 	for _, warning := range result.Warnings {
 		a.log.Warn(warning)
 	}
-	if a.json {
-		return a.printJSON(result)
+	if a.screen.IsJSON {
+		return a.screen.JSON(result)
 	}
-	_ = a.say("Wrote %s to %s, in %s; the largest has %s.",
-		plural(result.Rows, "row"), a.shownPath(c.Dir), plural(result.Groups, "group"), plural(result.LargestGroup, "row"))
+	_ = a.screen.Say("Wrote %s to %s, in %s; the largest has %s.",
+		screen.Plural(result.Rows, "row"), a.screen.Path(c.Dir), screen.Plural(result.Groups, "group"), screen.Plural(result.LargestGroup, "row"))
 	var rows [][]string
 	for _, n := range result.Counts {
 		if !n.IsLabel {
 			rows = append(rows, []string{n.Config, n.Name, strconv.Itoa(n.Train), strconv.Itoa(n.Validation), strconv.Itoa(n.Test)})
 		}
 	}
-	return a.printSection([]string{"config", "kind", "train", "validation", "test"}, rows)
+	return a.screen.Section([]string{"config", "kind", "train", "validation", "test"}, rows)
 }
 
 // checkEndpoint does for the export's bucket what the settings have done for S3_BUCKET.
@@ -117,15 +119,19 @@ func (c *exportCommand) exportTables(a *app) error {
 	if !reflect.DeepEqual(c.exportFlags, exportFlags{Format: "parquet", Split: "80,10,10"}) || a.flags.values()["LABELER"] != "" {
 		return config.Errorf("--tables writes whole tables as Parquet, and goes with no other option of export")
 	}
-	added, err := dataset.ExportTables(a.ctx, a.settings, c.Dir)
+	added, err := dataset.ExportTables(a.ctx, a.archive(), c.Dir)
 	if err != nil {
 		return err
-	} else if a.json {
-		return a.printJSON(added)
+	} else if a.screen.IsJSON {
+		return a.screen.JSON(added)
 	}
 	var rows [][]string
 	for _, table := range slices.Sorted(maps.Keys(added)) {
 		rows = append(rows, []string{table, strconv.Itoa(added[table])})
 	}
-	return a.printTable([]string{"table", "new rows"}, rows)
+	return a.screen.Table([]string{"table", "new rows"}, rows)
+}
+
+func (a *app) archive() dataset.Archive {
+	return dataset.Archive{DB: a.db(), Storage: wire.Storage(a.settings)}
 }

@@ -9,8 +9,10 @@ import (
 
 	"skywatch/internal/config"
 	"skywatch/internal/model"
+	"skywatch/screen"
 	"skywatch/store"
 	"skywatch/upkeep"
+	"skywatch/wire"
 )
 
 type forgetCommand struct {
@@ -46,18 +48,18 @@ func (c *forgetCommand) Run(a *app) (err error) {
 	switch e := result.Erased; {
 	case err != nil:
 		return err
-	case a.json:
-		return a.printJSON(result)
+	case a.screen.IsJSON:
+		return a.screen.JSON(result)
 	case e == nil:
 		return nil
-	case e.ContextPosts > 0 && a.onTerminal():
-		defer func() { _ = a.say("Also erased %s kept as context.", plural(e.ContextPosts, "post")) }()
+	case e.ContextPosts > 0 && a.screen.ForPerson():
+		defer func() { _ = a.screen.Say("Also erased %s kept as context.", screen.Plural(e.ContextPosts, "post")) }()
 	}
-	return a.say("Erased %s; deleted %s. It will not be captured again.", contents(result.Erased.Erased), plural(result.Erased.Files, "stored file"))
+	return a.screen.Say("Erased %s; deleted %s. It will not be captured again.", contents(result.Erased.Erased), screen.Plural(result.Erased.Files, "stored file"))
 }
 
 func contents(e store.Erased) string {
-	return fmt.Sprintf("%s, %s, %s and %s", plural(e.Posts, "post"), plural(e.Profiles, "profile"), plural(e.Records, "other record"), plural(e.Blobs, "blob"))
+	return fmt.Sprintf("%s, %s, %s and %s", screen.Plural(e.Posts, "post"), screen.Plural(e.Profiles, "profile"), screen.Plural(e.Records, "other record"), screen.Plural(e.Blobs, "blob"))
 }
 
 // named reads the arguments, and asks a person before it goes on.
@@ -87,7 +89,7 @@ func (c *forgetCommand) named(a *app) (subjects []model.Subject, err error) {
 			a.log.Warn("nothing is known of " + subject.URI + ", so there is nothing to erase: check that it is the one that you mean")
 		}
 	}
-	if err != nil || c.Yes || !a.onTerminal() || !isTerminal(os.Stdin) {
+	if err != nil || c.Yes || !a.screen.ForPerson() || !screen.IsTerminal(os.Stdin) {
 		return subjects, err
 	}
 	a.completeNames(names, dids)
@@ -104,15 +106,15 @@ func (a *app) printHoldings(holdings []store.Holding, names model.Names) {
 		if h.Erased == (store.Erased{}) {
 			stored = "nothing is stored"
 		} else if h.ContextPosts > 0 {
-			stored += "; and " + plural(h.ContextPosts, "post") + " kept as context"
+			stored += "; and " + screen.Plural(h.ContextPosts, "post") + " kept as context"
 		}
-		_ = a.say("%s: %s", names.Subject(h.Subject), stored)
-		_ = a.printIndented(h.Link())
+		_ = a.screen.Say("%s: %s", names.Subject(h.Subject), stored)
+		_ = a.screen.Indented(h.Link())
 	}
 }
 
 func (c *forgetCommand) deleted(a *app) (_ *upkeep.Recheck, subjects []model.Subject, err error) {
-	found, err := upkeep.FindDeleted(a.ctx, a.settings, a.log)
+	found, err := wire.Archive(a.settings).FindDeleted(a.ctx, a.log)
 	if err == nil && c.confirm(a, found) {
 		for _, uri := range found.Deleted {
 			subjects = append(subjects, model.ParseSubject(uri))
@@ -122,16 +124,16 @@ func (c *forgetCommand) deleted(a *app) (_ *upkeep.Recheck, subjects []model.Sub
 }
 
 func (c *forgetCommand) confirm(a *app, found upkeep.Recheck) bool {
-	if !a.json {
+	if !a.screen.IsJSON {
 		for _, uri := range found.Deleted {
-			fmt.Fprintln(a.stdout, uri)
+			fmt.Fprintln(a.screen.Out, uri)
 		}
-		fmt.Fprintf(a.stdout, "Checked %d: %d deleted, %d could not be checked.\n", found.Checked, len(found.Deleted), found.Unknown)
+		fmt.Fprintf(a.screen.Out, "Checked %d: %d deleted, %d could not be checked.\n", found.Checked, len(found.Deleted), found.Unknown)
 	}
 	switch {
 	case c.Yes || len(found.Deleted) == 0:
 		return true
-	case !isTerminal(os.Stdin):
+	case !screen.IsTerminal(os.Stdin):
 		a.log.Info("nothing was erased: add --yes to erase these")
 		return false
 	}
@@ -141,7 +143,7 @@ func (c *forgetCommand) confirm(a *app, found upkeep.Recheck) bool {
 // forget waits out a run that is under way, which a long check is likely to meet.
 func (a *app) forget(subjects []model.Subject) (erased *upkeep.Forgotten, err error) {
 	erase := func() error {
-		result, err := upkeep.Forget(a.ctx, a.settings, subjects)
+		result, err := wire.Archive(a.settings).Forget(a.ctx, subjects)
 		erased = &result
 		return err
 	}
@@ -154,7 +156,7 @@ func (a *app) forget(subjects []model.Subject) (erased *upkeep.Forgotten, err er
 		a.log.Warn(warning)
 	}
 	if unread := erased.UnreadCovered; unread > 0 && err == nil {
-		a.log.Warn("the pictures of " + plural(unread, "subject") + " under NEVER_FETCH_LABELS could not be looked up first, " +
+		a.log.Warn("the pictures of " + screen.Plural(unread, "subject") + " under NEVER_FETCH_LABELS could not be looked up first, " +
 			"so they may be downloaded if another post has them")
 	}
 	return erased, err

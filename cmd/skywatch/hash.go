@@ -48,14 +48,14 @@ func (c *hashCommand) Run(a *app) (failure error) {
 		if digest == "" {
 			continue
 		}
-		if !a.json {
+		if !a.screen.IsJSON {
 			rows = append(rows, []string{path, hashes.Phash, hashes.Ahash, hashes.PDQ, quality, digest})
-		} else if err := a.printJSON(line); err != nil {
+		} else if err := a.screen.JSON(line); err != nil {
 			return err
 		}
 	}
 	if len(rows) > 0 {
-		if err := a.printTable([]string{"file", "phash", "ahash", "pdq", "pdq_quality", "sha256"}, rows); err != nil {
+		if err := a.screen.Table([]string{"file", "phash", "ahash", "pdq", "pdq_quality", "sha256"}, rows); err != nil {
 			return err
 		}
 	}

@@ -11,6 +11,7 @@ import (
 
 	"skywatch/internal/config"
 	"skywatch/internal/text"
+	"skywatch/screen"
 )
 
 type helpCommand struct {
@@ -19,7 +20,7 @@ type helpCommand struct {
 
 func (c *helpCommand) Run(a *app, parsed *kong.Context) error {
 	if slices.Equal(c.Words, []string{"settings"}) {
-		newHelpPage(a.stdout).settings(parsed.Model.Node)
+		newHelpPage(a.screen.Out).settings(parsed.Model.Node)
 		return nil
 	}
 	node := parsed.Model.Node
@@ -30,7 +31,7 @@ func (c *helpCommand) Run(a *app, parsed *kong.Context) error {
 		}
 		node = node.Children[at]
 	}
-	newHelpPage(a.stdout).command(parsed.Model.Node, node)
+	newHelpPage(a.screen.Out).command(parsed.Model.Node, node)
 	return nil
 }
 
@@ -47,7 +48,7 @@ type helpPage struct {
 }
 
 func newHelpPage(out io.Writer) helpPage {
-	return helpPage{out, min(cmp.Or(terminalWidth(), usualWidth), 100)}
+	return helpPage{out, min(cmp.Or(screen.TerminalWidth(), screen.UsualWidth), 100)}
 }
 
 // command shows the examples first, then the command's own flags, and of the settings that it uses mostly the names.
@@ -156,8 +157,8 @@ func (p helpPage) section(title string, rows [][2]string) {
 	fmt.Fprint(p, "\n"+title+"\n")
 	for _, row := range rows {
 		name := row[0]
-		for _, line := range text.Wrap(row[1], max(p.width-nameWidth-4, leastProse)) {
-			fmt.Fprintf(p, "  %s  %s\n", pad(name, nameWidth), line)
+		for _, line := range text.Wrap(row[1], max(p.width-nameWidth-4, screen.LeastProse)) {
+			fmt.Fprintf(p, "  %s  %s\n", screen.Pad(name, nameWidth), line)
 			name = ""
 		}
 	}

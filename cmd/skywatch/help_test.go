@@ -11,6 +11,8 @@ import (
 	"github.com/alecthomas/kong"
 
 	"skywatch/internal/fakenet"
+	"skywatch/screen"
+
 	kit "skywatch/testkit"
 )
 
@@ -32,9 +34,9 @@ func TestEveryCommandHasExamplesThatParseAndHelpThatFits(t *testing.T) {
 			}
 		}
 		var page strings.Builder
-		helpPage{&page, usualWidth}.command(root, node)
+		helpPage{&page, screen.UsualWidth}.command(root, node)
 		for line := range strings.Lines(page.String()) {
-			kit.Equal(t, line+" fits", len(line) <= usualWidth+1, true)
+			kit.Equal(t, line+" fits", len(line) <= screen.UsualWidth+1, true)
 		}
 		for _, child := range node.Children {
 			check(child)

@@ -2,7 +2,8 @@ package main
 
 import (
 	"skywatch/internal/config"
-	"skywatch/upkeep"
+	"skywatch/screen"
+	"skywatch/wire"
 )
 
 type importCommand struct {
@@ -12,14 +13,14 @@ type importCommand struct {
 func (*importCommand) topics() []config.Topic { return []config.Topic{config.General} }
 
 func (c *importCommand) Run(a *app) error {
-	added, err := upkeep.Import(a.ctx, a.settings, c.File)
+	added, err := wire.Archive(a.settings).Import(a.ctx, c.File)
 	if err != nil {
 		return err
 	}
-	if a.json {
-		return a.printJSON(added)
+	if a.screen.IsJSON {
+		return a.screen.JSON(added)
 	}
-	return a.say("Imported %s, %s and %s. %s and %s are queued: run `skywatch sync --until-caught-up`.",
-		plural(added.Labels, "label"), plural(added.Posts, "post"), plural(added.Profiles, "profile"),
-		plural(added.Queued, "subject"), plural(added.QueuedBlobs, "blob"))
+	return a.screen.Say("Imported %s, %s and %s. %s and %s are queued: run `skywatch sync --until-caught-up`.",
+		screen.Plural(added.Labels, "label"), screen.Plural(added.Posts, "post"), screen.Plural(added.Profiles, "profile"),
+		screen.Plural(added.Queued, "subject"), screen.Plural(added.QueuedBlobs, "blob"))
 }

@@ -9,7 +9,9 @@ import (
 
 	"skywatch/fetch"
 	"skywatch/internal/config"
+	"skywatch/screen"
 	"skywatch/sync/drain"
+	"skywatch/wire"
 )
 
 type initCommand struct{}
@@ -36,15 +38,15 @@ func (c *initCommand) Run(a *app) error {
 	}
 	if err := writeEnvFile(result.File, values); err != nil {
 		return err
-	} else if a.json {
-		return a.printJSON(result)
+	} else if a.screen.IsJSON {
+		return a.screen.JSON(result)
 	}
-	_ = a.say("The labeler answers. Wrote %s.", result.File)
+	_ = a.screen.Say("The labeler answers. Wrote %s.", result.File)
 	flag := ""
 	if a.envFile != "" {
 		flag = fmt.Sprintf(" --env-file %q", a.envFile)
 	}
-	_, err = fmt.Fprintf(a.stdout, `
+	_, err = fmt.Fprintf(a.screen.Out, `
 Next, in this folder:
   skywatch sync --until-caught-up%[1]s   # capture its history; Ctrl-C is safe
   skywatch status%[1]s                   # see how far that has got
@@ -57,7 +59,7 @@ Then docs/getting-started.md leads to a first dataset, or a first list.
 func (*initCommand) chooseSettings(a *app) (values map[string]string, err error) {
 	values = a.flags.values()
 	if values["LABELER"]+values["WSS_URL"] == "" {
-		if !isTerminal(os.Stdin) {
+		if !screen.IsTerminal(os.Stdin) {
 			return nil, config.Errorf("name a labeler, as in `skywatch init --labeler skywatch.blue`; `skywatch labelers` lists them")
 		}
 		fmt.Fprintln(os.Stderr, "Which labeler should skywatch follow? `skywatch labelers` lists them.")
@@ -70,13 +72,17 @@ func (*initCommand) chooseSettings(a *app) (values map[string]string, err error)
 			values["LABELER"] = answer
 		}
 	}
-	a.settings, err = config.Load(config.Sources{Flags: values, Environ: a.environ})
+	var flags []config.Assignment
+	for name, value := range values {
+		flags = append(flags, config.Assignment{Name: name, Value: value})
+	}
+	a.settings, err = config.Load(config.Sources{Flags: flags, Environ: a.environ})
 	return values, err
 }
 
 // checkLabelers returns the streams of the labelers in the settings, if all of them answer.
 func (a *app) checkLabelers() (streams []string, err error) {
-	client := fetch.NewClient(a.settings, nil)
+	client := fetch.NewClient(wire.Network(a.settings))
 	defer client.Close()
 	streams = a.settings.StreamURLs
 	for _, name := range a.settings.Labelers {

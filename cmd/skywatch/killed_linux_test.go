@@ -65,7 +65,7 @@ func (w world) forEachWreck(t *testing.T, args []string, check func(world)) {
 }
 
 func TestAKillAtAnyWriteOfAnUpgradeLosesNothing(t *testing.T) {
-	for _, schema := range earlierSchemas(t) {
+	for _, schema := range upgradedUnderFaults {
 		t.Run(schema, func(t *testing.T) {
 			w := newWorld(t)
 			kit.Unpack(t, released+schema+".duckdb.gz", w.Path)

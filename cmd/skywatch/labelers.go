@@ -12,6 +12,7 @@ import (
 	"skywatch/internal/config"
 	"skywatch/internal/model"
 	"skywatch/internal/text"
+	"skywatch/wire"
 )
 
 type labelersCommand struct {
@@ -21,7 +22,7 @@ type labelersCommand struct {
 func (*labelersCommand) topics() []config.Topic { return []config.Topic{config.Network} }
 
 func (c *labelersCommand) Run(a *app) error {
-	client := fetch.NewClient(a.settings, nil)
+	client := fetch.NewClient(wire.Network(a.settings))
 	defer client.Close()
 	query := strings.Join(c.Words, " ")
 	if name, err := model.ParseAccount(query); err == nil {
@@ -36,14 +37,14 @@ func (c *labelersCommand) Run(a *app) error {
 		labelers[i].Definitions = nil // they can be megabytes
 	}
 	switch {
-	case a.json:
-		return a.printJSON(labelers)
+	case a.screen.IsJSON:
+		return a.screen.JSON(labelers)
 	case len(labelers) > 0:
 		return a.printLabelers(labelers)
 	case query == "":
-		return a.say("The relay knows no labeler.")
+		return a.screen.Say("The relay knows no labeler.")
 	default:
-		return a.say("No labeler mentions %q. Run `skywatch labelers` to see them all.", query)
+		return a.screen.Say("No labeler mentions %q. Run `skywatch labelers` to see them all.", query)
 	}
 }
 
@@ -84,7 +85,7 @@ func mentions(l model.Labeler, words string) bool {
 
 func (a *app) printLabelers(labelers []model.Labeler) error {
 	mostLabels := 300 // characters
-	if a.onTerminal() {
+	if a.screen.ForPerson() {
 		mostLabels = 60
 	}
 	var rows [][]string
@@ -93,5 +94,5 @@ func (a *app) printLabelers(labelers []model.Labeler) error {
 			cmp.Or(l.Handle, l.DID.String()), text.Clip(l.Name, 40), strconv.Itoa(l.Likes), text.Clip(strings.Join(l.Values, " "), mostLabels),
 		})
 	}
-	return a.printTable([]string{"labeler", "name", "likes", "labels"}, rows)
+	return a.screen.Table([]string{"labeler", "name", "likes", "labels"}, rows)
 }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"io/fs"
+	"net/http"
 	"os"
 	"regexp"
 	"strings"
@@ -10,6 +11,7 @@ import (
 	"time"
 
 	"skywatch/internal/draft"
+	"skywatch/internal/fakenet"
 	kit "skywatch/testkit"
 )
 
@@ -75,4 +77,22 @@ func TestASignalEndsLongWorkWithAPlainSentence(t *testing.T) {
 			})
 		}
 	}
+}
+
+func TestAKilledDryRunsCopyIsCleared(t *testing.T) {
+	w := newWorld(t)
+	w.run(0, "sync")
+	w.Labeler.Label(w.Account("a").Post("post").URI, "spam")
+	asked := make(chan struct{})
+	w.AppView.SetFault(fakenet.When("getPosts", fakenet.Times(1, func(rw http.ResponseWriter, r *http.Request) bool {
+		close(asked)
+		return fakenet.Stall(rw, r)
+	})))
+	dryRun := w.binary().Start("sync", "--dry-run", "--until-caught-up")
+	<-asked
+	kit.Check(t, dryRun.Process.Kill())
+	dryRun.Result()
+	kit.Equal(t, "it has left a copy", len(w.leftovers()) > 0, true)
+	w.run(0, "sync")
+	w.wantNoLeftovers()
 }

@@ -7,12 +7,10 @@ import (
 	"time"
 
 	"github.com/lmittmann/tint"
-	"golang.org/x/term"
 
 	"skywatch/internal/text"
+	"skywatch/screen"
 )
-
-func isTerminal(file *os.File) bool { return term.IsTerminal(int(file.Fd())) }
 
 // newLogger is readable on a terminal and JSON elsewhere. Either way, foreign text cannot act on the screen.
 func newLogger(out *os.File, level slog.Level) *slog.Logger {
@@ -22,7 +20,7 @@ func newLogger(out *os.File, level slog.Level) *slog.Logger {
 		}
 		return attr
 	}
-	if !isTerminal(out) {
+	if !screen.IsTerminal(out) {
 		return slog.New(slog.NewJSONHandler(out, &slog.HandlerOptions{Level: level, ReplaceAttr: defuse}))
 	}
 	options := &tint.Options{Level: level, ReplaceAttr: defuse, TimeFormat: time.TimeOnly, NoColor: os.Getenv("NO_COLOR") != ""}
@@ -33,7 +31,7 @@ func newLogger(out *os.File, level slog.Level) *slog.Logger {
 type overProgress struct{ *os.File }
 
 func (w overProgress) Write(line []byte) (int, error) {
-	_, err := w.WriteString(clearLine + string(line))
+	_, err := w.WriteString(screen.ClearLine + string(line))
 	return len(line), err
 }
 

@@ -16,7 +16,9 @@ import (
 	"github.com/willabides/kongplete"
 
 	"skywatch/internal/config"
+	"skywatch/screen"
 	"skywatch/store"
+	"skywatch/wire"
 )
 
 type commands struct {
@@ -50,9 +52,7 @@ type commands struct {
 type app struct {
 	ctx      context.Context // ends on SIGINT or SIGTERM
 	settings *config.Settings
-	json     bool
-	stdout   io.Writer
-	width    int // of the terminal that stdout is; zero if it is none
+	screen   screen.Screen
 	log      *slog.Logger
 	flags    settingFlags
 	envFile  string // as given
@@ -60,7 +60,7 @@ type app struct {
 	globalArgs, environ []string
 }
 
-func (a *app) db() store.DB { return store.For(a.settings) }
+func (a *app) db() store.DB { return wire.DB(a.settings) }
 
 func main() {
 	signal.Ignore(syscall.SIGXFSZ) // a limit on file size is then an error, also on DuckDB's own threads
@@ -100,7 +100,10 @@ func execute(args []string) int {
 		fmt.Fprintf(os.Stderr, "skywatch: %v\nSee `%s`.\n", err, helpFor(err))
 		return exitUsage
 	}
-	a := &app{flags: flags, envFile: cli.EnvFile, json: cli.JSON, stdout: os.Stdout, width: terminalWidth(), log: newLogger(os.Stderr, slog.LevelInfo)}
+	a := &app{
+		flags: flags, envFile: cli.EnvFile, log: newLogger(os.Stderr, slog.LevelInfo),
+		screen: screen.Screen{Out: os.Stdout, Width: screen.TerminalWidth(), IsJSON: cli.JSON},
+	}
 	a.environ, a.globalArgs = os.Environ(), append(flags.args(), "--env-file="+cli.EnvFile, fmt.Sprint("--json=", cli.JSON))
 	if a.settings, err = loadSettings(command, flags, cli.EnvFile); err == nil {
 		a.log = newLogger(os.Stderr, a.settings.LogLevel)

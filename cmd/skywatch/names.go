@@ -14,6 +14,7 @@ import (
 	"skywatch/internal/model"
 	"skywatch/internal/text"
 	"skywatch/store"
+	"skywatch/wire"
 )
 
 // subjectOf reads an argument that names an account or a record.
@@ -39,7 +40,7 @@ func (a *app) holderOf(handle syntax.Handle) (syntax.DID, error) {
 	if err != nil {
 		return "", err
 	}
-	client := fetch.NewClient(a.settings, nil)
+	client := fetch.NewClient(wire.Network(a.settings))
 	defer client.Close()
 	now, err := client.ResolveHandle(a.ctx, handle)
 	if err == nil && !slices.Contains(holders, now) {
@@ -64,7 +65,7 @@ func (a *app) completeNames(names model.Names, dids []syntax.DID) {
 			unnamed = append(unnamed, model.ParseSubject(did.String()))
 		}
 	}
-	client := fetch.NewClient(a.settings, nil)
+	client := fetch.NewClient(wire.Network(a.settings))
 	defer client.Close()
 	ctx, cancel := context.WithTimeout(a.ctx, 3*time.Second)
 	defer cancel()

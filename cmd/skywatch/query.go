@@ -11,6 +11,7 @@ import (
 
 	"skywatch/internal/config"
 	"skywatch/internal/text"
+	"skywatch/screen"
 	"skywatch/store"
 )
 
@@ -27,7 +28,7 @@ func (c *queryCommand) Run(a *app) error {
 		return err
 	}
 	ask, show := (*store.Tx).Query, c.printRows
-	if a.json || c.Format == "json" {
+	if a.screen.IsJSON || c.Format == "json" {
 		ask, show = (*store.Tx).QueryJSON, printObjects
 	}
 	return a.db().Read(a.ctx, func(tx *store.Tx) error {
@@ -35,25 +36,25 @@ func (c *queryCommand) Run(a *app) error {
 		if err != nil {
 			return err
 		}
-		out := bufio.NewWriter(a.stdout)
+		out := bufio.NewWriter(a.screen.Out)
 		buffered := *a
-		buffered.stdout = out
+		buffered.screen.Out = out
 		return errors.Join(show(&buffered, answer), answer.Err, out.Flush())
 	})
 }
 
 func printObjects(a *app, answer *store.Answer) error {
-	fmt.Fprint(a.stdout, "[")
+	fmt.Fprint(a.screen.Out, "[")
 	separator := ""
 	for row := range answer.Rows {
-		object, err := safeJSON(json.RawMessage(row[0].String))
+		object, err := screen.SafeJSON(json.RawMessage(row[0].String))
 		if err != nil {
 			return err
 		}
-		fmt.Fprint(a.stdout, separator, object)
+		fmt.Fprint(a.screen.Out, separator, object)
 		separator = ","
 	}
-	_, err := fmt.Fprintln(a.stdout, "]")
+	_, err := fmt.Fprintln(a.screen.Out, "]")
 	return err
 }
 
@@ -69,15 +70,14 @@ func (c *queryCommand) printRows(a *app, answer *store.Answer) error {
 			}
 		}
 	}
-	t := table{answer.Columns, rows}
 	switch c.Format {
 	case "csv":
-		return t.writeCSV(a.stdout)
+		return a.screen.CSV(answer.Columns, rows)
 	case "vertical":
-		a.printVertical(t)
-		return a.say("(%s)", plural(int(answer.Count), "row"))
+		a.screen.Vertical(answer.Columns, rows)
+		return a.screen.Say("(%s)", screen.Plural(int(answer.Count), "row"))
 	}
-	return a.printCounted(t, int(answer.Count))
+	return a.screen.Counted(answer.Columns, rows, int(answer.Count))
 }
 
 // complete fills in what - and --vertical stand for.
@@ -104,7 +104,7 @@ func (c *queryCommand) cell(value string, valid, numeric bool) string {
 		return "NULL"
 	case c.Format != "csv", numeric:
 		return value
-	case isTerminal(os.Stdout):
+	case screen.IsTerminal(os.Stdout):
 		return text.Printable(text.Cell(value))
 	}
 	return text.Cell(value)

@@ -22,6 +22,9 @@ const released = "testdata/released/"
 
 var currentSchema = fmt.Sprint("schema-", len(sql.Migrations()))
 
+// upgradedUnderFaults is the released schemas. An upgrade works on a copy, so a fault meets every schema alike.
+var upgradedUnderFaults = []string{"schema-3", "schema-10"}
+
 // Each released schema has a database, and beside it a query for each of its tables with the rows that it returned.
 func TestReleasedDatabasesOpenWhole(t *testing.T) {
 	if *writeFixture {

@@ -13,10 +13,10 @@ func (*reportCommand) topics() []config.Topic { return []config.Topic{config.Gen
 
 func (c *reportCommand) Run(a *app) error {
 	c.File = a.outputPath(c.File)
-	if err := dataset.Report(a.ctx, a.settings, c.File); err != nil {
+	if err := dataset.Report(a.ctx, a.db(), a.settings.OwnLabeler, c.File); err != nil {
 		return err
-	} else if a.json {
-		return a.printJSON(map[string]string{"file": c.File})
+	} else if a.screen.IsJSON {
+		return a.screen.JSON(map[string]string{"file": c.File})
 	}
-	return a.say("Wrote %s. Open it in a browser.", a.shownPath(c.File))
+	return a.screen.Say("Wrote %s. Open it in a browser.", a.screen.Path(c.File))
 }

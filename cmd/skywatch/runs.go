@@ -6,11 +6,12 @@ import (
 	"skywatch/internal/config"
 	"skywatch/scan"
 	"skywatch/sync"
+	"skywatch/wire"
 )
 
 // scheduledRuns is the runs that the settings ask for, in the order of a schedule's turn.
 func scheduledRuns(settings *config.Settings) (commands []string) {
-	if len(settings.StreamURLs)+len(settings.Labelers) > 0 || settings.JetstreamURL == "" {
+	if settings.Count() > 0 || settings.JetstreamURL == "" {
 		commands = append(commands, "sync")
 	}
 	if settings.JetstreamURL != "" {
@@ -22,9 +23,9 @@ func scheduledRuns(settings *config.Settings) (commands []string) {
 // checkRuns reports what in the settings and rules would stop those runs before they began.
 func checkRuns(settings *config.Settings, log *slog.Logger) (err error) {
 	if scheduledRuns(settings)[0] == "sync" {
-		_, err = sync.Prepare(settings, log)
+		_, err = sync.Prepare(wire.Sync(settings), log)
 	} else {
-		_, err = scan.Prepare(settings, log)
+		_, err = scan.Prepare(wire.Scan(settings), log)
 	}
 	return err
 }

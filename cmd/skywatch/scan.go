@@ -6,6 +6,7 @@ import (
 	"skywatch/internal/config"
 	"skywatch/internal/model"
 	"skywatch/scan"
+	"skywatch/wire"
 )
 
 type scanCommand struct {
@@ -24,5 +25,7 @@ func (c *scanCommand) Run(a *app) error {
 	if since.After(time.Now()) {
 		return config.Errorf("--since %s is in the future", c.Since)
 	}
-	return a.makeRun(func(settings *config.Settings) (model.Run, error) { return scan.Scan(a.ctx, settings, since, a.log) }, false)
+	return a.makeRun(func(settings *config.Settings) (model.Run, error) {
+		return scan.Scan(a.ctx, wire.Scan(settings), since, a.log)
+	}, false)
 }

@@ -13,8 +13,8 @@ import (
 
 	"skywatch/fetch"
 	"skywatch/internal/config"
-	"skywatch/internal/runner"
 	"skywatch/monitor"
+	"skywatch/wire"
 )
 
 // scheduledEnv tells a run that the end of its stdin is the request to stop. A signal would not do: systemd and
@@ -39,7 +39,10 @@ func (*scheduleCommand) Run(a *app) error {
 		return config.Errorf("METRICS_HOST and METRICS_PORT: %w", err)
 	}
 	commands := scheduledRuns(a.settings)
-	server := &http.Server{Handler: monitor.Handler(a.settings, commands), ReadTimeout: 10 * time.Second, WriteTimeout: 30 * time.Second}
+	handler := wire.Monitor(a.settings).Handler(monitor.Schedule{
+		Commands: commands, Next: a.settings.Schedule.Next, Duration: a.settings.MaxDuration,
+	})
+	server := &http.Server{Handler: handler, ReadTimeout: 10 * time.Second, WriteTimeout: 30 * time.Second}
 	defer server.Close()
 	go func() { _ = server.Serve(listener) }()
 	a.log.Info("serving /metrics and /health", "address", listener.Addr().String())
@@ -65,7 +68,7 @@ func (a *app) runChild(self, command string) error {
 	ctx, cancel := context.WithTimeout(a.ctx, 2*a.settings.MaxDuration+10*a.settings.LockWait+10*time.Minute)
 	defer cancel()
 	child := exec.CommandContext(ctx, self, append([]string{command}, a.globalArgs...)...)
-	child.Stdout, child.Stderr, child.Env = a.stdout, os.Stderr, append([]string{scheduledEnv + "=1"}, a.environ...)
+	child.Stdout, child.Stderr, child.Env = a.screen.Out, os.Stderr, append([]string{scheduledEnv + "=1"}, a.environ...)
 	stdin, err := child.StdinPipe()
 	if err != nil {
 		return err
@@ -75,7 +78,7 @@ func (a *app) runChild(self, command string) error {
 	err = child.Run()
 	// A run that the kernel killed, or that never got past its settings, could not record that itself.
 	if exit, ok := errors.AsType[*exec.ExitError](err); a.ctx.Err() == nil && err != nil && (!ok || exit.ExitCode() < 0 || exit.ExitCode() == exitUsage) {
-		return errors.Join(err, runner.RecordFailure(a.settings, command, start, fmt.Errorf("%s ended with %w: see the log", command, err)))
+		return errors.Join(err, wire.Monitor(a.settings).RecordFailure(command, start, fmt.Errorf("%s ended with %w: see the log", command, err)))
 	}
 	return err
 }

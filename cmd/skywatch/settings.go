@@ -30,7 +30,7 @@ func newSettingFlags() settingFlags {
 			help += " Default: " + def.Default
 		}
 		field.Tag = reflect.StructTag(fmt.Sprintf("name:%q help:%q placeholder:%q group:%q",
-			strings.ToLower(strings.ReplaceAll(def.Name, "_", "-")), help, def.Placeholder, def.Topic))
+			flagName(def.Name), help, def.Placeholder, def.Topic))
 		fields = append(fields, field)
 	}
 	return settingFlags{reflect.New(reflect.StructOf(fields))}
@@ -38,38 +38,56 @@ func newSettingFlags() settingFlags {
 
 func (f settingFlags) target() any { return f.value.Interface() }
 
+// given is every flag on the command line, repeats too.
+func (f settingFlags) given() (all []config.Assignment) {
+	for field, flag := range f.value.Elem().Fields() {
+		values, _ := reflect.TypeAssert[[]string](flag.Field(0))
+		for _, value := range values {
+			all = append(all, config.Assignment{Name: field.Name, Value: strings.TrimSpace(value)})
+		}
+	}
+	return all
+}
+
+// values is the last word on each.
 func (f settingFlags) values() map[string]string {
 	values := map[string]string{}
-	for field, value := range f.value.Elem().Fields() {
-		values[field.Name] = strings.TrimSpace(value.String())
+	for _, flag := range f.given() {
+		values[flag.Name] = flag.Value
 	}
 	return values
 }
 
 // args repeats the flags that were given.
 func (f settingFlags) args() (args []string) {
-	for field, value := range f.value.Elem().Fields() {
-		if value.String() != "" {
-			args = append(args, "--"+field.Tag.Get("name")+"="+value.String())
-		}
+	for _, flag := range f.given() {
+		args = append(args, "--"+flagName(flag.Name)+"="+flag.Value)
 	}
 	return args
 }
 
-type valueFlag string
+func flagName(setting string) string { return strings.ToLower(strings.ReplaceAll(setting, "_", "-")) }
+
+type valueFlag struct{ Values []string }
+
+func (v *valueFlag) Decode(ctx *kong.DecodeContext) error {
+	token, err := ctx.Scan.PopValue("string")
+	v.Values = append(v.Values, token.String())
+	return err
+}
 
 // switchFlag takes --name, --name=no and --name no.
-type switchFlag string
+type switchFlag valueFlag
 
 var _ kong.BoolMapperValue = (*switchFlag)(nil)
 
 func (switchFlag) IsBool() bool { return true }
 
 func (s *switchFlag) Decode(ctx *kong.DecodeContext) error {
-	*s = "true"
+	s.Values = []string{"true"}
 	next := ctx.Scan.Peek()
 	if _, err := config.ParseBool(next.String()); err == nil || next.Type == kong.FlagValueToken {
-		*s = switchFlag(ctx.Scan.Pop().String())
+		s.Values = []string{ctx.Scan.Pop().String()}
 	}
 	return nil
 }
@@ -88,7 +106,7 @@ func topicsOf(command *kong.Node) []config.Topic {
 
 // loadSettings reads nothing for a command that uses no settings, so that a broken .env does not stop it.
 func loadSettings(command *kong.Context, flags settingFlags, envFile string) (*config.Settings, error) {
-	sources := config.Sources{Flags: flags.values()}
+	sources := config.Sources{Flags: flags.given()}
 	if makesFile := command.Command() == "init"; len(topicsOf(command.Selected())) > 0 && !makesFile {
 		sources.Environ, sources.EnvFile, sources.EnvFileOptional = os.Environ(), cmp.Or(envFile, ".env"), envFile == ""
 	}

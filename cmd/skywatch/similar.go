@@ -13,6 +13,7 @@ import (
 	"skywatch/hashing"
 	"skywatch/internal/config"
 	"skywatch/internal/model"
+	"skywatch/screen"
 	"skywatch/store"
 )
 
@@ -44,22 +45,22 @@ func (c *similarCommand) Run(a *app) error {
 	switch {
 	case err != nil:
 		return err
-	case a.json:
-		return a.printJSON(matches)
+	case a.screen.IsJSON:
+		return a.screen.JSON(matches)
 	case len(matches) == 0:
 		var limits []string
 		for _, search := range searches {
 			limits = append(limits, fmt.Sprintf("%d bits by %s", search.Distance, search.Algorithm))
 		}
-		return a.say("No captured image is within %s.", strings.Join(limits, ", or "))
-	case a.onTerminal():
+		return a.screen.Say("No captured image is within %s.", strings.Join(limits, ", or "))
+	case a.screen.ForPerson():
 		return a.printMatches(matches, names)
 	}
 	var rows [][]string
 	for _, m := range matches {
 		rows = append(rows, []string{strconv.Itoa(m.Distance), m.Kind, m.URI, strings.Join(m.Labels, ",")})
 	}
-	return a.printTable([]string{"distance", "kind", "uri", "labels"}, rows)
+	return a.screen.Table([]string{"distance", "kind", "uri", "labels"}, rows)
 }
 
 // searches takes the argument for a hash only if no file has that name.
@@ -126,10 +127,10 @@ func (a *app) printMatches(matches []store.Match, names model.Names) error {
 		if m.Kind != "post" {
 			where = "the " + m.Kind + " of " + where
 		}
-		_ = a.say("%s away by %s: %s", plural(m.Distance, "bit"), m.Algorithm, where)
-		_ = a.printIndented(fmt.Sprintf("Labels: %s; captured %s", cmp.Or(strings.Join(m.Labels, ", "), "none"), ago(m.CapturedAt)))
-		_ = a.printIndented(subject.Link())
-		fmt.Fprintln(a.stdout)
+		_ = a.screen.Say("%s away by %s: %s", screen.Plural(m.Distance, "bit"), m.Algorithm, where)
+		_ = a.screen.Indented(fmt.Sprintf("Labels: %s; captured %s", cmp.Or(strings.Join(m.Labels, ", "), "none"), screen.Ago(m.CapturedAt)))
+		_ = a.screen.Indented(subject.Link())
+		fmt.Fprintln(a.screen.Out)
 	}
-	return a.say("(%s)", plural(len(matches), "picture"))
+	return a.screen.Say("(%s)", screen.Plural(len(matches), "picture"))
 }

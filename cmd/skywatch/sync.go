@@ -4,7 +4,9 @@ import (
 	"skywatch/internal/config"
 	"skywatch/internal/model"
 	"skywatch/internal/run"
+	"skywatch/screen"
 	"skywatch/sync"
+	"skywatch/wire"
 )
 
 type syncCommand struct {
@@ -32,8 +34,8 @@ func (c *syncCommand) Run(a *app) error {
 	return a.makeRun(func(settings *config.Settings) (model.Run, error) {
 		if c.UntilCaughtUp {
 			options.Meter = &run.Meter{}
-			defer a.showProgress(options.Meter, !c.NoHydrate)()
+			defer screen.ShowProgress(options.Meter, !c.NoHydrate, a.log)()
 		}
-		return sync.Sync(a.ctx, settings, options, a.log)
+		return sync.Sync(a.ctx, wire.Sync(settings), options, a.log)
 	}, c.UntilCaughtUp)
 }

@@ -21,7 +21,7 @@ func TestAnUpgradeHashesAPictureThatWasTakenForAVideo(t *testing.T) {
 }
 
 func TestAnUpgradeThatFillsTheDiskLeavesTheFileAsItWas(t *testing.T) {
-	for _, schema := range earlierSchemas(t) {
+	for _, schema := range upgradedUnderFaults {
 		t.Run(schema, func(t *testing.T) {
 			w := newWorld(t)
 			before := kit.Unpack(t, released+schema+".duckdb.gz", w.Path).Bytes()

@@ -15,11 +15,11 @@ func versionLine() string {
 type versionCommand struct{}
 
 func (*versionCommand) Run(a *app) error {
-	if !a.json {
-		_, err := fmt.Fprintln(a.stdout, versionLine())
+	if !a.screen.IsJSON {
+		_, err := fmt.Fprintln(a.screen.Out, versionLine())
 		return err
 	}
-	return a.printJSON(struct {
+	return a.screen.JSON(struct {
 		Version string `json:"version"`
 		Schema  int    `json:"schema"`
 	}{build.Version(), len(sql.Migrations())})

@@ -69,7 +69,7 @@ func (s *Service) try(job Job) error {
 			s.failingSince = time.Time{}
 		}
 		return err
-	case errors.Is(err, fetch.ErrNoTime), ctx.Err() != nil && time.Since(start) < s.pool.patience/2:
+	case errors.Is(err, fetch.ErrNoTime), ctx.Err() != nil && time.Since(start) < s.pool.client.Patience/2:
 		report.Stop(report.Spent())
 		return ErrLater
 	case isPaused && !s.configured:
@@ -106,7 +106,7 @@ func (s *Service) outage() error {
 
 // judge decides whose fault the failure of a request was.
 func (s *Service) judge(start time.Time, failure error) error {
-	wasQuick := time.Since(start) < s.pool.patience/2
+	wasQuick := time.Since(start) < s.pool.client.Patience/2
 	s.judging.Lock()
 	defer s.judging.Unlock()
 	if outage := s.outage(); outage != nil {

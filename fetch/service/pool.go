@@ -4,6 +4,7 @@ package service
 
 import (
 	"context"
+	"fmt"
 	"sync"
 	"time"
 
@@ -23,10 +24,9 @@ const (
 
 // Pool is the services of one phase. A slow or dead one holds up only its own jobs.
 type Pool struct {
-	ctx      context.Context
-	client   *fetch.Client
-	report   *run.Report
-	patience time.Duration
+	ctx    context.Context
+	client *fetch.Client
+	report *run.Report
 
 	probeCtx  context.Context // ends with Wait
 	endProbes context.CancelFunc
@@ -38,17 +38,17 @@ type Pool struct {
 	busy     int // goroutines at work
 }
 
-// NewPool makes a pool whose jobs run until ctx ends. patience is how long a server may stay silent. Call Wait.
-func NewPool(ctx context.Context, client *fetch.Client, report *run.Report, patience time.Duration) *Pool {
-	p := &Pool{ctx: ctx, client: client, report: report, patience: patience, changed: make(chan struct{}, 1), services: map[string]*Service{}}
+// NewPool makes a pool whose jobs run until ctx ends. Call Wait.
+func NewPool(ctx context.Context, client *fetch.Client, report *run.Report) *Pool {
+	p := &Pool{ctx: ctx, client: client, report: report, changed: make(chan struct{}, 1), services: map[string]*Service{}}
 	p.probeCtx, p.endProbes = context.WithCancel(ctx)
 	return p
 }
 
 // AppView is the service that serves this kind of subject.
-func (p *Pool) AppView(url string, kind model.Kind) *Service {
+func (p *Pool) AppView(kind model.Kind) *Service {
 	check := func(ctx context.Context) error { return p.client.CheckAppView(ctx, kind) }
-	return p.service(server{name: "AppView " + url + " (" + string(kind) + "s)", configured: true, width: hostWidth, check: check})
+	return p.service(server{name: fmt.Sprintf("AppView %s (%ss)", p.client.AppViewURL, kind), configured: true, width: hostWidth, check: check})
 }
 
 // Directory is where a DID is looked up.
@@ -131,7 +131,7 @@ func (p *Pool) Wait() {
 func (p *Pool) graceLeft() (left time.Duration) {
 	for _, s := range p.services {
 		if len(s.parked) > 0 && p.ctx.Err() == nil {
-			left = max(left, time.Until(s.failingSince.Add(max(p.patience/2, leastGrace))))
+			left = max(left, time.Until(s.failingSince.Add(max(p.client.Patience/2, leastGrace))))
 		}
 	}
 	return left

@@ -5,6 +5,7 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -28,7 +29,7 @@ func loadFile(t *testing.T, content string, sources Sources) (*Settings, error) 
 func TestFlagBeatsEnvironmentBeatsFile(t *testing.T) {
 	s, err := loadFile(t, "MAX_LABELS=1\nMAX_DURATION=1s\nLOCK_WAIT=1s\nS3_REGION=\nWSS_URL=file.test", Sources{
 		Environ: []string{"MAX_LABELS=2", "MAX_DURATION=2s", "LOCK_WAIT="},
-		Flags:   map[string]string{"MAX_LABELS": "3", "LABELER": "flag.test"},
+		Flags:   []Assignment{{"MAX_LABELS", "3"}, {"LABELER", "flag.test"}},
 	})
 	if err != nil {
 		t.Fatal(err)
@@ -172,7 +173,8 @@ func TestValuesAreTakenLiterally(t *testing.T) {
 		`'"a"'`: `"a"`, `""`: ``, ` a b `: `a b`, `" a "`: ` a `, `a=b:c`: `a=b:c`, "a\u00a0#b": "a\u00a0#b",
 	} {
 		for _, line := range []string{"NAME=" + raw, EnvLine("NAME", want)} {
-			if got, err := parseEnvFile([]byte(line + "\nNEXT=\"x\"")); err != nil || got["NAME"] != want || got["NEXT"] != "x" {
+			got, err := parseEnvFile([]byte(line + "\nNEXT=\"x\""))
+			if err != nil || !slices.Equal(got, []Assignment{{"NAME", want}, {"NEXT", "x"}}) {
 				t.Errorf("%s gives %q, want %q: %v", line, got, want, err)
 			}
 		}

@@ -3,6 +3,7 @@ package config
 import (
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -29,12 +30,11 @@ var (
 )
 
 // parseEnvFile goes line by line, so that a stray quote swallows no other setting.
-func parseEnvFile(data []byte) (map[string]string, error) {
+func parseEnvFile(data []byte) (lines []Assignment, err error) {
 	content, err := text.DecodeFile(data)
 	if err != nil {
 		return nil, err
 	}
-	values := map[string]string{}
 	for i, line := range strings.Split(content, "\n") {
 		line = strings.TrimSpace(line)
 		if line == "" || line[0] == '#' {
@@ -45,19 +45,19 @@ func parseEnvFile(data []byte) (map[string]string, error) {
 			// The line itself is not shown: it may be half a password.
 			return nil, fmt.Errorf("line %d is not NAME=value: correct it, or start it with #", i+1)
 		}
-		values[match[1]] = cleanValue(match[2])
+		lines = append(lines, Assignment{match[1], cleanValue(match[2])})
 	}
-	return values, nil
+	return lines, nil
 }
 
 // parseEnviron cleans values as a file's are, because docker run --env-file passes quotes and comments through.
-func parseEnviron(environ []string) map[string]string {
-	values := map[string]string{}
+func parseEnviron(environ []string) (variables []Assignment) {
 	for _, entry := range environ {
 		name, value, _ := strings.Cut(entry, "=")
-		values[name] = cleanValue(value)
+		variables = slices.DeleteFunc(variables, func(earlier Assignment) bool { return earlier.Name == name })
+		variables = append(variables, Assignment{name, cleanValue(value)})
 	}
-	return values
+	return variables
 }
 
 // cleanValue removes quotes, spaces and a trailing comment. A # starts a comment only next to a space.

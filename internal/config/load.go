@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"maps"
 	"os"
+	"slices"
 	"strings"
 
 	"skywatch/internal/text"
@@ -21,11 +22,14 @@ func (e *Error) Unwrap() error { return e.Err }
 // Errorf makes an Error.
 func Errorf(format string, args ...any) error { return &Error{fmt.Errorf(format, args...)} }
 
+// Assignment gives a setting, or what was meant for one, a value.
+type Assignment struct{ Name, Value string }
+
 // Sources are the places that settings come from, strongest first.
 type Sources struct {
-	Flags   map[string]string // by setting name
-	Environ []string          // NAME=value
-	EnvFile string            // empty for none
+	Flags   []Assignment
+	Environ []string // NAME=value
+	EnvFile string   // empty for none
 	// EnvFileOptional makes a missing file no error.
 	EnvFileOptional bool
 }
@@ -36,7 +40,8 @@ func Load(sources Sources) (*Settings, error) {
 	if err != nil {
 		return nil, Errorf("settings file %s: %w", Absolute(sources.EnvFile), err)
 	}
-	values := layer(file, parseEnviron(sources.Environ), sources.Flags)
+	environ := parseEnviron(sources.Environ)
+	values := layer(file, environ, sources.Flags)
 	values["S3_REGION"] = cmp.Or(values["S3_REGION"], values["AWS_REGION"], values["AWS_DEFAULT_REGION"])
 
 	s := &Settings{RateLimit: defaultRate, DirectoryRateLimit: defaultDirectoryRate, AWS: map[string]Secret{}, Notes: notes(values), EnvFile: sources.EnvFile}
@@ -56,7 +61,7 @@ func Load(sources Sources) (*Settings, error) {
 	if note := s.EndpointNote(s.S3Bucket); note != "" {
 		s.Notes = append(s.Notes, note)
 	}
-	s.Bind(nil)
+	s.GuardSlips = guardSlips(slices.Concat(file, environ, sources.Flags), s.NeverFetchLabels)
 	for name, value := range values {
 		if strings.HasPrefix(name, "AWS_") {
 			s.AWS[name] = Secret(value)
@@ -71,9 +76,9 @@ func Load(sources Sources) (*Settings, error) {
 	return s, nil
 }
 
-func readEnvFile(sources Sources) (map[string]string, error) {
+func readEnvFile(sources Sources) ([]Assignment, error) {
 	if sources.EnvFile == "" {
-		return map[string]string{}, nil
+		return nil, nil
 	}
 	data, err := os.ReadFile(sources.EnvFile)
 	if err != nil && (!sources.EnvFileOptional || !errors.Is(err, fs.ErrNotExist)) {
@@ -83,10 +88,13 @@ func readEnvFile(sources Sources) (map[string]string, error) {
 }
 
 // layer lays each source over the one before. An empty value sets nothing.
-func layer(sources ...map[string]string) map[string]string {
+func layer(sources ...[]Assignment) map[string]string {
 	values := map[string]string{}
-	for _, source := range sources {
-		source = maps.Clone(source)
+	for _, assignments := range sources {
+		source := map[string]string{}
+		for _, given := range assignments {
+			source[given.Name] = given.Value
+		}
 		maps.DeleteFunc(source, func(_, value string) bool { return value == "" })
 		for alias, name := range aliases {
 			if source[name] == "" && source[alias] != "" {

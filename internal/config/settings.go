@@ -4,6 +4,7 @@ package config
 import (
 	"log/slog"
 	"net/http"
+	"slices"
 	"time"
 
 	"github.com/bluesky-social/indigo/atproto/syntax"
@@ -14,8 +15,7 @@ import (
 
 // Settings are the values of docs/settings.md, parsed.
 type Settings struct {
-	StreamURLs       []string
-	Labelers         []syntax.AtIdentifier
+	model.Following
 	CaptureLabels    []string // sorted; empty means all
 	VerifySignatures bool
 	CaptureContext   bool
@@ -50,12 +50,10 @@ type Settings struct {
 	MetricsPort int
 	MetricsFile string
 
-	Handle   string // or whatever else the account logs in with
-	Password Secret
-	PDS      string
-	// ListOwner and OwnLabeler are DID and LABELER_DID as they were given. Bind turns a handle there into its DID.
-	ListOwner, OwnLabeler syntax.AtIdentifier
-	DID, LabelerDID       syntax.DID
+	Handle                string // or whatever else the account logs in with
+	Password              Secret
+	PDS                   string
+	ListOwner, OwnLabeler syntax.AtIdentifier // DID and LABELER_DID
 
 	ApplyActions                                       bool
 	DryRun                                             bool
@@ -70,6 +68,8 @@ type Settings struct {
 	AWS map[string]Secret
 	// Notes are remarks on the settings that stop nothing.
 	Notes []string
+	// GuardSlips are signs that NEVER_FETCH_LABELS is not what was meant.
+	GuardSlips []string
 }
 
 // Rate is a token bucket's size and speed. A PerSecond of zero is unlimited.
@@ -137,9 +137,9 @@ func (s *Settings) definitions() []Definition {
 		{"MAX_DURATION", "4m", Network, "Time budget of a whole run.", into(&s.MaxDuration, "TIME", durationFrom(100*time.Millisecond))},
 		{"RATE_LIMIT", "", Network, "Requests a second per host; 0 is unlimited. By default 8.5, after a burst of 300.", into(&s.RateLimit, "N", parseRate)},
 		{"DIRECTORY_RATE_LIMIT", "", Network, "Requests a second to PLC_URL; 0 is unlimited. By default 50, or RATE_LIMIT if you set that.", into(&s.DirectoryRateLimit, "N", parseRate)},
-		{"APPVIEW_URL", "https://public.api.bsky.app", Network, "The AppView that serves posts and profiles.", into(&s.AppViewURL, "URL", parseService)},
-		{"PLC_URL", "https://plc.directory", Network, "The directory of did:plc identities.", into(&s.PLCURL, "URL", parseService)},
-		{"RELAY_URL", "https://bsky.network", Network, "The relay that `skywatch labelers` asks for its list.", into(&s.RelayURL, "URL", parseService)},
+		{"APPVIEW_URL", "https://public.api.bsky.app", Network, "The AppView that serves posts and profiles.", into(&s.AppViewURL, "URL", ParseService)},
+		{"PLC_URL", "https://plc.directory", Network, "The directory of did:plc identities.", into(&s.PLCURL, "URL", ParseService)},
+		{"RELAY_URL", "https://bsky.network", Network, "The relay that `skywatch labelers` asks for its list.", into(&s.RelayURL, "URL", ParseService)},
 		{"ALLOW_PRIVATE_HOSTS", "false", Network, "Let hosts named by DID documents and redirects be private or plain HTTP.", into(&s.AllowPrivateHosts, "", ParseBool)},
 
 		{"HYDRATE_BLOBS", "false", Blobs, "Store images and videos. Otherwise images are hashed in memory and never written.", into(&s.HydrateBlobs, "", ParseBool)},
@@ -148,7 +148,7 @@ func (s *Settings) definitions() []Definition {
 		{"BLOB_STORAGE_PATH", "./data/blobs", Blobs, "The folder of local storage.", into(&s.BlobStoragePath, "DIR", parsePath)},
 		{"S3_BUCKET", "", Blobs, "The bucket of s3 storage.", into(&s.S3Bucket, "NAME", parseBucket)},
 		{"S3_REGION", "us-east-1", Blobs, "The bucket's region; if not set, AWS_REGION counts.", into(&s.S3Region, "NAME", parseWord)},
-		{"S3_ENDPOINT", "", Blobs, "An S3-compatible service; AWS by default.", into(&s.S3Endpoint, "URL", parseService)},
+		{"S3_ENDPOINT", "", Blobs, "An S3-compatible service; AWS by default.", into(&s.S3Endpoint, "URL", ParseService)},
 
 		{"JETSTREAM_URL", "", Scanning, "The Jetstream to scan. Setting it makes schedule scan too.", into(&s.JetstreamURL, "URL", parseJetstream)},
 		{"SAMPLE_RATE", "0", Scanning, "The share of unmatched posts to keep, from 0 to 1.", into(&s.SampleRate, "N", parseShare)},
@@ -160,7 +160,7 @@ func (s *Settings) definitions() []Definition {
 
 		{"BSKY_HANDLE", "", Actions, "The account that writes. Its app password goes in BSKY_PASSWORD.", into(&s.Handle, "NAME", parseLogin)},
 		{"BSKY_PASSWORD", "", Actions, "That account's app password.", secret(&s.Password)},
-		{"PDS", "bsky.social", Actions, "Where that account logs in.", into(&s.PDS, "URL", parseService)},
+		{"PDS", "bsky.social", Actions, "Where that account logs in.", into(&s.PDS, "URL", ParseService)},
 		{"DID", "", Actions, "The account that hosts the lists; by default the one that writes.", into(&s.ListOwner, "NAME", model.ParseAccount)},
 		{"LABELER_DID", "", Actions, "Whose Ozone gets the actions; by default the captured labeler.", into(&s.OwnLabeler, "NAME", model.ParseAccount)},
 		{"APPLY_ACTIONS", "false", Actions, "Send actions. Otherwise they are only planned.", into(&s.ApplyActions, "", ParseBool)},
@@ -190,9 +190,12 @@ func into[T any](field *T, placeholder string, parse func(string) (T, error)) Va
 	}}
 }
 
-// Bind sets DID and LabelerDID.
-func (s *Settings) Bind(bindings model.Bindings) {
-	s.DID, s.LabelerDID = bindings.DID(s.ListOwner), bindings.DID(s.OwnLabeler)
+// KeptLabels is the values to capture, or none for all. A label that forbids downloads is of no use unless it is kept.
+func (s *Settings) KeptLabels() []string {
+	if len(s.CaptureLabels) == 0 {
+		return nil
+	}
+	return slices.Compact(slices.Sorted(slices.Values(slices.Concat(s.CaptureLabels, s.NeverFetchLabels))))
 }
 
 // Patience is how long a server may stay silent. It shrinks with the time budget, so that a short run still tells a
@@ -202,7 +205,7 @@ func (s *Settings) Patience() time.Duration {
 }
 
 // HTTP2 pings a connection that has gone silent, and drops it in time for its requests to be made again on a new one.
-func (s *Settings) HTTP2() *http.HTTP2Config {
-	wait := max(s.Patience()/5, 400*time.Millisecond)
+func HTTP2(patience time.Duration) *http.HTTP2Config {
+	wait := max(patience/5, 400*time.Millisecond)
 	return &http.HTTP2Config{SendPingTimeout: wait, PingTimeout: wait}
 }

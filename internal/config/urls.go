@@ -32,7 +32,8 @@ func parseURL(s, plain, secure string) (*url.URL, error) {
 	return u, nil
 }
 
-func parseService(s string) (string, error) {
+// ParseService gives the one spelling of a server's URL.
+func ParseService(s string) (string, error) {
 	u, err := parseURL(s, "http", "https")
 	if err != nil {
 		return "", err

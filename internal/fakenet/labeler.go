@@ -22,6 +22,7 @@ type Labeler struct {
 	likes    int
 	network  *Network
 	key      atcrypto.PrivateKey
+	keyLog   []keyEntry // what the directory has been told, oldest first
 	quirks   Quirks
 	rows     []row // by seq
 	events   []Event
@@ -51,11 +52,8 @@ type Label struct {
 // AddLabeler starts a labeler.
 func (n *Network) AddLabeler(name string) *Labeler {
 	account := n.Account(name)
-	key, err := atcrypto.GeneratePrivateKeyP256()
-	if err != nil {
-		panic(err)
-	}
-	l := &Labeler{DID: account.DID, Handle: account.Handle, Account: account, policies: `{"labelValues":[]}`, network: n, key: key, changed: make(chan struct{})}
+	l := &Labeler{DID: account.DID, Handle: account.Handle, Account: account, policies: `{"labelValues":[]}`, network: n, changed: make(chan struct{})}
+	l.ChangeKey()()
 	l.Server = n.Serve(http.HandlerFunc(l.subscribe))
 	n.locked(func() { account.labeler = l })
 	return l

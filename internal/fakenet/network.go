@@ -67,10 +67,12 @@ func DID(name string) string {
 }
 
 func (n *Network) serveDIDDocument(w http.ResponseWriter, r *http.Request) {
-	did := strings.TrimPrefix(r.URL.Path, "/")
+	did, wantsLog := strings.CutSuffix(strings.TrimPrefix(r.URL.Path, "/"), "/log/audit")
 	var document string
 	n.locked(func() {
-		if a := n.accounts[did]; a != nil {
+		if a := n.accounts[did]; a != nil && wantsLog && a.labeler != nil {
+			document = a.labeler.auditLog()
+		} else if a != nil {
 			document = a.document()
 		}
 	})
@@ -84,7 +86,7 @@ func (n *Network) serveDIDDocument(w http.ResponseWriter, r *http.Request) {
 func (a *Account) document() string {
 	keys, services := "", fmt.Sprintf(`{"id":"#atproto_pds","type":"AtprotoPersonalDataServer","serviceEndpoint":%q}`, a.pds.URL)
 	if l := a.labeler; l != nil {
-		public, _ := l.key.PublicKey()
+		public := l.keyLog[len(l.keyLog)-1].key
 		keys = fmt.Sprintf(`{"id":"%s#atproto_label","type":"Multikey","controller":%[1]q,"publicKeyMultibase":%q}`, a.DID, public.Multibase())
 		services += fmt.Sprintf(`,{"id":"#atproto_labeler","type":"AtprotoLabeler","serviceEndpoint":%q}`, l.URL)
 	}

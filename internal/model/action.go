@@ -2,6 +2,7 @@ package model
 
 import (
 	"encoding/json"
+	"fmt"
 	"time"
 
 	"github.com/bluesky-social/indigo/atproto/syntax"
@@ -33,6 +34,7 @@ const (
 
 // The values of actions.source, and of matches.source.
 const (
+	ByList      = "list"
 	ByThreshold = "threshold"
 	ByImage     = "image"
 	ByText      = "text"
@@ -104,6 +106,9 @@ type Evidence struct {
 	RuleHash string `json:"rule_hash,omitempty"`
 	Distance *int   `json:"distance,omitempty"`
 
+	// Of a list: the labeler whose label it follows.
+	Src syntax.DID `json:"src,omitempty"`
+
 	// Of a threshold.
 	Posts     int       `json:"posts,omitempty"`
 	Threshold int       `json:"threshold,omitempty"`
@@ -173,4 +178,15 @@ type Match struct {
 	FoundAt  time.Time
 	Lapsed   bool // the handle or profile no longer has it
 	DryRun   bool // found by a rule that was only being tried
+}
+
+// Evidence is the match as the reason for an action.
+func (m Match) Evidence() Evidence {
+	evidence := Evidence{URI: m.URI, Field: m.Field, Text: m.Text, BlobCID: m.BlobCID, Hash: m.Hash, RuleHash: m.RuleHash}
+	evidence.Why = fmt.Sprintf(`%s of %s has "%s"`, m.Field, m.URI, m.Text)
+	if m.Hash != "" {
+		evidence.Why = fmt.Sprintf("%s %s of %s is %d bits from %s", m.Field, m.Hash, m.URI, m.Distance, m.RuleHash)
+		evidence.Distance = &m.Distance
+	}
+	return evidence
 }

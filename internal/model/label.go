@@ -36,6 +36,13 @@ type Label struct {
 	ReceivedAt time.Time
 }
 
+// KeyCheck is how far a labeler's invalid labels have been checked against one key.
+type KeyCheck struct {
+	Src            syntax.DID
+	Key            string
+	UncheckedBelow int64 // an ID; zero once all are checked
+}
+
 // MalformedLabel is a label or a whole frame that could not be read.
 type MalformedLabel struct {
 	Stream     string
@@ -47,6 +54,17 @@ type MalformedLabel struct {
 
 // Now is the present in the form that the database keeps: UTC, to the microsecond.
 func Now() time.Time { return time.Now().UTC().Truncate(time.Microsecond) }
+
+// Clock tells the time, so that a test need not wait for it. A nil one is the system's.
+type Clock func() time.Time
+
+// Now is the present by this clock, in the form that the database keeps.
+func (c Clock) Now() time.Time {
+	if c == nil {
+		return Now()
+	}
+	return c().UTC().Truncate(time.Microsecond)
+}
 
 // ParseTime reads a timestamp written by a stranger. It gives the zero time for one that names no real moment.
 func ParseTime(s string) time.Time {

@@ -84,10 +84,15 @@ type Run struct {
 	Errors   []string       `json:"errors"`
 }
 
+// SecondsAt is how long the run has taken by then.
+func (r Run) SecondsAt(now time.Time) float64 {
+	return now.Sub(r.StartedAt).Round(time.Millisecond).Seconds()
+}
+
 // Then sums up this run and the one after it.
 func (r Run) Then(next Run) Run {
 	next.Counts = next.Plus(r.Counts)
-	next.Seconds += next.StartedAt.Sub(r.StartedAt).Round(time.Millisecond).Seconds()
+	next.Seconds += r.SecondsAt(next.StartedAt)
 	next.StartedAt = r.StartedAt
 	for _, warning := range r.Warnings {
 		if len(next.Warnings) < MaxRemarks && !slices.Contains(next.Warnings, warning) {

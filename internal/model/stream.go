@@ -24,14 +24,24 @@ const (
 	Reset       Stop = "reset"
 )
 
-// Stream is what is remembered of one labeler's stream.
+// StreamKind is the source that a stream belongs to.
+type StreamKind string
+
+// The values of streams.kind.
+const (
+	LabelStream StreamKind = "labels"
+	Jetstream   StreamKind = "jetstream"
+)
+
+// Stream is what is remembered of one feed.
 type Stream struct {
+	Kind          StreamKind
 	URL           string
 	Labeler       string // the LABELER entry that led here, if any
 	ResolvedAt    time.Time
 	Src           syntax.DID // whose stream it is
 	Cursor        int64
-	Overlap       string // JSON, private to the drain or the scan
+	Overlap       string // JSON, private to its source
 	CaptureLabels []string
 	// HasHoles means that the filter was widened with no replay since. Only WholeLabels then have all their history.
 	HasHoles      bool
@@ -105,4 +115,35 @@ func (streams Streams) LastResolved(name syntax.AtIdentifier) (last Stream) {
 // Include reports whether one of the streams is this labeler's.
 func (streams Streams) Include(src syntax.DID) bool {
 	return src != "" && slices.ContainsFunc(streams, func(s Stream) bool { return s.Src == src })
+}
+
+// Following is the labelers that the settings name.
+type Following struct {
+	StreamURLs []string
+	Labelers   []syntax.AtIdentifier
+}
+
+// Count is how many names and URLs there are.
+func (f Following) Count() int { return len(f.StreamURLs) + len(f.Labelers) }
+
+// Among finds their streams among the stored ones, and names those that have none yet.
+func (f Following) Among(stored Streams) (found Streams, neverRead []string) {
+	take := func(name string, stream Stream) {
+		if !slices.ContainsFunc(stored, func(s Stream) bool { return s.URL == stream.URL }) {
+			neverRead = append(neverRead, name)
+		} else if !slices.ContainsFunc(found, func(s Stream) bool { return s.URL == stream.URL }) {
+			found = append(found, stream)
+		}
+	}
+	for _, url := range f.StreamURLs {
+		take(url, stored.At(url))
+	}
+	for _, name := range f.Labelers {
+		stream := stored.LastResolved(name)
+		if at := slices.IndexFunc(stored, func(s Stream) bool { return s.Src == syntax.DID(name) }); stream.URL == "" && at >= 0 {
+			stream = stored[at] // it goes by another name too
+		}
+		take(name.String(), stream)
+	}
+	return found, neverRead
 }

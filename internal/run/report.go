@@ -20,6 +20,7 @@ type Report struct {
 	// Outages names the configured services that were down. It too is for the run's own goroutine.
 	Outages []string
 	Log     *slog.Logger
+	model.Clock
 
 	ctx    context.Context // ends on a signal
 	mu     sync.Mutex
@@ -27,9 +28,9 @@ type Report struct {
 }
 
 // NewReport begins the report of a run that starts now, and that ctx interrupts.
-func NewReport(ctx context.Context, command string, log *slog.Logger) *Report {
-	return &Report{Log: log, ctx: ctx, logged: map[string]bool{}, Summary: model.Run{
-		Command: command, StartedAt: model.Now(), Outcome: model.RunOK, Stopped: model.CaughtUp,
+func NewReport(ctx context.Context, command string, log *slog.Logger, clock model.Clock) *Report {
+	return &Report{Log: log, Clock: clock, ctx: ctx, logged: map[string]bool{}, Summary: model.Run{
+		Command: command, StartedAt: clock.Now(), Outcome: model.RunOK, Stopped: model.CaughtUp,
 		Streams: []model.StreamResult{}, Warnings: []string{}, Errors: []string{},
 	}}
 }

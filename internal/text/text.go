@@ -113,3 +113,24 @@ func editDistance(a, b string) int {
 	}
 	return row[len(b)]
 }
+
+// Bare is a name in small letters and digits alone, without accents and look-alikes.
+func Bare(name string) string {
+	isPunctuation := func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) }
+	return strings.Join(strings.FieldsFunc(strings.ToLower(Normalize(name)), isPunctuation), "")
+}
+
+// IsSlipOf reports whether two names are the same but for case, punctuation and one slip of the fingers: a letter that
+// is wrong, missing or extra, or two that have changed places.
+func IsSlipOf(a, b string) bool {
+	a, b = Bare(a), Bare(b)
+	if a == b || max(len(a), len(b)) < 4 { // shorter names are all near each other
+		return a == b
+	}
+	for i := range len(a) - 1 {
+		if a[:i]+a[i+1:i+2]+a[i:i+1]+a[i+2:] == b {
+			return true
+		}
+	}
+	return editDistance(a, b) == 1
+}

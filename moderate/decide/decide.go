@@ -26,15 +26,19 @@ type Policy struct {
 
 // Account is all that is known of one account and its posts.
 type Account struct {
-	DID     syntax.DID
-	Labels  []Label // our labeler's last word on each subject and value
+	DID syntax.DID
+	// Labels is the last word on each subject and value: our labeler's for a Policy, and for Lists every labeler's
+	// on the account itself.
+	Labels  []Label
 	Matches []Match
+	Items   []model.ListItem
 	Actions []model.Action // oldest first
 }
 
 // Label is a label, or its negation.
 type Label struct {
-	DID      syntax.DID
+	ID       int64
+	Src, DID syntax.DID
 	URI, Val string
 	Neg      bool
 	Cts, Exp time.Time

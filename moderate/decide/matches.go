@@ -48,7 +48,7 @@ func (c *accountCase) isUndone(match Match) bool {
 }
 
 func (c *accountCase) forEffect(match Match, rule rules.ContentRule, effect rules.Effect) model.Action {
-	evidence := evidenceOf(match)
+	evidence := match.Evidence()
 	action := c.newAction(rule.Options, effect.Kind, rule.Label, fmt.Sprintf("%s (%s)", rule.Comment, text.Printable(evidence.Why)))
 	action.Source, action.Rule, action.Evidence = match.Source, rule.ID, evidence.JSON()
 	action.Hours, action.EventAt = effect.Hours, match.EventAt
@@ -68,16 +68,6 @@ func (c *accountCase) forEffect(match Match, rule rules.ContentRule, effect rule
 		}
 	}
 	return action
-}
-
-func evidenceOf(match Match) model.Evidence {
-	evidence := model.Evidence{URI: match.URI, Field: match.Field, Text: match.Text, BlobCID: match.BlobCID, Hash: match.Hash, RuleHash: match.RuleHash}
-	evidence.Why = fmt.Sprintf(`%s of %s has "%s"`, match.Field, match.URI, match.Text)
-	if match.Source == model.ByImage {
-		evidence.Why = fmt.Sprintf("%s %s of %s is %d bits from %s", match.Field, match.Hash, match.URI, match.Distance, match.RuleHash)
-		evidence.Distance = &match.Distance
-	}
-	return evidence
 }
 
 // allows keeps a rule from doing what holds already, and from going against a moderator.

@@ -30,9 +30,9 @@ type loadedFile struct {
 // Loaded says which files were read, or else where they were looked for.
 func (set *Set) Loaded() string {
 	if len(set.files) == 0 {
-		s := set.settings
+		s := set.from
 		return fmt.Sprintf("no rule file was found at %s, %s or in %s",
-			config.Absolute(s.ListsFile), config.Absolute(s.TrackedLabelsFile), config.Absolute(s.RulesDir))
+			config.Absolute(s.Lists), config.Absolute(s.Thresholds), config.Absolute(s.Dir))
 	}
 	parts := make([]string, len(set.files))
 	for i, file := range set.files {
@@ -44,10 +44,28 @@ func (set *Set) Loaded() string {
 // HasFiles reports whether any rule file was found, even an empty one.
 func (set *Set) HasFiles() bool { return len(set.files) > 0 }
 
+// HasChanged reports whether any rule file has been edited, made or removed since Load.
+func (set *Set) HasChanged() bool {
+	for path, loaded := range set.contents {
+		if contentOf(os.ReadFile(path)) != loaded {
+			return true
+		}
+	}
+	return false
+}
+
+func contentOf(data []byte, err error) string {
+	if err != nil {
+		return err.Error()
+	}
+	return string(data)
+}
+
 // entries opens a rule file. Problems go to the set, all of them, each naming file, entry and field.
 func (set *Set) entries(file ruleFile) (all []*entry) {
 	path := config.Absolute(file.path)
 	data, err := os.ReadFile(file.path)
+	set.contents[file.path] = contentOf(data, err)
 	if file.optional && errors.Is(err, fs.ErrNotExist) {
 		return nil
 	} else if err != nil {

@@ -21,7 +21,7 @@ type imageRule struct {
 
 func parseImageRule(e *entry) imageRule {
 	rule := imageRule{algorithm: hashing.Algorithm(cmp.Or(e.keyword("algorithm"), string(hashing.Ahash)))}
-	usual := e.rules.settings.HammingThreshold
+	usual := e.rules.from.HammingThreshold
 	switch rule.algorithm {
 	case hashing.PDQ:
 		usual = hashing.PDQ.UsualDistance()
@@ -111,3 +111,18 @@ func (m ImageMatcher) Match(image Image) (matches []model.Match) {
 	}
 	return matches
 }
+
+func (ImageMatcher) need() Need { return NeedsImages }
+
+func (ImageMatcher) concerns(item Item) bool {
+	isImage := func(ref model.BlobRef) bool { return ref.IsImage }
+	return len(item.Content.Posts) > 0 && slices.ContainsFunc(item.Content.Posts[0].Blobs, isImage)
+}
+
+func (m ImageMatcher) detect(item Item, into *Detection) {
+	for _, image := range item.Images {
+		into.Matches = append(into.Matches, m.Match(image)...)
+	}
+}
+
+func (ImageMatcher) tallies() []Tally { return nil }

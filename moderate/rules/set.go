@@ -31,29 +31,38 @@ type Set struct {
 	// Handles count only once Bind has been told whose they are.
 	Handles []NamedHandle
 
-	settings *config.Settings
+	from     Files
 	files    []loadedFile
+	contents map[string]string // by path, of every file that was looked for
 	allowed  []syntax.AtIdentifier
 	images   []imageRule
 	texts    []textRule
 	problems []error
 }
 
+// Files says where the rules are, and what they must know of the settings.
+type Files struct {
+	Lists, Thresholds, Dir string
+	EnvFile                string // strays are looked for beside it too
+	HammingThreshold       int
+	Captured               []string // the labels that are kept; all if there are none
+}
+
 // Load reads the rule files. Its error is a *config.Error.
-func Load(settings *config.Settings) (*Set, error) {
-	set := &Set{settings: settings}
-	if settings.RulesDir == "" { // the demo, which must not read the user's files
+func Load(from Files) (*Set, error) {
+	set := &Set{from: from, contents: map[string]string{}}
+	if from.Dir == "" { // the demo, which must not read the user's files
 		return set, nil
 	}
 	named := func(path, byDefault string) ruleFile { return ruleFile{path, path == byDefault} }
-	inDir := func(name string) ruleFile { return ruleFile{filepath.Join(settings.RulesDir, name), true} }
-	if _, err := os.Stat(config.Absolute(settings.RulesDir)); err != nil && settings.RulesDir != "rules" {
+	inDir := func(name string) ruleFile { return ruleFile{filepath.Join(from.Dir, name), true} }
+	if _, err := os.Stat(config.Absolute(from.Dir)); err != nil && from.Dir != "rules" {
 		set.problems = append(set.problems, fmt.Errorf("RULES_DIR: %w", err))
 	}
 	var disabled []*entry
-	set.Lists, disabled = readRules(set, named(settings.ListsFile, "lists.json"), parseList)
+	set.Lists, disabled = readRules(set, named(from.Lists, "lists.json"), parseList)
 	pausePruning(set.Lists, disabled)
-	set.Thresholds, _ = readRules(set, named(settings.TrackedLabelsFile, "tracked-labels.json"), parseThreshold)
+	set.Thresholds, _ = readRules(set, named(from.Thresholds, "tracked-labels.json"), parseThreshold)
 	set.images, _ = readRules(set, inDir("blobs.json"), parseImageRule)
 	for _, target := range []Target{Posts, Handles, Profiles} {
 		texts, _ := readRules(set, inDir(string(target)+".json"), target.parse)
@@ -66,8 +75,6 @@ func Load(settings *config.Settings) (*Set, error) {
 	if len(set.problems) > 0 {
 		return nil, &config.Error{Err: errors.Join(set.problems[:min(len(set.problems), model.MaxRemarks)]...)}
 	}
-	set.noteHandle(settings.ListOwner, "DID", true)
-	set.noteHandle(settings.OwnLabeler, "LABELER_DID", true)
 	set.Bind(nil)
 	set.warnOfStrays()
 	return set, nil
@@ -119,20 +126,6 @@ func (set *Set) IDsNamed(name string) (ids []string) {
 	return slices.DeleteFunc(ids, func(id string) bool { return slices.Contains(others, id) })
 }
 
-// CheckAccounts reports a setting that these rules need before they can be planned or applied.
-func (set *Set) CheckAccounts() error {
-	s := set.settings
-	switch {
-	case len(set.Lists) > 0 && s.ListOwner == "" && s.Handle == "":
-		return config.Errorf("%s needs DID or BSKY_HANDLE: the account that hosts the lists", config.Absolute(s.ListsFile))
-	case set.HasEvents() && s.OwnLabeler == "" && len(s.StreamURLs)+len(s.Labelers) > 1:
-		return config.Errorf("several labelers are captured, so the rules need LABELER_DID: the one whose labels count and whose Ozone gets the actions")
-	case s.ApplyActions && set.Any() && (s.Handle == "" || s.Password == ""):
-		return config.Errorf("APPLY_ACTIONS=true needs BSKY_HANDLE and BSKY_PASSWORD")
-	}
-	return nil
-}
-
 // NamedLabel is a label in a rule.
 type NamedLabel struct {
 	Val, Where string
@@ -155,10 +148,10 @@ func (e *entry) gives(field, label string) {
 
 // needs checks that a label which a rule reads is among those captured.
 func (e *entry) needs(field string, labels ...string) {
-	s := e.rules.settings
+	captured := e.rules.from.Captured
 	e.rules.Needed = append(e.rules.Needed, labels...)
 	for _, label := range labels {
-		if len(s.CaptureLabels) > 0 && !slices.Contains(s.CaptureLabels, label) && !slices.Contains(s.NeverFetchLabels, label) {
+		if len(captured) > 0 && !slices.Contains(captured, label) {
 			e.fail(field, "the rule must see the label %s and its withdrawals, but CAPTURE_LABELS drops it: add it there", label)
 		}
 	}

@@ -15,7 +15,7 @@ import (
 func load(t testing.TB, name, content string, env ...string) (*Set, error) {
 	w := kit.NewWorld(t)
 	w.Write(name, content)
-	return Load(w.Settings(env...))
+	return Load(filesOf(w.Settings(env...)))
 }
 
 func TestExamplesLoadHoweverTheyAreSaved(t *testing.T) {
@@ -31,7 +31,7 @@ func TestExamplesLoadHoweverTheyAreSaved(t *testing.T) {
 		for path, content := range kit.Files(t, "../../examples") {
 			w.Write(path, save(content))
 		}
-		rules, err := Load(w.Settings())
+		rules, err := Load(filesOf(w.Settings()))
 		kit.Check(t, err)
 		kit.Equal(t, "warnings", rules.Warnings, nil)
 		kit.Equal(t, "entries", []int{len(rules.Lists), len(rules.Thresholds), len(rules.images), len(rules.texts), len(rules.Allowed)}, []int{3, 2, 2, 5, 2})
@@ -53,7 +53,7 @@ func TestIDsAreThoseReleased(t *testing.T) {
 	w.Write("rules/posts.json", `[{"label":"kettle","comment":"c","check":"/kettle/i","whitelist":"fish","language":"eng","toLabel":true,"duration":24}]`)
 	w.Write("rules/handles.json", `[{"label":"pot","comment":"c","check":"pot","normalize":true}]`)
 	w.Write("rules/profiles.json", `[{"label":"pan","comment":"c","check":"pan","description":true,"reportAcct":true}]`)
-	rules, err := Load(w.Settings())
+	rules, err := Load(filesOf(w.Settings()))
 	kit.Check(t, err)
 	ids := []string{rules.Thresholds[0].Rule}
 	for _, rule := range rules.ContentRules() {
@@ -151,5 +151,12 @@ func TestAnUnknownFieldThatWidensARuleSaysSo(t *testing.T) {
 		rules, err := load(t, c.file, "{"+c.fields+"}")
 		kit.Check(t, err)
 		kit.Contains(t, strings.Join(rules.Warnings, "")+".", c.want)
+	}
+}
+
+func filesOf(s *config.Settings) Files {
+	return Files{
+		Lists: s.ListsFile, Thresholds: s.TrackedLabelsFile, Dir: s.RulesDir,
+		HammingThreshold: s.HammingThreshold, Captured: s.KeptLabels(),
 	}
 }

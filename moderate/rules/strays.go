@@ -28,12 +28,12 @@ var (
 
 // warnOfStrays names the files that look like rules, and lie where no run reads them.
 func (set *Set) warnOfStrays() {
-	s := set.settings
-	homes := map[string]string{"lists": s.ListsFile, "tracked-labels": s.TrackedLabelsFile}
+	s := set.from
+	homes := map[string]string{"lists": s.Lists, "tracked-labels": s.Thresholds}
 	for _, name := range []string{"allow", "blobs", "posts", "handles", "profiles"} {
-		homes[name] = filepath.Join(s.RulesDir, name+".json")
+		homes[name] = filepath.Join(s.Dir, name+".json")
 	}
-	rulesDir := config.Absolute(s.RulesDir)
+	rulesDir := config.Absolute(s.Dir)
 	folders := []string{rulesDir, filepath.Dir(rulesDir), config.Absolute("."), config.Absolute(filepath.Dir(s.EnvFile))}
 	for _, folder := range folders[1:] {
 		folders = append(folders, filepath.Join(folder, "rules"), filepath.Join(folder, "Rules"), filepath.Join(folder, "rule"))

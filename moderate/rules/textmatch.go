@@ -27,12 +27,12 @@ type Finding struct {
 	// Except says why the rule does not match after all.
 	Except   string `json:"except,omitempty"`
 	DryRun   bool   `json:"dry_run,omitempty"`
-	FullPath string `json:"-"` // Where, for messages
+	fullPath string // Where, for messages
 	TimedOut bool   `json:"-"`
 }
 
-// Match is the finding as evidence.
-func (f Finding) Match(t Text) model.Match {
+// match is the finding as evidence.
+func (f Finding) match(t Text) model.Match {
 	return model.Match{
 		Rule: f.Rule, Source: model.ByText, Label: f.Label, URI: t.URI, DID: t.DID, Field: f.Field,
 		Text: strings.Clone(text.Clip(f.Text, 300)), DryRun: f.DryRun,
@@ -48,12 +48,13 @@ type TextMatcher struct {
 
 // ruleGroup is the rules that see the same text.
 type ruleGroup struct {
-	target    Target
-	normalize bool
-	rules     []*textRule
-	sieve     *jsregex.Sieve
-	mayMatch  []bool
-	tested    int
+	target      Target
+	normalize   bool
+	rules       []*textRule
+	withdrawing []*textRule // those of them that withdraw their label
+	sieve       *jsregex.Sieve
+	mayMatch    []bool
+	tested      int
 }
 
 // TextMatcher makes a matcher.
@@ -70,6 +71,9 @@ func (set *Set) TextMatcher() *TextMatcher {
 		patterns := make([]*jsregex.Pattern, len(g.rules))
 		for i, rule := range g.rules {
 			patterns[i] = rule.check
+			if rule.Does(model.Unlabel) {
+				g.withdrawing = append(g.withdrawing, rule)
+			}
 		}
 		g.sieve = jsregex.NewSieve(patterns)
 		g.mayMatch = make([]bool, len(g.rules))
@@ -77,8 +81,7 @@ func (set *Set) TextMatcher() *TextMatcher {
 	return m
 }
 
-// Tests reports whether any rule has this target.
-func (m *TextMatcher) Tests(target Target) bool {
+func (m *TextMatcher) tests(target Target) bool {
 	return slices.ContainsFunc(m.groups, func(g *ruleGroup) bool { return g.target == target })
 }
 
@@ -133,7 +136,7 @@ func (m *TextMatcher) apply(rule *textRule, t Text, fields []field) (f Finding, 
 		}
 		return "", "", false
 	}
-	f = Finding{Rule: rule.ID, Where: rule.asNamed, FullPath: rule.Where, Label: rule.Label, DryRun: rule.DryRun, TimedOut: m.timeouts[rule] >= maxTimeouts}
+	f = Finding{Rule: rule.ID, Where: rule.asNamed, fullPath: rule.Where, Label: rule.Label, DryRun: rule.DryRun, TimedOut: m.timeouts[rule] >= maxTimeouts}
 	if f.Field, f.Text, found = search(rule.check); !found && !f.TimedOut {
 		return f, false
 	}
@@ -179,18 +182,4 @@ func (r *ContentRule) describe() []string {
 		actions[i] = string(effect.Kind) + " " + target
 	}
 	return actions
-}
-
-// Unlabeling returns, for each rule of the text's kind that withdraws its label, the finding that it would make.
-func (m *TextMatcher) Unlabeling(t Text) (findings []Finding) {
-	for _, g := range m.groups {
-		for _, rule := range g.rules {
-			if g.target != t.Target || !rule.Does(model.Unlabel) {
-				continue
-			}
-			read := slices.IndexFunc(t.fields, func(f field) bool { return rule.tests(f.name) })
-			findings = append(findings, Finding{Rule: rule.ID, Label: rule.Label, Field: t.fields[read].name, DryRun: rule.DryRun})
-		}
-	}
-	return findings
 }

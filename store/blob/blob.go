@@ -6,8 +6,7 @@ import (
 	"fmt"
 	"io"
 	"regexp"
-
-	"skywatch/internal/config"
+	"time"
 )
 
 // Store is a place for blobs. Its methods are safe for concurrent use.
@@ -23,13 +22,22 @@ type place interface {
 	has(ctx context.Context, key string) bool
 }
 
-// Open returns the store that the settings name. It touches neither disk nor network.
-func Open(ctx context.Context, settings *config.Settings) (Store, error) {
-	if settings.BlobStorageType == "s3" {
-		bucket, err := OpenBucket(ctx, settings, settings.S3Bucket)
-		return journaled{bucket, settings}, err
+// Storage says where blobs are kept.
+type Storage struct {
+	IsS3                     bool
+	Folder                   string
+	Bucket, Region, Endpoint string
+	Patience                 time.Duration // with a silent server
+	Journal                  Journal
+}
+
+// Open touches neither disk nor network.
+func (s Storage) Open(ctx context.Context) (Store, error) {
+	if s.IsS3 {
+		bucket, err := s.OpenBucket(ctx, s.Bucket)
+		return journaled{bucket, s}, err
 	}
-	return journaled{&folder{root: settings.BlobStoragePath}, settings}, nil
+	return journaled{&folder{root: s.Folder}, s}, nil
 }
 
 var digest = regexp.MustCompile(`^[0-9a-f]{64}$`)

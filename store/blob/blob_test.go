@@ -14,6 +14,8 @@ import (
 
 	"skywatch/internal/fakenet"
 	"skywatch/store/blob"
+	"skywatch/wire"
+
 	kit "skywatch/testkit"
 )
 
@@ -28,7 +30,7 @@ func eachStore(t *testing.T, test func(t *testing.T, store blob.Store, root stri
 			if kind == "s3" {
 				root, contents = "s3://bucket", w.AddS3().Objects
 			}
-			store, err := blob.Open(t.Context(), w.Settings())
+			store, err := wire.Storage(w.Settings()).Open(t.Context())
 			kit.Check(t, err)
 			test(t, store, root, contents)
 		})
@@ -68,13 +70,13 @@ func TestABlobThatWasThereAlreadyIsNotThisRunsToDelete(t *testing.T) {
 	kit.SetAWSEnv(t)
 	w := kit.NewWorld(t)
 	w.AddS3()
-	store, err := blob.Open(t.Context(), w.Settings())
+	store, err := wire.Storage(w.Settings()).Open(t.Context())
 	kit.Check(t, err)
 	for _, want := range []int{1, 0} {
 		_, err := store.Put(t.Context(), digest, strings.NewReader("bytes"))
 		kit.Check(t, err)
-		noted, err := blob.JournalOf(w.Settings()).Files()
-		kit.Check(t, errors.Join(err, blob.JournalOf(w.Settings()).Clear()))
+		noted, err := wire.Storage(w.Settings()).Journal.Files()
+		kit.Check(t, errors.Join(err, wire.Storage(w.Settings()).Journal.Clear()))
 		kit.Equal(t, "files noted", len(noted), want)
 	}
 }
@@ -84,7 +86,7 @@ func TestRequestsSuitGoogleCloudStorageAndNameTheRegion(t *testing.T) {
 	for region, env := range map[string][]string{"us-east-1": nil, "eu-west-1": {"AWS_REGION=eu-west-1"}, "auto": {"AWS_REGION=eu-west-1", "S3_REGION=auto"}} {
 		w := kit.NewWorld(t, env...)
 		s3 := w.AddS3()
-		store, err := blob.Open(t.Context(), w.Settings())
+		store, err := wire.Storage(w.Settings()).Open(t.Context())
 		kit.Check(t, err)
 		_, err = store.Put(t.Context(), digest, strings.NewReader("bytes"))
 		kit.Check(t, err)
@@ -101,7 +103,7 @@ func TestALargeObjectGoesUpInPartsOrNotAtAll(t *testing.T) {
 	kit.SetAWSEnv(t)
 	w := kit.NewWorld(t)
 	s3 := w.AddS3()
-	bucket, err := blob.OpenBucket(t.Context(), w.Settings(), "bucket")
+	bucket, err := wire.Storage(w.Settings()).OpenBucket(t.Context(), "bucket")
 	kit.Check(t, err)
 	content := strings.Repeat("0123456789", 3_400_000)
 	upload := func() error {

@@ -32,11 +32,11 @@ type Bucket struct {
 }
 
 // OpenBucket connects to a bucket at the configured endpoint, with credentials from the AWS chain.
-func OpenBucket(ctx context.Context, settings *config.Settings, name string) (*Bucket, error) {
+func (s Storage) OpenBucket(ctx context.Context, name string) (*Bucket, error) {
 	transport := awshttp.NewBuildableClient().WithTransportOptions(func(t *http.Transport) {
-		t.ResponseHeaderTimeout, t.HTTP2, t.DisableCompression = settings.Patience(), settings.HTTP2(), true
+		t.ResponseHeaderTimeout, t.HTTP2, t.DisableCompression = s.Patience, config.HTTP2(s.Patience), true
 	})
-	cfg, err := awsconfig.LoadDefaultConfig(ctx, awsconfig.WithRegion(settings.S3Region),
+	cfg, err := awsconfig.LoadDefaultConfig(ctx, awsconfig.WithRegion(s.Region),
 		awsconfig.WithHTTPClient(transport), awsconfig.WithLogger(logging.Nop{}))
 	if err != nil {
 		return nil, fmt.Errorf("load AWS settings: %w", err)
@@ -44,9 +44,9 @@ func OpenBucket(ctx context.Context, settings *config.Settings, name string) (*B
 	client := s3.NewFromConfig(cfg, func(o *s3.Options) {
 		o.Retryer = retry.AddWithMaxBackoffDelay(retry.NewStandard(), 500*time.Millisecond)
 		o.APIOptions = append(o.APIOptions, omitAcceptEncoding, awsmiddleware.AddUserAgentKeyValue("skywatch", build.Version()))
-		if settings.S3Endpoint != "" {
+		if s.Endpoint != "" {
 			// Other makers' servers seldom have a host name for each bucket, or AWS's trailing checksums.
-			o.BaseEndpoint, o.UsePathStyle = &settings.S3Endpoint, true
+			o.BaseEndpoint, o.UsePathStyle = &s.Endpoint, true
 			o.RequestChecksumCalculation = aws.RequestChecksumCalculationWhenRequired
 			o.ResponseChecksumValidation = aws.ResponseChecksumValidationWhenRequired
 		}

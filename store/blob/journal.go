@@ -10,23 +10,19 @@ import (
 	"path/filepath"
 	"strings"
 
-	"skywatch/internal/config"
 	"skywatch/internal/model"
 )
 
-// Journal lists the blobs that were stored since the last commit. A blob is written before its row, so a killed run
+// Journal is a file that lists the blobs that were stored since the last commit. A blob is written before its row, so a killed run
 // leaves files that only this can tell of. Whoever uses it holds the database's lock.
-type Journal struct{ path string }
-
-// JournalOf is the journal beside the database.
-func JournalOf(settings *config.Settings) Journal { return Journal{settings.DBPath + ".storing"} }
+type Journal string
 
 func (j Journal) note(file model.StoredFile) error {
 	line, _ := json.Marshal(file) // plain data
-	if err := os.MkdirAll(filepath.Dir(j.path), 0o750); err != nil {
+	if err := os.MkdirAll(filepath.Dir(string(j)), 0o750); err != nil {
 		return err
 	}
-	out, err := os.OpenFile(j.path, os.O_WRONLY|os.O_APPEND|os.O_CREATE, 0o600)
+	out, err := os.OpenFile(string(j), os.O_WRONLY|os.O_APPEND|os.O_CREATE, 0o600)
 	if err != nil {
 		return err
 	}
@@ -36,7 +32,7 @@ func (j Journal) note(file model.StoredFile) error {
 
 // Files returns what is listed. A line that was cut short was followed by no file.
 func (j Journal) Files() (files []model.StoredFile, err error) {
-	data, err := os.ReadFile(j.path)
+	data, err := os.ReadFile(string(j))
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, nil
 	}
@@ -51,7 +47,7 @@ func (j Journal) Files() (files []model.StoredFile, err error) {
 
 // Clear empties it, once a commit has taken over what it lists.
 func (j Journal) Clear() error {
-	if err := os.Remove(j.path); !errors.Is(err, fs.ErrNotExist) {
+	if err := os.Remove(string(j)); !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
 	return nil
@@ -60,28 +56,28 @@ func (j Journal) Clear() error {
 // journaled notes each blob before storing it.
 type journaled struct {
 	place
-	settings *config.Settings
+	storage Storage
 }
 
 func (s journaled) Put(ctx context.Context, sha256 string, src io.Reader) (string, error) {
-	location, err := Location(s.settings, sha256)
+	location, err := s.storage.Location(sha256)
 	if err != nil {
 		return "", err
 	}
 	// A file that is there already is not this run's to delete: another database may share the place.
 	if key, _ := Key(sha256); !s.has(ctx, key) {
-		if err := JournalOf(s.settings).note(model.StoredFile{SHA256: sha256, StoragePath: location}); err != nil {
+		if err := s.storage.Journal.note(model.StoredFile{SHA256: sha256, StoragePath: location}); err != nil {
 			return "", err
 		}
 	}
 	return s.place.Put(ctx, sha256, src)
 }
 
-// Location is where the settings put a blob.
-func Location(settings *config.Settings, sha256 string) (string, error) {
+// Location is where a blob goes.
+func (s Storage) Location(sha256 string) (string, error) {
 	key, err := Key(sha256)
-	if settings.BlobStorageType == "s3" {
-		return "s3://" + settings.S3Bucket + "/" + key, err
+	if s.IsS3 {
+		return "s3://" + s.Bucket + "/" + key, err
 	}
-	return filepath.Join(settings.BlobStoragePath, key), err
+	return filepath.Join(s.Folder, key), err
 }

@@ -10,35 +10,32 @@ import (
 	"path/filepath"
 	"strings"
 
-	"skywatch/internal/config"
 	"skywatch/internal/draft"
 )
 
 // Locator reaches blobs by their storage_path, wherever the settings of the time put them. It is not safe for
 // concurrent use.
 type Locator struct {
-	settings *config.Settings
-	buckets  map[string]*Bucket
+	storage Storage
+	buckets map[string]*Bucket
 }
 
-// NewLocator makes a Locator.
-func NewLocator(settings *config.Settings) *Locator {
-	return &Locator{settings, map[string]*Bucket{}}
-}
+// Locator makes a Locator.
+func (s Storage) Locator() *Locator { return &Locator{s, map[string]*Bucket{}} }
 
 // locate returns a bucket and a key, or a nil bucket and a file's path.
 func (l *Locator) locate(ctx context.Context, sha256, location string) (bucket *Bucket, name string, err error) {
 	if rest, ok := strings.CutPrefix(location, "s3://"); ok {
 		bucketName, key, _ := strings.Cut(rest, "/")
 		if l.buckets[bucketName] == nil {
-			l.buckets[bucketName], err = OpenBucket(ctx, l.settings, bucketName)
+			l.buckets[bucketName], err = l.storage.OpenBucket(ctx, bucketName)
 		}
 		return l.buckets[bucketName], key, err
 	}
 	// The folder may have moved since, or its path be relative to another working directory.
 	if key, err := Key(sha256); err == nil && strings.HasSuffix(filepath.ToSlash(location), key) {
 		if _, err := os.Stat(location); err != nil {
-			location = filepath.Join(l.settings.BlobStoragePath, key)
+			location = filepath.Join(l.storage.Folder, key)
 		}
 	}
 	return nil, location, nil
@@ -54,14 +51,14 @@ func (l *Locator) Delete(ctx context.Context, sha256, location string) (wasFound
 		wasFound = bucket.has(ctx, name)
 		return wasFound, bucket.Delete(ctx, name)
 	}
-	if err := draft.Sweep(filepath.Join(l.settings.BlobStoragePath, partialFolder)); err != nil {
+	if err := draft.Sweep(filepath.Join(l.storage.Folder, partialFolder)); err != nil {
 		return false, err
 	}
 	if err := os.Remove(name); !errors.Is(err, fs.ErrNotExist) {
 		return true, err
 	}
 	// It is gone, unless we are looking in the wrong place.
-	if _, err := os.Stat(l.settings.BlobStoragePath); err != nil {
+	if _, err := os.Stat(l.storage.Folder); err != nil {
 		return false, fmt.Errorf("correct BLOB_STORAGE_PATH, or create that folder if its files are gone: %w", err)
 	}
 	return false, nil

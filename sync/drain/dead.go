@@ -27,7 +27,7 @@ var errStillSilent = errors.New("it is still silent")
 
 // wasDown is never true of the labeler whose labels the rules act on.
 func (d *Drain) wasDown(stream model.Stream) bool {
-	isOwn := stream.Src != "" && stream.Src == d.Settings.LabelerDID
+	isOwn := stream.Src != "" && stream.Src == d.Own
 	return !stream.FailingSince.IsZero() && !isOwn
 }
 
@@ -35,26 +35,21 @@ func (d *Drain) isDead(stream model.Stream) bool { return !d.Patient && d.wasDow
 
 // owesDeadAWait reports whether all labelers were down, or it is time to wait for one. One run then serves them all.
 func (d *Drain) owesDeadAWait() bool {
-	var streams model.Streams
-	for _, url := range d.Settings.StreamURLs {
-		streams = append(streams, d.Known.At(url))
-	}
-	for _, name := range d.Settings.Labelers {
-		streams = append(streams, d.Known.LastResolved(name))
-	}
+	streams, neverRead := d.Among(d.known)
 	isAlive := func(s model.Stream) bool { return !d.wasDown(s) }
 	isDue := func(s model.Stream) bool {
-		left := time.Until(s.NextWaitAt)
+		left := s.NextWaitAt.Sub(d.Report.Now())
 		return d.wasDown(s) && (left <= 0 || left > latestWait) // the clock may once have been wrong
 	}
-	return !slices.ContainsFunc(streams, isAlive) || slices.ContainsFunc(streams, isDue)
+	areAllDown := len(neverRead) == 0 && !slices.ContainsFunc(streams, isAlive)
+	return areAllDown || slices.ContainsFunc(streams, isDue)
 }
 
 // glance follows a stream only if it shows a frame, or its end, at once.
 func (f *follower) glance(ctx context.Context) {
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
-	timer := time.AfterFunc(min(glanceTime, f.Settings.Patience()), func() {
+	timer := time.AfterFunc(min(glanceTime, f.Client.Patience), func() {
 		if !f.isAlive.Load() {
 			cancel(errStillSilent)
 		}
@@ -74,7 +69,7 @@ func (f *follower) failureTimes() (since, nextWait time.Time) {
 	case stopped != model.Down, f.isDead:
 		return f.stream.FailingSince, f.stream.NextWaitAt
 	}
-	now := model.Now()
+	now := f.Report.Now()
 	since = cmp.Or(f.stream.FailingSince, now)
 	return since, now.Add(min(max(now.Sub(since), soonestWait), latestWait))
 }
@@ -85,7 +80,7 @@ func (d *Drain) reportDown(followers []*follower) {
 	for _, f := range followers {
 		switch {
 		case f.err == nil, f.stream.Stopped == model.Reset:
-		case f.isDead && time.Since(f.stream.FailingSince) > longOutage:
+		case f.isDead && d.Report.Now().Sub(f.stream.FailingSince) > longOutage:
 			dead = append(dead, cmp.Or(f.stream.Labeler, f.stream.URL))
 		default:
 			d.Report.Outage(f.stream.URL, fmt.Errorf("labeler %s is down: %w", f.stream.URL, f.err))

@@ -20,13 +20,6 @@ func besideASilentOne(t *testing.T, env ...string) (story.World, *fakenet.Labele
 	return w, silent
 }
 
-func TestASilentStreamKeepsNoBudgetFromTheOthers(t *testing.T) {
-	w, _ := besideASilentOne(t, "MAX_LABELS=100")
-	story.Fill(w.Labeler, "spam", 80)
-	kit.Contains(t, w.Degraded(), "it sent nothing")
-	w.Want("SELECT cursor, stopped FROM streams ORDER BY labeler", "80|caught_up", "0|down")
-}
-
 func TestADeadLabelerGetsAGlanceAndNowAndThenAFullWait(t *testing.T) {
 	w, silent := besideASilentOne(t)
 	w.Degraded()

@@ -2,10 +2,8 @@ package drain
 
 import (
 	"context"
-	"slices"
 
 	"skywatch/fetch"
-	"skywatch/internal/config"
 	"skywatch/internal/model"
 )
 
@@ -16,8 +14,8 @@ const (
 )
 
 // EstimateUnread tells how many seqs lie beyond a stream's cursor, to within a sixth, or zero if it cannot.
-func EstimateUnread(ctx context.Context, client *fetch.Client, settings *config.Settings, stream model.Stream) int64 {
-	p := prober{client, stream.URL, slices.Contains(settings.StreamURLs, stream.URL), settings.Patience()}
+func EstimateUnread(ctx context.Context, client *fetch.Client, stream model.Stream, trusted bool) int64 {
+	p := prober{client, stream.URL, trusted, client.Patience}
 	found := p.descend(ctx, stream.Cursor, shrinking(mostUnread, leastUnread, 4))
 	switch unread := found.reaches - stream.Cursor; {
 	case found.answer == beyond:

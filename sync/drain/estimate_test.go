@@ -7,6 +7,8 @@ import (
 	"skywatch/internal/fakenet"
 	"skywatch/internal/model"
 	"skywatch/sync/drain"
+	"skywatch/wire"
+
 	kit "skywatch/testkit"
 	"skywatch/testkit/story"
 )
@@ -16,11 +18,10 @@ func TestTheUnreadAreEstimatedToWithinASixth(t *testing.T) {
 	w := story.NewWorld(t, "MAX_DURATION=12s")
 	w.Labeler.Skip(cursor + unread)
 	w.Labeler.Label(fakenet.DID("a"), "spam")
-	settings := w.Settings()
-	client, stream := fetch.NewClient(settings, nil), model.Stream{URL: w.Labeler.StreamURL(), Cursor: cursor}
-	if got := drain.EstimateUnread(t.Context(), client, settings, stream); got < unread*5/6 || got > unread*7/6 {
+	client, stream := fetch.NewClient(wire.Network(w.Settings())), model.Stream{URL: w.Labeler.StreamURL(), Cursor: cursor}
+	if got := drain.EstimateUnread(t.Context(), client, stream, true); got < unread*5/6 || got > unread*7/6 {
 		t.Errorf("estimated %d, of %d", got, unread)
 	}
 	w.Labeler.SetQuirks(fakenet.Quirks{NoFutureCursor: true})
-	kit.Equal(t, "estimate of a stream that does not tell", drain.EstimateUnread(t.Context(), client, settings, stream), 0)
+	kit.Equal(t, "estimate of a stream that does not tell", drain.EstimateUnread(t.Context(), client, stream, true), 0)
 }

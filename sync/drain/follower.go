@@ -11,6 +11,7 @@ import (
 	"skywatch/fetch"
 	"skywatch/fetch/service"
 	"skywatch/internal/model"
+	"skywatch/internal/text"
 )
 
 const (
@@ -91,7 +92,7 @@ func (f *follower) take(frame fetch.Frame) (model.Stop, error) {
 		f.keep(frame)
 		return f.budgetStop(), nil
 	}
-	now := model.Now()
+	now := f.Report.Now()
 	f.isAlive.Store(true)
 	f.position, f.hasShown, f.isFlowing = max(f.position, frame.Seq), true, true
 	switch f.overlap.admit(frame, f.stream.Cursor, now) {
@@ -120,7 +121,7 @@ func (f *follower) take(frame fetch.Frame) (model.Stop, error) {
 
 // keep holds on to a frame's labels, and returns how many it kept.
 func (f *follower) keep(frame fetch.Frame) int {
-	now, kept := model.Now(), len(frame.Malformed)
+	now, kept := f.Report.Now(), len(frame.Malformed)
 	for _, bad := range frame.Malformed {
 		bad.Stream, bad.ReceivedAt = f.stream.URL, now
 		f.malformed = append(f.malformed, bad)
@@ -133,7 +134,7 @@ func (f *follower) keep(frame fetch.Frame) int {
 		if label.Cts.After(f.stream.NewestLabelAt) && label.Cts.Before(now.Add(time.Hour)) {
 			f.stream.NewestLabelAt = label.Cts
 		}
-		if wanted := f.stream.CaptureLabels; len(wanted) > 0 && !slices.Contains(wanted, label.Val) {
+		if !f.keeps(label.Val) {
 			f.skipped.add(label.Val, 1)
 		} else {
 			label.Stream, label.ReceivedAt = f.stream.URL, now
@@ -143,6 +144,12 @@ func (f *follower) keep(frame fetch.Frame) int {
 		}
 	}
 	return kept
+}
+
+// keeps also takes what NEVER_FETCH_LABELS may be a slip for, so that later runs still see the slip.
+func (d *Drain) keeps(val string) bool {
+	mayBeMeant := func(written string) bool { return text.IsSlipOf(written, val) }
+	return len(d.Captured) == 0 || slices.Contains(d.Captured, val) || slices.ContainsFunc(d.NeverFetch, mayBeMeant)
 }
 
 func (f *follower) budgetStop() model.Stop {

@@ -30,7 +30,7 @@ var (
 // listen takes frames, and in each pause looks for the stream's end.
 func (f *follower) listen(ctx context.Context) (model.Stop, error) {
 	began := time.Now()
-	p := prober{f.Client, f.stream.URL, f.trusted, min(f.Settings.Patience(), run.TimeLeft(ctx)*2/3, idleAfter)}
+	p := prober{f.Client, f.stream.URL, f.trusted, min(f.Client.Patience, run.TimeLeft(ctx)*2/3, idleAfter)}
 	pause := time.NewTimer(firstQuiet)
 	defer pause.Stop()
 	var findings <-chan finding
@@ -104,7 +104,7 @@ func (f *follower) afterSilence(hasTime bool) (model.Stop, error) {
 
 // outOfTime blames a stream that has shown nothing, if it had a fair time. A large backlog can take that long to load.
 func (f *follower) outOfTime(waited time.Duration) (model.Stop, error) {
-	if f.hasShown || waited < f.Settings.Patience() || f.Report.Interrupted() {
+	if f.hasShown || waited < f.Client.Patience || f.Report.Interrupted() {
 		return f.Report.Spent(), nil
 	}
 	const advice = "if it is only slow, raise MAX_DURATION or use --until-caught-up, and add --retry-now"

@@ -55,7 +55,7 @@ func (d *Drain) share(ctx context.Context, followers []*follower) {
 		f.stream.Stopped, s.hungry = model.MaxLabels, append(s.hungry, f)
 	}
 	for s.handOut(ctx); len(s.reading) > 0; s.handOut(ctx) {
-		s.await(d.Settings.Patience() / 3)
+		s.await(d.Client.Patience / 3)
 	}
 }
 

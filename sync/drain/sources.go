@@ -25,15 +25,19 @@ const (
 // could not be looked up.
 func (d *Drain) followers(ctx context.Context) (followers []*follower, unresolved []string, err error) {
 	add := func(stream model.Stream, trusted bool) {
-		if !slices.ContainsFunc(followers, func(f *follower) bool { return f.stream.URL == stream.URL }) {
+		at := slices.IndexFunc(followers, func(f *follower) bool { return f.stream.URL == stream.URL })
+		if at < 0 {
 			followers = append(followers, d.newFollower(stream, trusted))
+		} else if first := &followers[at].stream; first.Labeler == "" || first.Labeler == stream.Src.String() {
+			// It is named twice. A scan can tell its stream by its URL and its DID, and must be told its handle.
+			first.Labeler, first.Src, first.ResolvedAt = stream.Labeler, stream.Src, stream.ResolvedAt
 		}
 	}
-	for _, url := range d.Settings.StreamURLs {
-		add(d.Known.At(url), true)
+	for _, url := range d.StreamURLs {
+		add(d.known.At(url), true)
 	}
 	streams, errs := d.resolveAll(ctx)
-	for i, name := range d.Settings.Labelers {
+	for i, name := range d.Labelers {
 		stream, err := streams[i], errs[i]
 		if _, misnamed := errors.AsType[*config.Error](err); misnamed {
 			return nil, nil, fmt.Errorf("LABELER: %w", err)
@@ -49,10 +53,10 @@ func (d *Drain) followers(ctx context.Context) (followers []*follower, unresolve
 
 // resolveAll looks up the entries of LABELER side by side, so that one silent host holds up no other.
 func (d *Drain) resolveAll(ctx context.Context) ([]model.Stream, []error) {
-	streams, errs := make([]model.Stream, len(d.Settings.Labelers)), make([]error, len(d.Settings.Labelers))
+	streams, errs := make([]model.Stream, len(d.Labelers)), make([]error, len(d.Labelers))
 	var lookups errgroup.Group
 	lookups.SetLimit(lookupsAtOnce)
-	for i, name := range d.Settings.Labelers {
+	for i, name := range d.Labelers {
 		lookups.Go(func() error {
 			streams[i], errs[i] = d.resolve(ctx, name)
 			return nil
@@ -64,8 +68,8 @@ func (d *Drain) resolveAll(ctx context.Context) ([]model.Stream, []error) {
 
 // resolve finds a labeler's stream, falling back on the address that it had before.
 func (d *Drain) resolve(ctx context.Context, name syntax.AtIdentifier) (model.Stream, error) {
-	last := d.Known.LastResolved(name)
-	isFresh := time.Since(last.ResolvedAt) < resolveEvery && last.Stopped != model.Down
+	last := d.known.LastResolved(name)
+	isFresh := d.Report.Now().Sub(last.ResolvedAt) < resolveEvery && last.Stopped != model.Down
 	hasNotMoved := d.isDead(last) && last.ResolvedAt.After(last.FailingSince)
 	if isFresh || hasNotMoved {
 		return last, nil
@@ -80,8 +84,8 @@ func (d *Drain) resolve(ctx context.Context, name syntax.AtIdentifier) (model.St
 		d.Report.Warn("labeler %s cannot be looked up, so its last known address is used: %v", name, err)
 		return last, nil
 	}
-	stream := d.Known.At(url)
-	stream.Labeler, stream.Src, stream.ResolvedAt = name.String(), did, model.Now()
+	stream := d.known.At(url)
+	stream.Labeler, stream.Src, stream.ResolvedAt = name.String(), did, d.Report.Now()
 	return stream, err
 }
 
@@ -89,10 +93,7 @@ func (d *Drain) newFollower(stream model.Stream, trusted bool) *follower {
 	if d.Cursor != nil {
 		stream.Cursor, stream.Overlap = *d.Cursor, ""
 	}
-	wanted := d.Settings.CaptureLabels
-	if len(wanted) > 0 { // a label that forbids downloads is of no use unless it is kept
-		wanted = slices.Compact(slices.Sorted(slices.Values(slices.Concat(wanted, d.Settings.NeverFetchLabels))))
-	}
+	wanted := d.Captured
 	before := stream.CaptureLabels
 	widened := len(wanted) == 0 || slices.ContainsFunc(wanted, func(val string) bool { return !slices.Contains(before, val) })
 	if stream.Cursor > 0 && len(before) > 0 && widened {

@@ -2,17 +2,23 @@
 package story
 
 import (
+	"errors"
 	"fmt"
+	"io/fs"
 	"log/slog"
+	"os"
 	"slices"
 	"strings"
 	"testing"
 	"time"
 
 	"skywatch/hashing"
+	"skywatch/internal/config"
 	"skywatch/internal/fakenet"
 	"skywatch/internal/model"
 	"skywatch/sync"
+	"skywatch/wire"
+
 	kit "skywatch/testkit"
 )
 
@@ -34,7 +40,9 @@ func (w World) Sync(env ...string) model.Run {
 // SyncWith makes a run that must end with this outcome.
 func (w World) SyncWith(options sync.Options, outcome model.Outcome, env ...string) model.Run {
 	w.T.Helper()
-	run, err := sync.Sync(w.T.Context(), w.Settings(env...), options, slog.New(slog.DiscardHandler))
+	settings := w.Settings(env...)
+	w.Prime(settings)
+	run, err := sync.Sync(w.T.Context(), wire.Sync(settings), options, slog.New(slog.DiscardHandler))
 	kit.Check(w.T, err)
 	if run.Outcome != outcome {
 		w.T.Fatalf("outcome is %s, want %s: %+v", run.Outcome, outcome, run)
@@ -121,4 +129,11 @@ func Punished(names ...string) (events []string) {
 func (w World) Degraded(env ...string) string {
 	w.T.Helper()
 	return Remarks(w.SyncWith(sync.Options{NoHydrate: true}, model.RunDegraded, env...))
+}
+
+// Prime spares a first run the migrations, which take longer than most runs do.
+func (w World) Prime(settings *config.Settings) {
+	if _, err := os.Stat(settings.DBPath); errors.Is(err, fs.ErrNotExist) && !settings.DryRun {
+		kit.Database{T: w.T, Path: settings.DBPath}.Create()
+	}
 }

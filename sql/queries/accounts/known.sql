@@ -1,2 +1,2 @@
--- What is remembered of some accounts. Reads staged_dids.
+-- What is remembered of some accounts.
 FROM {{SELECT * EXCLUDE (did_key) FROM accounts WHERE did IN (FROM staged_dids)}};

@@ -1,4 +1,4 @@
--- Remembers accounts' servers and handles. Reads staged_accounts. Leaves known_accounts and changed_accounts.
+-- Remembers accounts' servers and handles.
 CREATE OR REPLACE TEMP TABLE known_accounts AS
 FROM {{SELECT rowid AS row_id, * FROM accounts WHERE did IN (SELECT did FROM staged_accounts)}};
 

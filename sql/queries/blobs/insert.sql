@@ -1,4 +1,6 @@
--- Queues the blobs of fetched content. Reads fresh_blobs and stored_avatars.
+-- Queues the blobs of fetched content.
+{{include fresh_blobs}}
+
 -- An avatar or a banner that could not be had gets another try when its profile shows it again.
 UPDATE profile_blobs p
 SET state = f.state, attempts = 0, failing_since = NULL, labeled_at = greatest(p.labeled_at, f.labeled_at)

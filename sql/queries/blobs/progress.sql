@@ -1,4 +1,4 @@
--- Saves the outcome of each download, in blobs or in profile_blobs. Reads staged_downloads. Leaves open_blobs.
+-- Saves the outcome of each download, in blobs or in profile_blobs.
 CREATE OR REPLACE TEMP TABLE open_blobs AS
 SELECT row_id, blob_cid
 FROM {{SELECT rowid AS row_id, blob_cid, state, storage_path FROM {{table}} WHERE sha256 IN (SELECT sha256 FROM staged_downloads)}}
@@ -16,7 +16,7 @@ SET phash = coalesce(d.phash, b.phash), ahash = coalesce(d.ahash, b.ahash), pdq 
     hashed_at = coalesce(b.hashed_at, utc_now()), revision = if(b.hashed_at IS NULL, nextval('revisions'), b.revision)
 FROM (SELECT DISTINCT ON (blob_cid) * FROM staged_downloads WHERE state = 'captured' ORDER BY blob_cid, is_image DESC, phash NULLS LAST) d
 JOIN open_blobs o USING (blob_cid)
-WHERE b.rowid = o.row_id AND (d.is_image OR NOT {{is image}})
+WHERE b.rowid = o.row_id AND (d.is_image OR NOT {{is_image}})
   AND (b.state <> 'captured' OR b.storage_path IS NULL AND d.storage_path IS NOT NULL);
 
 UPDATE {{table}} b

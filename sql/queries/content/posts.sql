@@ -1,4 +1,4 @@
--- Stores the fetched posts that are new, and completes imported ones. Reads staged_posts. Leaves stored_posts.
+-- Stores the fetched posts that are new, and completes imported ones.
 CREATE OR REPLACE TEMP TABLE stored_posts AS
 FROM {{SELECT rowid AS row_id, uri, source, text FROM posts WHERE uri IN (SELECT uri FROM staged_posts)}};
 

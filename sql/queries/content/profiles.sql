@@ -1,4 +1,4 @@
--- Stores fetched profiles, and keeps the versions that they replace. Reads staged_profiles. Leaves stored_profiles, fetched_profiles and replaced_profiles.
+-- Stores fetched profiles, and keeps the versions that they replace.
 CREATE OR REPLACE TEMP TABLE stored_profiles AS
 FROM {{SELECT rowid AS row_id, * FROM profiles WHERE did IN (SELECT did FROM staged_profiles)}};
 

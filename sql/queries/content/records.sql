@@ -1,2 +1,2 @@
--- Stores fetched records that are neither posts nor profiles. Reads staged_records.
+-- Stores fetched records that are neither posts nor profiles.
 INSERT INTO records BY NAME FROM staged_records WHERE uri NOT IN (SELECT uri FROM records);

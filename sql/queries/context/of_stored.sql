@@ -1,4 +1,4 @@
--- The context that the newest labeled posts of earlier runs lack. Reads touched_subjects. Leaves lacking_context and context_wants.
+-- The context that the newest labeled posts of earlier runs lack.
 -- After an upgrade every post lacks it, so the newest are chosen by row ID, and only their URIs are read.
 CREATE OR REPLACE TEMP TABLE lacking_context AS
 WITH newest AS MATERIALIZED (
@@ -10,8 +10,11 @@ WITH newest AS MATERIALIZED (
 SELECT uri, labeled_at FROM subjects WHERE rowid IN (FROM newest)
 UNION ALL
 -- What a scan kept wants its context once it has a label.
-SELECT uri, labeled_at FROM touched_subjects
-WHERE context_at IS NULL AND kind = 'post' AND state = 'captured' AND last_labeled_at IS NULL
+SELECT uri, max(labeled_at)
+FROM staged_mentions
+SEMI JOIN {{SELECT uri FROM subjects WHERE uri IN (SELECT uri FROM staged_mentions)
+    AND labeled_at IS NULL AND context_at IS NULL AND kind = 'post' AND state = 'captured'}} USING (uri)
+GROUP BY uri
 ORDER BY labeled_at DESC
 LIMIT $limit;
 
@@ -22,3 +25,5 @@ LEFT JOIN (
     SELECT uri, context_of(if(is_reply, record, NULL), embeds) AS uris
     FROM {{SELECT uri, is_reply, record, embeds FROM posts WHERE uri IN (SELECT uri FROM lacking_context)}}
 ) USING (uri);
+
+{{include context_links}}

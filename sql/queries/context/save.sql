@@ -1,6 +1,6 @@
--- Stores context, and notes which labeled posts now have theirs. Reads staged_context, staged_links and staged_completed.
+-- Stores context, and notes which labeled posts now have theirs.
 INSERT INTO context_posts BY NAME
-SELECT uri, did, cid, coalesce(text, '') AS text, created_at AS createdAt, record, fetched_at, key_of(uri) AS uri_key FROM staged_context;
+SELECT uri, did, cid, coalesce(text, '') AS text, created_at AS createdAt, record, fetched_at, key_of(uri) AS uri_key FROM staged_posts;
 
 INSERT INTO context_links BY NAME
 SELECT DISTINCT post_uri, uri, key_of(post_uri) AS post_uri_key

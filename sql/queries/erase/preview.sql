@@ -1,4 +1,4 @@
--- Counts what forgetting each subject would erase, and says whether anything at all is known of it. Reads staged_subjects.
+-- Counts what forgetting each subject would erase, and says whether anything at all is known of it.
 WITH stored AS NOT MATERIALIZED (
     SELECT uri, did, 'post' AS kind FROM posts
     UNION ALL SELECT uri, did, 'context' FROM context_posts

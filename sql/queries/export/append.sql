@@ -3,9 +3,9 @@
 COPY (
     SELECT COLUMNS(lambda name: name <> 'revision' AND NOT ends_with(name, '_key'))
     FROM (
-        FROM {{table}} WHERE {{usual time}}::DATE = {{date}}
+        FROM {{table}} WHERE {{usual_time}}::DATE = {{date}}
         UNION ALL
-        FROM {{table}} WHERE {{usual time}} IS NULL AND coalesce({{other time}}, 'epoch'::TIMESTAMP)::DATE = {{date}}
+        FROM {{table}} WHERE {{usual_time}} IS NULL AND coalesce({{other_time}}, 'epoch'::TIMESTAMP)::DATE = {{date}}
     )
-    WHERE {{is new}}
+    WHERE {{is_new}}
 ) TO {{path}} (FORMAT parquet, COMPRESSION zstd, ROW_GROUP_SIZE 16384);

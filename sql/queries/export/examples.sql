@@ -7,9 +7,8 @@ SELECT if(is_on_profile, owner_of(uri), uri) AS subject, uri, src, val, cid, cts
     list_contains($labelers::VARCHAR[], src) OR len($labelers::VARCHAR[]) = 0 AS has_chosen_src,
     list_contains($labels::VARCHAR[], val) OR len($labels::VARCHAR[]) = 0 AS has_chosen_val,
     has_chosen_src AND has_chosen_val AS chosen
-FROM kept_labels
-WHERE part = $part
-QUALIFY row_number() OVER (PARTITION BY src, uri, val ORDER BY cts DESC, seq DESC NULLS LAST, id DESC) = 1;
+FROM (SELECT *, owner_of(uri) AS did FROM kept_labels WHERE part = $part)
+{{include last_word}};
 
 CREATE OR REPLACE TEMP TABLE verdicts AS
 WITH ours AS (SELECT uri, val, min(first_sent_at) AS sent_at FROM kept_actions WHERE part = $part GROUP BY ALL)

@@ -1,6 +1,6 @@
 -- Copies what an export needs of the archive, in the order of its parts. Leaves kept_labels, kept_actions, kept_subjects, kept_posts, kept_profiles, kept_pictures, kept_context, kept_definitions and five macros.
 -- The caller gives the part of an account, or NULL to leave the account out.
-CREATE OR REPLACE TEMP MACRO part_of(did) AS {{part of did}};
+CREATE OR REPLACE TEMP MACRO part_of(did) AS {{part_of_did}};
 
 CREATE OR REPLACE TEMP MACRO owner_of(uri) AS if(starts_with(uri, 'at://'), split_part(uri, '/', 3), uri);
 

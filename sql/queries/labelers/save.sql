@@ -1,4 +1,4 @@
--- Notes a look at labelers, and keeps the definitions that have changed. Reads staged_checks and staged_definitions.
+-- Notes a look at labelers, and keeps the definitions that have changed.
 INSERT INTO labelers (did, next_check_at) SELECT did, next_check_at FROM staged_checks ANTI JOIN labelers USING (did);
 
 UPDATE labelers l

@@ -1,4 +1,4 @@
--- Improves stored labels from copies that arrived later. Reads staged_copies.
+-- Improves stored labels from copies that arrived later.
 -- Another copy of a stored label replaces it if its signature is good or may yet prove so, or if the stored one has
 -- no original.
 UPDATE labels l

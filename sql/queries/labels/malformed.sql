@@ -1,4 +1,4 @@
--- Stores what could not be read as a label, once. Reads staged_malformed.
+-- Stores what could not be read as a label, once.
 INSERT INTO malformed_labels BY NAME
 SELECT DISTINCT ON (stream, seq, raw) * REPLACE (nullif(seq, 0) AS seq)
 FROM staged_malformed s

@@ -1,4 +1,4 @@
--- Finds the labels that are stored already. Reads staged_labels. Leaves arrived_labels, timed_labels and matched_labels.
+-- Finds the labels that are stored already.
 -- Labels arrive roughly in time order, so the range on cts skips nearly all of the table without an index.
 CREATE OR REPLACE TEMP TABLE arrived_labels AS
 SELECT rowid - (SELECT min(rowid) FROM staged_labels) AS position, src, uri, val, cts, cid, neg, exp, seq,
@@ -12,7 +12,6 @@ FROM (FROM labels WHERE cts BETWEEN $first AND $last) SEMI JOIN arrived_labels U
 
 -- Where a labeler said different things at one cts, only the order of the stream tells its last word. There a stored
 -- label stands for an arrival only if it comes no earlier.
-CREATE OR REPLACE TEMP TABLE matched_labels AS
 WITH tied AS (
     SELECT src, uri, val, cts
     FROM (SELECT src, uri, val, cts, cid, neg, exp FROM arrived_labels UNION SELECT src, uri, val, cts, cid, neg, exp FROM timed_labels)

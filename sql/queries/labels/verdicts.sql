@@ -1,2 +1,2 @@
--- Saves the outcome of checking stored labels' signatures. Reads staged_verdicts.
-UPDATE labels l SET signature = s.signature FROM staged_verdicts s WHERE l.id = s.id AND l.signature = 'unchecked';
+-- Saves the outcome of checking stored labels' signatures.
+UPDATE labels l SET signature = s.signature FROM staged_verdicts s WHERE l.id = s.id AND l.signature <> 'valid';

@@ -1,4 +1,4 @@
--- Saves the list items that were read, and how far the reading got. Reads staged_items and staged_read.
+-- Saves the list items that were read, what the lists are called, and how far the reading got.
 UPDATE list_items i SET seen_at = (SELECT max(seen_at) FROM staged_items)
 WHERE (list, rkey) IN (SELECT (list, rkey) FROM staged_items);
 
@@ -11,3 +11,7 @@ DELETE FROM list_items WHERE $completed AND seen_at < (SELECT began_at FROM stag
 DELETE FROM list_reads;
 
 INSERT INTO list_reads BY NAME FROM staged_read;
+
+DELETE FROM list_names WHERE list IN (SELECT list FROM staged_names);
+
+INSERT INTO list_names BY NAME FROM staged_names;

@@ -1,4 +1,4 @@
--- Records labels that Ozone shows as ours, and that the database had lost. Reads staged_actions.
+-- Records labels that Ozone shows as ours, and that the database had lost.
 INSERT INTO actions BY NAME
 SELECT DISTINCT ON (key) 'sent' AS state, kind, uri, p.cid, s.did, val, s.source, 'unknown' AS rule, key, first_sent_at,
     first_sent_at AS planned_at, $now AS updated_at, 'found in Ozone' AS receipt, '{"why":"sent before this database knew of it"}' AS evidence,

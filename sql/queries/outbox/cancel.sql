@@ -1,4 +1,4 @@
--- Cancels the chosen actions, or all, unless they are finished. Reads staged_ids.
+-- Cancels the chosen actions, or all that go against someone, unless they are finished.
 UPDATE actions
 SET state = 'cancelled', next_try_at = NULL, updated_at = utc_now(), revision = nextval('revisions')
-WHERE ($all OR id IN (SELECT id FROM staged_ids)) AND state IN ('planned', 'sending', 'failed');
+WHERE ($all AND is_adverse(kind) OR list_contains($ids::BIGINT[], id)) AND state IN ('planned', 'sending', 'failed');

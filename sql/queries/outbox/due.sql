@@ -11,4 +11,4 @@ FROM (
       AND (kind <> 'list_add' OR state = 'sending' OR list_contains($ready::VARCHAR[], concat_ws(' ', list, val, evidence->>'src')))
 )
 WHERE turn <= $limit
-ORDER BY failures, state = 'planned', kind NOT IN ('list_remove', 'unlabel', 'reverse_takedown'), turn, id;
+ORDER BY failures, state = 'planned', is_adverse(kind), turn, id;

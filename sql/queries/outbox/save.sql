@@ -1,4 +1,4 @@
--- Saves how far each action has got, and what that means for the lists and the matches. Reads staged_actions.
+-- Saves how far each action has got, and what that means for the lists and the matches.
 UPDATE actions a
 SET state = s.state, rkey = s.rkey, first_sent_at = s.first_sent_at, receipt = s.receipt, detail = s.detail,
     attempts = s.attempts, failures = s.failures, next_try_at = s.next_try_at, updated_at = $now, revision = nextval('revisions')

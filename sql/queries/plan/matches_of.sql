@@ -1,6 +1,6 @@
--- The matches of the accounts to decide about, with the time of what was matched. Reads candidates.
+-- The matches of the accounts to decide about, with the time of what was matched. Reads candidate_parts.
 -- An avatar or a banner counts only while the profile shows it. A post that no scan saw is dated by its author's word.
-WITH m AS (FROM matches SEMI JOIN candidates USING (did)),
+WITH m AS (FROM matches SEMI JOIN (FROM candidate_parts WHERE part = $part) USING (did)),
 owners AS (
     FROM {{SELECT uri, cid, least(createdAt, fetched_at) AS made_at FROM posts WHERE uri IN (SELECT uri FROM m)}}
     UNION ALL

@@ -1,5 +1,5 @@
--- Takes in what the rules want. Reads staged_actions. Adds to wanted.
+-- Takes in what the rules want. Adds to wanted.
 INSERT INTO wanted BY NAME
-SELECT state, kind, uri, cid, did, val, nullif(hours, 0) AS hours, comment, source, rule, rule_name, evidence, key,
+SELECT state, kind, uri, cid, did, val, nullif(hours, 0) AS hours, comment, list, rkey, source, rule, rule_name, evidence, key,
     if(len(blob_cids) > 0, blob_cids, NULL) AS blob_cids, event_at, cleared_at
 FROM staged_actions;

@@ -1,6 +1,6 @@
 -- Counts the posts and accounts that each rule has hit, and what became of its actions on them.
 -- A label or takedown is overruled if it was withdrawn and not by us, or if the last look before sending found it so.
-WITH adverse AS (FROM actions WHERE kind NOT IN ('list_remove', 'unlabel', 'reverse_takedown')),
+WITH adverse AS (FROM actions WHERE is_adverse(kind)),
 withdrawn AS (
     SELECT a.id
     FROM adverse a

@@ -1,4 +1,4 @@
--- Stores a scan's matches, and marks those that have lapsed. Reads staged_matches and staged_checks.
+-- Stores a scan's matches, and marks those that have lapsed.
 -- A post's match stands. A handle's or a profile's holds until a later event no longer matches.
 UPDATE matches m
 SET began_at = if(m.lapsed OR m.text <> s.text, s.event_at, coalesce(m.began_at, m.event_at)), text = coalesce(s.text, m.text)
@@ -20,3 +20,9 @@ INSERT INTO matches BY NAME
 SELECT DISTINCT ON (rule, uri, blob_cid) * REPLACE ($now AS found_at, if(source = 'image', distance, NULL) AS distance)
 FROM staged_matches ANTI JOIN matches USING (rule, uri)
 ORDER BY rule, uri, blob_cid, lapsed, dry_run;
+
+-- The queue is replaced.
+DELETE FROM scan_queue q
+WHERE NOT EXISTS (FROM staged_queue s WHERE s.uri = q.uri AND s.event_at = q.event_at AND s.attempts = q.attempts);
+
+INSERT INTO scan_queue BY NAME SELECT * EXCLUDE (fetched_at) FROM staged_queue ANTI JOIN scan_queue USING (uri);

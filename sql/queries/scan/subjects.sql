@@ -1,4 +1,4 @@
--- Marks what a scan kept as captured. Reads staged_subjects. Leaves known_subjects.
+-- Marks what a scan kept as captured.
 CREATE OR REPLACE TEMP TABLE known_subjects AS
 FROM {{SELECT rowid AS row_id, uri, captured_at FROM subjects WHERE uri IN (SELECT uri FROM staged_subjects)}};
 

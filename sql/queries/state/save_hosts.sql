@@ -1,4 +1,4 @@
--- Replaces what is remembered of each host's rate limit. Reads staged_hosts.
+-- Replaces what is remembered of each host's rate limit.
 DELETE FROM hosts;
 
 INSERT INTO hosts BY NAME FROM staged_hosts;

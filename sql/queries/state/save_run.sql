@@ -1,4 +1,4 @@
--- Stores a run's summary. Reads staged_run. Leaves saved_run.
+-- Stores a run's summary.
 -- A run that goes on working after its commit saves itself again, and keeps its id.
 CREATE OR REPLACE TEMP TABLE saved_run AS SELECT id FROM runs WHERE started_at = (SELECT started_at FROM staged_run);
 

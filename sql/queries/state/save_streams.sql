@@ -1,4 +1,4 @@
--- Saves each stream's cursor and state. Reads staged_streams.
-DELETE FROM streams WHERE url IN (SELECT url FROM staged_streams);
+-- Saves each stream's cursor and state.
+DELETE FROM streams WHERE kind = $kind;
 
 INSERT INTO streams BY NAME FROM staged_streams;

@@ -1,4 +1,6 @@
--- The subjects to fetch now. Reads touched_subjects and covered_subjects.
+-- The subjects to fetch now, and without a state, the covered ones whose pictures are not known yet.
+{{include covered_queue}}
+
 -- Covered ones first and then the newest, and up to $limit each for the AppView and for the authors' servers, so that
 -- neither starves the other.
 WITH queued AS (
@@ -21,4 +23,6 @@ FROM (
     UNION ALL
     (FROM due WHERE reason IS NOT NULL ORDER BY covered DESC, labeled_at DESC LIMIT $limit)
 )
+UNION ALL BY NAME
+FROM covered_unread
 ORDER BY labeled_at DESC, uri;

@@ -1,4 +1,6 @@
--- Queues the subjects of new labels. Reads touched_subjects. Leaves revived_blobs.
+-- Queues the subjects of new labels.
+{{include touched_subjects}}
+
 -- A row that is queued again moves to the end of its table, because DuckDB rewrites much around each row that is updated.
 DELETE FROM subjects WHERE rowid IN (SELECT row_id FROM touched_subjects WHERE state = 'pending');
 

@@ -1,4 +1,4 @@
--- Saves the outcome of fetching each subject. Reads staged_progress.
+-- Saves the outcome of fetching each subject.
 -- What was captured once stays captured, whatever a refresh finds: the reason then says what became of it.
 -- Whatever was fetched is pending by now, even if it had been given up. Asked for one state, DuckDB skips the parts of
 -- the table that lack it; asked for two, it does not.

@@ -1,4 +1,4 @@
--- Of the staged subjects, those that have no content here and were not erased. Reads staged_subjects.
+-- Of the staged subjects, those that have no content here and were not erased.
 SELECT uri
 FROM staged_subjects
 ANTI JOIN {{SELECT uri FROM posts WHERE uri IN (SELECT uri FROM staged_subjects)}} USING (uri)

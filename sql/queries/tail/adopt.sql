@@ -1,4 +1,4 @@
--- Queues the subjects of imported content. Reads staged_subjects.
+-- Queues the subjects of imported content.
 -- Imported content counts as captured, and is fetched once more for what skywatch-tail did not keep.
 UPDATE subjects
 SET state = 'pending', captured_at = utc_now()

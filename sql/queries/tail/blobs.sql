@@ -1,4 +1,6 @@
--- A page of the blobs in a skywatch-tail file. Reads no_profile_blobs if the file has no table for profiles' blobs.
+-- A page of the blobs in a skywatch-tail file.
+{{include complete_tail}}
+
 -- What skywatch-tail calls phash is the average hash.
 SELECT post_uri AS uri, NULL AS kind, blob_cid, mimetype, phash AS ahash, storage_path FROM blobs
 UNION

@@ -1,4 +1,4 @@
--- Gives blobs that are not hashed yet the hash and the file that skywatch-tail had. Reads staged_hashes.
+-- Gives blobs that are not hashed yet the hash and the file that skywatch-tail had.
 UPDATE blobs b
 SET ahash = coalesce(b.ahash, s.ahash), storage_path = coalesce(b.storage_path, s.storage_path), revision = nextval('revisions')
 FROM staged_hashes s

@@ -1,0 +1,4 @@
+-- Remembers our own labeler.
+DELETE FROM own_labelers;
+
+INSERT INTO own_labelers SELECT unnest($dids::VARCHAR[]);

@@ -1,2 +1,0 @@
--- Forgets the stream at $url.
-DELETE FROM streams WHERE url = $url;
