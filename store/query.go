@@ -3,6 +3,7 @@ package store
 import (
 	"database/sql"
 	"errors"
+	"fmt"
 	"strings"
 )
 
@@ -17,7 +18,8 @@ type Answer struct {
 	Count   int64  // of rows
 	Err     error  // why Rows ended early
 
-	tx *Tx
+	tx    *Tx
+	whole [][]sql.NullString // if it is less than a page
 }
 
 // DuckDB's query() takes a single SELECT and nothing else, which rules out COPY, ATTACH and INSTALL: opening the file
@@ -48,7 +50,16 @@ func isNumeric(sqlType string) bool {
 	return isWhole || sqlType == "DOUBLE" || sqlType == "FLOAT" || strings.HasPrefix(sqlType, "DECIMAL")
 }
 
+// fill takes a short answer as it comes, so that a query about the tables does not find the one that holds a long answer.
 func (a *Answer) fill(wrapper, query string) error {
+	page, err := a.tx.strings(fmt.Sprint(wrapper, " LIMIT ", answerPage), query)
+	if err != nil {
+		return explainQuery(err)
+	}
+	if len(page) < answerPage {
+		a.whole, a.Count = page, int64(len(page))
+		return a.tx.LetGo()
+	}
 	if err := a.tx.exec(`CREATE TEMP TABLE "skywatch answer" AS `+wrapper, query); err != nil {
 		return explainQuery(err)
 	}
@@ -61,8 +72,10 @@ func (a *Answer) fill(wrapper, query string) error {
 // Rows yields each row. It may be called again.
 func (a *Answer) Rows(yield func([]sql.NullString) bool) {
 	for from := int64(0); from < a.Count && a.Err == nil; from += answerPage {
-		var page [][]sql.NullString
-		page, a.Err = a.tx.strings(`FROM "skywatch answer" WHERE rowid >= ? AND rowid < ?`, from, from+answerPage)
+		page := a.whole
+		if page == nil {
+			page, a.Err = a.tx.strings(`FROM "skywatch answer" WHERE rowid >= ? AND rowid < ?`, from, from+answerPage)
+		}
 		for _, row := range page {
 			if !yield(row) {
 				return
