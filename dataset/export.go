@@ -1,4 +1,3 @@
-// Package dataset turns the database into things to hand on: a training set, raw tables and a report.
 package dataset
 
 import (

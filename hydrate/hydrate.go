@@ -1,7 +1,3 @@
-// Package hydrate fetches what labels are about. Subjects and queued blobs go in; content, hashes, and each piece of
-// work's new place in the queue come out. It never opens the database.
-//
-// The AppView, the directory, the authors' servers and the cores all work at once, each on the newest that it has.
 package hydrate
 
 import (

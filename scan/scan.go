@@ -1,5 +1,3 @@
-// Package scan applies the rules to the whole network. Jetstream's events go in; matches, the posts and profiles
-// behind them, and a sample of the other posts come out.
 package scan
 
 import (

@@ -1,7 +1,3 @@
-// Package repair takes a picture file that Go's decoders refuse, and rewrites it as a plain one that shows what libvips
-// shows. It makes no pixels itself.
-//
-// Each Open function reads only headers, so that the caller can refuse a large picture before any memory is spent on it.
 package repair
 
 import (

@@ -10,7 +10,7 @@ import (
 	kit "skywatch/testkit"
 )
 
-// ledger is a threshold as docs/actions.md tells it, kept by brute force.
+// ledger is a threshold as docs/rules.md tells it, kept by brute force.
 type ledger struct {
 	needed       int
 	window       time.Duration

@@ -1,5 +1,3 @@
-// Package drain reads labelers' streams. Stored cursors go in; out come new labels, the verdicts on their signatures,
-// and the cursors that may be stored together with them. It never opens the database.
 package drain
 
 import (
