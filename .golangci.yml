@@ -78,7 +78,7 @@ linters:
         runs:
           list-mode: lax
           files: ["**/sync/**", "**/scan/**", "**/upkeep/**", "**/dataset/**", "!$test"]
-          allow: [skywatch/fetch, skywatch/hashing, skywatch/hydrate, skywatch/internal, skywatch/job, skywatch/moderate, skywatch/store, skywatch/sync/drain]
+          allow: [skywatch/fetch, skywatch/hashing, skywatch/hydrate, skywatch/internal, skywatch/job, skywatch/moderate, skywatch/monitor, skywatch/store, skywatch/sync/drain]
           deny: [{ pkg: skywatch, desc: "only cmd and wire import a run" }]
         screen:
           list-mode: lax

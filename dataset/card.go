@@ -56,7 +56,8 @@ func (e *export) writeCard() (err error) {
 		return err
 	}
 	for _, l := range e.Losses {
-		if data.Subjects += l.Subjects; l.State == "gone" {
+		data.Subjects += l.Subjects
+		if l.State == "gone" {
 			data.Gone += l.Subjects
 		}
 	}

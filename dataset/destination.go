@@ -53,7 +53,8 @@ func stageFor(ctx context.Context, from Archive, where string, fn func(destinati
 	}
 	scratch, err := draft.New(parent)
 	if err != nil {
-		return fmt.Errorf("an export is put together beside its destination, so name a new folder inside a writable one: %w", err)
+		return fmt.Errorf("an export is put together beside its destination, so name a new folder inside a writable one: %w",
+			err)
 	}
 	defer scratch.Discard()
 	scratch.NoteIn(from.DB.Folder()) // so that any later command clears it, if this one is killed

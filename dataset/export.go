@@ -204,7 +204,8 @@ func (e *export) describe(tx *store.Tx) error {
 // chooseSources turns the labelers' names into DIDs.
 func (e *export) chooseSources(tx *store.Tx) error {
 	all, err := store.Select[source](tx, "export/sources", nil)
-	if e.Sources = all; err != nil || len(e.Labelers) == 0 {
+	e.Sources = all
+	if err != nil || len(e.Labelers) == 0 {
 		return err
 	}
 	e.Sources, e.Labelers = nil, slices.Clone(e.Labelers)

@@ -83,7 +83,9 @@ func (s sets) linkEqual(tx *store.Tx, parts []part) error {
 			return err
 		}
 	}
-	return store.Each(tx, "export/tied", nil, func(pair struct{ Author, Other int }) { s.Join(int32(pair.Author), int32(pair.Other)) })
+	return store.Each(tx, "export/tied", nil, func(pair struct{ Author, Other int }) {
+		s.Join(int32(pair.Author), int32(pair.Other))
+	})
 }
 
 // textKey is a text without case, accents, look-alikes, spaces and punctuation; "" if too little is left to link by.
@@ -91,7 +93,8 @@ func textKey(s string) string {
 	weight := 0
 	key := strings.Map(func(r rune) rune {
 		switch {
-		case r >= 0x2e80 && unicode.In(r, unicode.Han, unicode.Hangul, unicode.Hiragana, unicode.Katakana), r >= 0x2600 && unicode.Is(unicode.So, r):
+		case r >= 0x2e80 && unicode.In(r, unicode.Han, unicode.Hangul, unicode.Hiragana, unicode.Katakana),
+			r >= 0x2600 && unicode.Is(unicode.So, r):
 			weight += 2 // these say more, and a wall of emoji is a text too
 		case unicode.IsLetter(r) || unicode.IsNumber(r) || unicode.IsMark(r):
 			weight++

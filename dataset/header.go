@@ -26,7 +26,9 @@ type feature struct {
 	Fields     []feature // of a struct, which has no Type
 }
 
-var loaderTypes = map[string]string{"VARCHAR": "string", "BOOLEAN": "bool", "INTEGER": "int32", "TIMESTAMP": "timestamp[us]"}
+var loaderTypes = map[string]string{
+	"VARCHAR": "string", "BOOLEAN": "bool", "INTEGER": "int32", "TIMESTAMP": "timestamp[us]",
+}
 
 // cardConfigs lists only splits that have rows, because the loader refuses an empty one.
 func (e *export) cardConfigs() (listed []cardConfig, err error) {

@@ -39,7 +39,8 @@ func (e *export) copyImages(ctx context.Context, tx *store.Tx, parts []part, sto
 		}
 	}
 	if len(missing) > 0 {
-		e.Warnings = append(e.Warnings, fmt.Sprintf("%d stored images are missing from storage, and from the export", len(missing)))
+		e.Warnings = append(e.Warnings,
+			fmt.Sprintf("%d stored images are missing from storage, and from the export", len(missing)))
 	} else if e.Result.Images == 0 {
 		e.Warnings = append(e.Warnings, "none of these images is stored: set HYDRATE_BLOBS=true and sync first")
 	}

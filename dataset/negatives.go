@@ -18,7 +18,8 @@ type negatives struct {
 }
 
 func (e *export) negativeWarnings(tx *store.Tx) (warnings []string, err error) {
-	n, err := store.One[negatives](tx, "export/negatives", struct{ YoungSince time.Time }{e.AsOf.AddDate(0, 0, -youngDays)})
+	n, err := store.One[negatives](tx, "export/negatives",
+		struct{ YoungSince time.Time }{e.AsOf.AddDate(0, 0, -youngDays)})
 	if err != nil || n.Positives == 0 {
 		return nil, err
 	}
@@ -30,12 +31,14 @@ func (e *export) negativeWarnings(tx *store.Tx) (warnings []string, err error) {
 		warnings = append(warnings, "the export has no negatives, so a classifier cannot learn what is not labeled: "+advice)
 	}
 	if n.YoungShare > 0.5 {
-		warnings = append(warnings, fmt.Sprintf("%.0f%% of the negatives are too young to trust, because a label can take %d days to come: "+
-			"keep syncing, and export later with --min-age %[2]dd", 100*n.YoungShare, youngDays))
+		warnings = append(warnings,
+			fmt.Sprintf("%.0f%% of the negatives are too young to trust, because a label can take %d days to come: "+
+				"keep syncing, and export later with --min-age %[2]dd", 100*n.YoungShare, youngDays))
 	}
 	if n.ApartShare > 0.5 {
-		warnings = append(warnings, "the negatives come from another period than most positives, so a model would learn the date: "+
-			"choose a period that has both with --from and --until")
+		warnings = append(warnings,
+			"the negatives come from another period than most positives, so a model would learn the date: "+
+				"choose a period that has both with --from and --until")
 	}
 	return warnings, nil
 }

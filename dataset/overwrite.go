@@ -28,7 +28,8 @@ func mayReplace(ctx context.Context, to destination, where string, overwrite boo
 	if len(entries) == 0 || err != nil {
 		return err
 	}
-	const refusal = "%s holds files that are not a finished export, such as %s, and is left as it is: name a new folder, or empty it"
+	const refusal = "%s holds files that are not a finished export, such as %s, and is left as it is: " +
+		"name a new folder, or empty it"
 	if name := firstForeign(entries); name != "" {
 		return config.Errorf(refusal, where, text.Excerpt(name))
 	}
@@ -71,5 +72,6 @@ func isExported(name string) bool {
 	if image := imageFile.FindStringSubmatch(name); image != nil {
 		return image[1] == image[2]
 	}
-	return name == cardName || splitFile.MatchString(name) || incomingFile.MatchString(name) || exportFolder.MatchString(name)
+	return name == cardName || splitFile.MatchString(name) || incomingFile.MatchString(name) ||
+		exportFolder.MatchString(name)
 }

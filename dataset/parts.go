@@ -34,7 +34,8 @@ func (e *export) snapshot(tx *store.Tx) (int, error) {
 		return 0, err
 	}
 	const samplesPerPart = 100
-	bounds, err := store.Select[bound](tx, "export/bounds", struct{ Rows, Stride int }{e.partRows, max(e.partRows/samplesPerPart, 1)})
+	bounds, err := store.Select[bound](tx, "export/bounds",
+		struct{ Rows, Stride int }{e.partRows, max(e.partRows/samplesPerPart, 1)})
 	if err != nil {
 		return 0, err
 	}

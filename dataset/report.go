@@ -120,15 +120,20 @@ func (r *report) read(tx *store.Tx) (err error) {
 		err = errors.Join(err, failure)
 		return c
 	}
-	r.Days = load("report/days", "Labels per day", "By the labels' own time in UTC, without negations, for up to a year.", "No labels yet. Run skywatch sync.")
-	accounts := load("report/accounts", "Most-labeled accounts", "Active labels on the account and its posts.", "No active labels.")
-	states := load("report/states", "Captured against gone", "What became of each labeled post and account.", "Nothing is labeled yet.")
+	r.Days = load("report/days", "Labels per day", "By the labels' own time in UTC, without negations, for up to a year.",
+		"No labels yet. Run skywatch sync.")
+	accounts := load("report/accounts", "Most-labeled accounts", "Active labels on the account and its posts.",
+		"No active labels.")
+	states := load("report/states", "Captured against gone", "What became of each labeled post and account.",
+		"Nothing is labeled yet.")
 	r.Charts = []chart{
 		load("report/labels", "Top labels", "Posts and accounts that have the label now.", "No active labels."),
 		accounts,
 		states,
-		load("report/delays", "Delay from label to capture", "Posts only. A first capture of old labels is always late.", "No labeled posts."),
-		load("report/images", "Most-repeated images", `Each by its phash: in a rule, add "algorithm": "phash". Pictures are never shown.`, "No image appears twice."),
+		load("report/delays", "Delay from label to capture", "Posts only. A first capture of old labels is always late.",
+			"No labeled posts."),
+		load("report/images", "Most-repeated images",
+			`Each by its phash: in a rule, add "algorithm": "phash". Pictures are never shown.`, "No image appears twice."),
 	}
 	if err := errors.Join(err, r.readTables(tx)); err != nil {
 		return err
@@ -147,7 +152,8 @@ func (r *report) readTables(tx *store.Tx) error {
 	r.Labelers, errs[3] = store.Select[model.Labeler](tx, "report/labelers", nil)
 	r.Definitions, errs[4] = store.Select[definition](tx, "report/definitions", nil)
 	r.Waiting, errs[5] = store.Select[waitingAction](tx, "report/waiting", nil)
-	r.Rules, errs[6] = store.Select[ruleRecord](tx, "report/rules", struct{ Overruled, Labeler string }{model.Overruled, r.ownLabeler.String()})
+	r.Rules, errs[6] = store.Select[ruleRecord](tx, "report/rules",
+		struct{ Overruled, Labeler string }{model.Overruled, r.ownLabeler.String()})
 	return errors.Join(errs[:]...)
 }
 

@@ -96,7 +96,8 @@ func (s s3Prefix) overwrite(ctx context.Context, dir string, names, old []string
 	}
 	// Nothing is taken back from here on: a card may have arrived although its upload failed.
 	card = withSplitsIn(incoming, card)
-	if err := s.bucket.Upload(ctx, s.prefix+cardName, io.NewSectionReader(bytes.NewReader(card), 0, int64(len(card)))); err != nil {
+	if err := s.bucket.Upload(ctx, s.prefix+cardName,
+		io.NewSectionReader(bytes.NewReader(card), 0, int64(len(card)))); err != nil {
 		return err
 	}
 	if err = s.upload(ctx, dir, "", append(splits, cardName)); err == nil {
@@ -107,7 +108,8 @@ func (s s3Prefix) overwrite(ctx context.Context, dir string, names, old []string
 		err = s.remove(ctx, stale)
 	}
 	if err != nil {
-		return fmt.Errorf("the new export is whole at the paths in its %s, but run this again to put it in order: %w", cardName, err)
+		return fmt.Errorf("the new export is whole at the paths in its %s, but run this again to put it in order: %w",
+			cardName, err)
 	}
 	return nil
 }

@@ -78,7 +78,9 @@ func split(byAuthor []group, options Options) (b Balance) {
 func (b *Balance) placeByLot(groups []*group, ratios [3]float64) {
 	smallest := slices.Min(slices.DeleteFunc(slices.Clone(ratios[:]), func(r float64) bool { return r == 0 }))
 	bulk := func(g *group) int { return max(int(g.rows), int(smallest*float64(b.Rows))) }
-	slices.SortFunc(groups, func(x, y *group) int { return cmp.Or(cmp.Compare(bulk(y), bulk(x)), cmp.Compare(x.lot, y.lot)) })
+	slices.SortFunc(groups, func(x, y *group) int {
+		return cmp.Or(cmp.Compare(bulk(y), bulk(x)), cmp.Compare(x.lot, y.lot))
+	})
 	for _, g := range groups {
 		most := math.Inf(-1)
 		for i, ratio := range ratios {
@@ -92,7 +94,9 @@ func (b *Balance) placeByLot(groups []*group, ratios [3]float64) {
 
 // placeByTime orders groups by their newest row, so that train holds nothing newer than the end of its period.
 func (b *Balance) placeByTime(groups []*group, ratios [3]float64) {
-	slices.SortFunc(groups, func(x, y *group) int { return cmp.Or(cmp.Compare(x.latest, y.latest), cmp.Compare(x.lot, y.lot)) })
+	slices.SortFunc(groups, func(x, y *group) int {
+		return cmp.Or(cmp.Compare(x.latest, y.latest), cmp.Compare(x.lot, y.lot))
+	})
 	placed := 0
 	for _, g := range groups {
 		middle := (float64(placed) + float64(g.rows)/2) / float64(b.Rows)
@@ -113,6 +117,7 @@ func (b *Balance) distortion(ratios [3]float64) string {
 	if b.Rows == 0 || !isBent {
 		return ""
 	}
-	return fmt.Sprintf("the largest group has %.0f%% of the rows and distorts the split, which came out as %.0f/%.0f/%.0f: try --max-per-author, or capture more",
+	return fmt.Sprintf("the largest group has %.0f%% of the rows and distorts the split, "+
+		"which came out as %.0f/%.0f/%.0f: try --max-per-author, or capture more",
 		100*share(b.LargestGroup), 100*share(b.PerSplit[0]), 100*share(b.PerSplit[1]), 100*share(b.PerSplit[2]))
 }

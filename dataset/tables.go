@@ -43,7 +43,10 @@ var rawTables = []rawTable{
 	{"blobs", "(SELECT * EXCLUDE (labeled_at) FROM blobs)", "revision", "hashed_at", "queued_at"},
 	{"profile_blobs", "(SELECT * EXCLUDE (labeled_at) FROM profile_blobs)", "revision", "hashed_at", "queued_at"},
 	{"matches", "(SELECT * EXCLUDE (dry_run, began_at) FROM matches)", "revision", "found_at", "NULL"},
-	{"actions", "(SELECT * EXCLUDE (rule_name, blob_cids, event_at, cleared_at, undone_at) FROM actions)", "revision", "updated_at", "NULL"},
+	{
+		"actions", "(SELECT * EXCLUDE (rule_name, blob_cids, event_at, cleared_at, undone_at) FROM actions)", "revision",
+		"updated_at", "NULL",
+	},
 	{"runs", "(SELECT * EXCLUDE (unhashed, context_posts, skipped) FROM runs)", "id", "started_at", "NULL"},
 }
 
@@ -59,7 +62,8 @@ func ExportTables(ctx context.Context, from Archive, where string) (map[string]i
 		next := manifest{Until: map[string]time.Time{}, IDs: map[string]int64{}}
 		err = readInto(ctx, from, dir, func(tx *store.Tx) error {
 			identity, err := store.One[struct{ CreatedAt time.Time }](tx, "export/identity", nil)
-			if next.Database = identity.CreatedAt; err != nil {
+			next.Database = identity.CreatedAt
+			if err != nil {
 				return err
 			} else if last != nil && !last.Database.Equal(next.Database) {
 				return config.Errorf("%s holds the tables of another database: give each its own folder or prefix", where)
@@ -70,7 +74,8 @@ func ExportTables(ctx context.Context, from Archive, where string) (map[string]i
 			return err
 		}
 		if last == nil { // claim the place first, so that a call that is cut short can be repeated
-			if err := publish(ctx, to, filepath.Join(filepath.Dir(dir), "claim"), manifest{Database: next.Database}); err != nil {
+			err := publish(ctx, to, filepath.Join(filepath.Dir(dir), "claim"), manifest{Database: next.Database})
+			if err != nil {
 				return err
 			}
 		}
@@ -137,12 +142,15 @@ func (t rawTable) resume(last *manifest) resumption {
 	id, hasID := last.IDs[t.name]
 	switch {
 	case hasID:
-		return resumption{after, store.SQL(fmt.Sprintf("(%s > %d OR %s > $after)", t.ID, id, t.time())), fmt.Sprint(name, "-id-", id)}
+		return resumption{
+			after, store.SQL(fmt.Sprintf("(%s > %d OR %s > $after)", t.ID, id, t.time())), fmt.Sprint(name, "-id-", id),
+		}
 	case after.IsZero():
 		return resumption{after, "true", name}
 	}
 	// An earlier release noted only the time of its last row, from which that row's id can be found.
-	lastID := fmt.Sprintf("coalesce((SELECT %[1]s FROM %[3]s WHERE coalesce(%[2]s <= $after, true) ORDER BY %[2]s DESC, %[1]s DESC LIMIT 1), 0)",
+	lastID := fmt.Sprintf("coalesce((SELECT %[1]s FROM %[3]s WHERE coalesce(%[2]s <= $after, true) ORDER BY %[2]s DESC, "+
+		"%[1]s DESC LIMIT 1), 0)",
 		t.ID, t.time(), t.Table)
 	return resumption{after, store.SQL(fmt.Sprintf("(%s > %s OR %s > $after)", t.ID, lastID, t.time())), name}
 }
@@ -168,7 +176,8 @@ func readManifest(ctx context.Context, to destination, where string) (last *mani
 
 func publish(ctx context.Context, to destination, dir string, m manifest) error {
 	data, err := json.MarshalIndent(m, "", "  ")
-	if err = errors.Join(err, os.MkdirAll(dir, 0o750), os.WriteFile(filepath.Join(dir, manifestName), data, 0o640)); err != nil {
+	err = errors.Join(err, os.MkdirAll(dir, 0o750), os.WriteFile(filepath.Join(dir, manifestName), data, 0o640))
+	if err != nil {
 		return err
 	}
 	return to.add(ctx, dir, manifestName)

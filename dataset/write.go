@@ -20,7 +20,8 @@ var copyOptions = map[string]store.SQL{
 
 // idColumns say nothing of what anyone wrote or showed.
 var idColumns = []string{
-	"uri", "did", "cid", "kind", "labels", "record_labels", "former_labels", "rule_labels", "labeled_at", "is_labeled_version",
+	"uri", "did", "cid", "kind", "labels", "record_labels", "former_labels", "rule_labels", "labeled_at",
+	"is_labeled_version",
 	"group", "labelers", "label_sources", "parent_uri", "root_uri", "quoted_uri",
 }
 

@@ -47,7 +47,9 @@ func Batches(subjects []model.Subject) [][]model.Subject {
 
 // View asks the AppView for a batch of posts or of profiles, and returns what it has, by Key. It sends no credentials,
 // because the AppView hides posts from a viewer whom their author blocks.
-func (c *Client) View(ctx context.Context, batch []model.Subject, labeler syntax.DID) (map[string]model.Content, error) {
+func (c *Client) View(
+	ctx context.Context, batch []model.Subject, labeler syntax.DID,
+) (map[string]model.Content, error) {
 	method, parameter, list, identifier := "app.bsky.feed.getPosts", "uris", "posts", "uri"
 	if batch[0].Kind == model.KindProfile {
 		method, parameter, list, identifier = "app.bsky.actor.getProfiles", "actors", "profiles", "did"
@@ -81,7 +83,8 @@ func (c *Client) View(ctx context.Context, batch []model.Subject, labeler syntax
 
 func parseView(subject model.Subject, view gjson.Result) (model.Content, error) {
 	if subject.Kind == model.KindPost {
-		content, err := ParseRecord(subject, strings.Clone(view.Get("cid").Str), []byte(view.Get("record").Raw), model.FromAppView)
+		content, err := ParseRecord(subject, strings.Clone(view.Get("cid").Str), []byte(view.Get("record").Raw),
+			model.FromAppView)
 		for i := range content.Posts {
 			content.Posts[i].Handle = strings.Clone(view.Get("author.handle").Str)
 			content.Posts[i].IsPrivate = asksForLogin(view.Get("author.labels")) || asksForLogin(view.Get("labels"))
@@ -93,13 +96,17 @@ func parseView(subject model.Subject, view gjson.Result) (model.Content, error) 
 }
 
 func asksForLogin(labels gjson.Result) bool {
-	return slices.ContainsFunc(labels.Array(), func(label gjson.Result) bool { return label.Get("val").Str == "!no-unauthenticated" })
+	return slices.ContainsFunc(labels.Array(), func(label gjson.Result) bool {
+		return label.Get("val").Str == "!no-unauthenticated"
+	})
 }
 
 // CheckAppView returns an error if the AppView as a whole is failing for this kind of subject.
 func (c *Client) CheckAppView(ctx context.Context, kind model.Kind) error {
 	did := nobody()
-	subject := model.Subject{URI: "at://" + did.String() + "/" + model.PostCollection + "/3aaaaaaaaaaaa", DID: did, Kind: kind}
+	subject := model.Subject{
+		URI: "at://" + did.String() + "/" + model.PostCollection + "/3aaaaaaaaaaaa", DID: did, Kind: kind,
+	}
 	_, err := c.View(ctx, []model.Subject{subject}, "")
 	return err
 }

@@ -102,7 +102,8 @@ func (c *Client) send(ctx context.Context, req request) (*http.Response, error) 
 		next, err := resp.Location()
 		switch {
 		case resp.StatusCode == http.StatusTooManyRequests:
-			if refusals++; refusals > maxRefusals {
+			refusals++
+			if refusals > maxRefusals {
 				return nil, &PausedError{Host: target.Host, Until: c.bucketFor(target, req).resumesAt(), Refused: true}
 			}
 		case resp.StatusCode/100 == 3 && err == nil && req.body == nil && redirects < maxRedirects:

@@ -59,7 +59,8 @@ func decodeFrame(data []byte, cut bool) Frame {
 	payload, err := strictCBOR.UnmarshalFirst(data, &header)
 	switch {
 	case err != nil && json.Valid(data):
-		return malformedFrame(data, nil, errors.New("frame is JSON, where the protocol asks for CBOR: tell the labeler's operator"))
+		return malformedFrame(data, nil,
+			errors.New("frame is JSON, where the protocol asks for CBOR: tell the labeler's operator"))
 	case err != nil:
 		return malformedFrame(data, nil, fmt.Errorf("frame header: %w", err))
 	case header.Op != -1 && (header.Op != 1 || header.T != "#labels" && header.T != "#info"):
@@ -123,7 +124,9 @@ func malformedFrame(data, payload []byte, reason error) Frame {
 }
 
 func malformed(seq int64, raw []byte, reason error) model.MalformedLabel {
-	return model.MalformedLabel{Seq: seq, Reason: text.Excerpt(reason.Error()), Raw: bytes.Clone(raw[:min(len(raw), maxLabelBytes)])}
+	return model.MalformedLabel{
+		Seq: seq, Reason: text.Excerpt(reason.Error()), Raw: bytes.Clone(raw[:min(len(raw), maxLabelBytes)]),
+	}
 }
 
 func decodeLabel(raw []byte) (model.Label, error) {

@@ -43,7 +43,8 @@ func (c *Client) Resolve(ctx context.Context, did syntax.DID) (*identity.Identit
 	req := request{url: c.PLCURL + "/" + did.String(), trusted: true, bucket: directoryBucket}
 	if did.Method() != "plc" {
 		host, err := url.PathUnescape(did.Identifier())
-		if did.Method() != "web" || err != nil || strings.Contains(did.Identifier(), ":") || strings.ContainsAny(host, "/?#@\\") {
+		if did.Method() != "web" || err != nil || strings.Contains(did.Identifier(), ":") ||
+			strings.ContainsAny(host, "/?#@\\") {
 			return nil, &GoneError{"unsupported_did"}
 		}
 		req = request{url: "https://" + host + "/.well-known/did.json"}
@@ -54,7 +55,8 @@ func (c *Client) Resolve(ctx context.Context, did syntax.DID) (*identity.Identit
 	refusal := status(err)
 	believable := !req.trusted || strings.Contains(refusal.Message, "not registered") || c.directorySeen.Load()
 	switch {
-	case refusal.Status == http.StatusGone, refusal.Status == http.StatusNotFound && strings.Contains(refusal.Message, "not available"):
+	case refusal.Status == http.StatusGone,
+		refusal.Status == http.StatusNotFound && strings.Contains(refusal.Message, "not available"):
 		return nil, &GoneError{"deleted"}
 	case refusal.Status == http.StatusNotFound && believable:
 		return nil, &GoneError{"not_found"}

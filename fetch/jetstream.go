@@ -32,20 +32,22 @@ type Event struct {
 	Malformed  error
 }
 
-// EventsFromTime subscribes to posts and profiles from a time in Unix microseconds. A server that no longer has that time
-// starts later, and does not say so. It may also start earlier, at the beginning of one of its files.
+// EventsFromTime subscribes to posts and profiles from a time in Unix microseconds. A server that no longer has that
+// time starts later, and does not say so. It may also start earlier, at the beginning of one of its files.
 func (c *Client) EventsFromTime(ctx context.Context, timeUS int64) (*Socket[Event], error) {
 	return c.events(ctx, max(timeUS, leastTime))
 }
 
-// EventsFromNumber subscribes from the event with that number, which is sent again. A server that lacks the number starts
-// at its oldest event or at the present, and another instance has a different event there. None of them says so.
+// EventsFromNumber subscribes from the event with that number, which is sent again. A server that lacks the number
+// starts at its oldest event or at the present, and another instance has a different event there. None of them says so.
 func (c *Client) EventsFromNumber(ctx context.Context, number int64) (*Socket[Event], error) {
 	return c.events(ctx, number)
 }
 
 func (c *Client) events(ctx context.Context, cursor int64) (*Socket[Event], error) {
-	params := url.Values{"cursor": {strconv.FormatInt(cursor, 10)}, "wantedCollections": {model.PostCollection, model.ProfileCollection}}
+	params := url.Values{
+		"cursor": {strconv.FormatInt(cursor, 10)}, "wantedCollections": {model.PostCollection, model.ProfileCollection},
+	}
 	// Jetstream's other compression, zstd, needs a dictionary that it does not serve for this endpoint.
 	to := endpoint{url: c.JetstreamURL + "?" + params.Encode(), trusted: true, compress: true}
 	return dial(ctx, c, to, func(data []byte, _ bool) Event {

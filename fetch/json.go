@@ -51,7 +51,8 @@ func tooDeep(raw []byte) bool {
 			i++
 		case inString:
 		case c == '{' || c == '[':
-			if depth++; depth > maxRecordDepth {
+			depth++
+			if depth > maxRecordDepth {
 				return true
 			}
 		case c == '}' || c == ']':

@@ -22,7 +22,8 @@ var ErrNotOffered = errors.New("the server does not offer that method")
 
 func explainAbsence(err error) error {
 	refusal := status(err)
-	if refusal.Status == http.StatusNotFound || refusal.Status == http.StatusNotImplemented || refusal.Name == "MethodNotImplemented" {
+	if refusal.Status == http.StatusNotFound || refusal.Status == http.StatusNotImplemented ||
+		refusal.Name == "MethodNotImplemented" {
 		return ErrNotOffered
 	}
 	return err
@@ -100,8 +101,9 @@ func (c *Client) viewLabelers(ctx context.Context, batch []model.Subject) (label
 func parseLabeler(view gjson.Result) model.Labeler {
 	creator := view.Get("creator")
 	labeler := model.Labeler{
-		DID: syntax.DID(creator.Get("did").Str), Name: creator.Get("displayName").Str, Description: creator.Get("description").Str,
-		Likes: int(view.Get("likeCount").Int()), Values: []string{}, Definitions: []model.Definition{},
+		DID: syntax.DID(creator.Get("did").Str), Name: creator.Get("displayName").Str,
+		Description: creator.Get("description").Str,
+		Likes:       int(view.Get("likeCount").Int()), Values: []string{}, Definitions: []model.Definition{},
 	}
 	if handle, err := syntax.ParseHandle(creator.Get("handle").Str); err == nil && !handle.IsInvalidHandle() {
 		labeler.Handle = handle.Normalize().String()

@@ -34,7 +34,8 @@ func (r *Repo) ListItems(ctx context.Context, cursor string) ([]model.ListItem, 
 			Value json.RawMessage
 		}
 	}
-	if err := r.client.sendJSON(ctx, request{url: xrpc(r.URL, "com.atproto.repo.listRecords", params)}, maxJSON, &page); err != nil {
+	if err := r.client.sendJSON(ctx, request{url: xrpc(r.URL, "com.atproto.repo.listRecords", params)}, maxJSON,
+		&page); err != nil {
 		return nil, "", err
 	}
 	if page.Records == nil || page.Cursor == cursor && len(*page.Records) > 0 && cursor != "" {
@@ -73,7 +74,9 @@ func itemOf(action model.Action) *listItem {
 	if action.Kind != model.ListAdd {
 		return nil
 	}
-	return &listItem{listItemCollection, action.List, action.DID, action.FirstSentAt.UTC().Format(syntax.AtprotoDatetimeLayout)}
+	return &listItem{
+		listItemCollection, action.List, action.DID, action.FirstSentAt.UTC().Format(syntax.AtprotoDatetimeLayout),
+	}
 }
 
 // WriteItems applies list actions all together or not at all. It fails if any of them has been applied before.
@@ -83,7 +86,10 @@ func (s *Session) WriteItems(ctx context.Context, actions []model.Action) error 
 		Writes []write    `json:"writes"`
 	}{Repo: s.DID()}
 	for _, action := range actions {
-		w := write{Type: "com.atproto.repo.applyWrites#delete", Collection: listItemCollection, Rkey: action.Rkey, Value: itemOf(action)}
+		w := write{
+			Type:       "com.atproto.repo.applyWrites#delete",
+			Collection: listItemCollection, Rkey: action.Rkey, Value: itemOf(action),
+		}
 		if w.Value != nil {
 			w.Type = "com.atproto.repo.applyWrites#create"
 		}
@@ -94,7 +100,8 @@ func (s *Session) WriteItems(ctx context.Context, actions []model.Action) error 
 
 // WriteItem applies one list action, and is safe to repeat.
 func (s *Session) WriteItem(ctx context.Context, action model.Action) error {
-	method, input := "com.atproto.repo.deleteRecord", write{Repo: s.DID(), Collection: listItemCollection, Rkey: action.Rkey, Record: itemOf(action)}
+	method, input := "com.atproto.repo.deleteRecord",
+		write{Repo: s.DID(), Collection: listItemCollection, Rkey: action.Rkey, Record: itemOf(action)}
 	if input.Record != nil {
 		method = "com.atproto.repo.putRecord"
 	}

@@ -39,9 +39,11 @@ func (s *Session) logIn(ctx context.Context) error {
 		url: xrpc(s.client.PDS, "com.atproto.server.createSession", nil), trusted: true, body: body,
 		header: http.Header{"Content-Type": {"application/json"}},
 	})
-	if code := status(err).Status; code == http.StatusUnauthorized || code == http.StatusBadRequest || code == http.StatusForbidden {
+	code := status(err).Status
+	if code == http.StatusUnauthorized || code == http.StatusBadRequest || code == http.StatusForbidden {
 		s.saved.RetryAt, s.saved.Unanswered = now.Add(min(time.Hour<<min(earlier, 5), 24*time.Hour)), false
-		err = errors.Join(fmt.Errorf("check BSKY_HANDLE and BSKY_PASSWORD, which should be an app password: %w", err), s.save())
+		err = errors.Join(fmt.Errorf("check BSKY_HANDLE and BSKY_PASSWORD, which should be an app password: %w", err),
+			s.save())
 	} else if dial, ok := errors.AsType[*net.OpError](err); ok && dial.Op == "dial" || IsPaused(err) { // it reached nobody
 		s.saved.Tries, s.saved.RetryAt = earlier, time.Time{}
 		err = errors.Join(err, s.save())
@@ -59,9 +61,11 @@ func (s *Session) mustWait() error {
 	case !time.Now().Before(s.saved.RetryAt), s.saved.Unanswered && s.retryNow:
 		return nil
 	case s.saved.Unanswered:
-		return fmt.Errorf("the last login got no clear answer, and servers allow few logins a day: wait until %s, or run `skywatch sync --retry-now`", until)
+		return fmt.Errorf("the last login got no clear answer, and servers allow few logins a day: wait until %s, "+
+			"or run `skywatch sync --retry-now`", until)
 	}
-	return fmt.Errorf("the last try with this BSKY_PASSWORD failed, and servers allow few logins a day: correct it, wait until %s, or delete %s", until, s.path)
+	return fmt.Errorf("the last try with this BSKY_PASSWORD failed, and servers allow few logins a day: correct it, "+
+		"wait until %s, or delete %s", until, s.path)
 }
 
 // obtain gets new tokens and saves them. It outlives a signal: tokens that were issued must not be lost.

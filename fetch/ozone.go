@@ -53,7 +53,9 @@ func viaOzone(labeler syntax.DID) request {
 
 // Emit sends an action to a labeler's Ozone and returns a receipt. Sending it again after the same ruling has no second
 // effect. The ruling's ID, unlike our keys, cannot be used twice by a database that was restored.
-func (s *Session) Emit(ctx context.Context, labeler syntax.DID, action model.Action, afterRuling int64) (string, error) {
+func (s *Session) Emit(
+	ctx context.Context, labeler syntax.DID, action model.Action, afterRuling int64,
+) (string, error) {
 	event := ozoneEvent{Comment: commentFor(action)}
 	switch action.Kind {
 	case model.AddLabel:
@@ -80,7 +82,10 @@ func (s *Session) Emit(ctx context.Context, labeler syntax.DID, action model.Act
 		ExternalID string       `json:"externalId"`
 		ModTool    modTool      `json:"modTool"`
 		BlobCIDs   []string     `json:"subjectBlobCids,omitempty"`
-	}{event, subject, s.DID(), "skywatch " + action.Key, modTool{toolName, toolMeta{action.Source, action.EventAt}}, action.BlobCids}
+	}{
+		event, subject, s.DID(), "skywatch " + action.Key, modTool{toolName, toolMeta{action.Source, action.EventAt}},
+		action.BlobCids,
+	}
 	if afterRuling != 0 {
 		input.ExternalID += " after " + strconv.FormatInt(afterRuling, 10)
 	}
@@ -89,7 +94,8 @@ func (s *Session) Emit(ctx context.Context, labeler syntax.DID, action model.Act
 	switch refusal := status(err); {
 	case refusal.Name == "DuplicateExternalId":
 		return "sent before", nil
-	case action.Kind == model.Takedown && (strings.Contains(refusal.Message, "already taken down") || refusal.Name == "SubjectHasAction"):
+	case action.Kind == model.Takedown &&
+		(strings.Contains(refusal.Message, "already taken down") || refusal.Name == "SubjectHasAction"):
 		return "already taken down", nil
 	case action.Kind == model.Restore && strings.Contains(refusal.Message, "not taken down"):
 		return "not taken down", nil

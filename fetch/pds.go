@@ -97,7 +97,8 @@ func (r *Repo) CheckHost(ctx context.Context) error {
 	}
 	// So some makers' servers answer about any account that they lack. They are up if another question that
 	// needs their database does not fail them too.
-	other := r.client.sendJSON(ctx, request{url: xrpc(r.URL, "com.atproto.sync.listRepos", url.Values{"limit": {"1"}})}, maxJSON, &struct{}{})
+	other := r.client.sendJSON(ctx, request{url: xrpc(r.URL, "com.atproto.sync.listRepos", url.Values{"limit": {"1"}})},
+		maxJSON, &struct{}{})
 	if code := status(other).Status; other == nil || code/100 == 4 || code == http.StatusNotImplemented {
 		return nil
 	}
@@ -130,7 +131,8 @@ func (r *Repo) Content(ctx context.Context, subject model.Subject) (model.Conten
 		Value json.RawMessage
 	}
 	params := url.Values{"repo": {r.DID.String()}, "collection": {collection}, "rkey": {rkey}}
-	err := r.client.sendJSON(ctx, request{url: xrpc(r.URL, "com.atproto.repo.getRecord", params)}, 2*maxRecordBytes, &answer)
+	err := r.client.sendJSON(ctx, request{url: xrpc(r.URL, "com.atproto.repo.getRecord", params)}, 2*maxRecordBytes,
+		&answer)
 	if subject.Kind == model.KindProfile && status(err).Name == "RecordNotFound" {
 		answer.Value = []byte("{}") // an account that never filled in its profile
 	} else if err != nil {
@@ -181,7 +183,9 @@ func (r *Repo) Blob(ctx context.Context, download model.Download) (*Blob, error)
 		_ = resp.Body.Close()
 		return nil, errBlobTooLarge
 	}
-	blob := &Blob{Length: resp.ContentLength, body: resp.Body, digest: sha256.New(), want: download.SHA256, mismatch: ErrCIDMismatch}
+	blob := &Blob{
+		Length: resp.ContentLength, body: resp.Body, digest: sha256.New(), want: download.SHA256, mismatch: ErrCIDMismatch,
+	}
 	if strings.HasPrefix(resp.Header.Get("Content-Type"), "text/html") {
 		blob.mismatch = fmt.Errorf("%s answered with HTML: %w", r.Host, ErrCIDMismatch)
 	}

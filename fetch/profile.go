@@ -12,7 +12,9 @@ import (
 
 // newProfile reads the fields that a profile's record and the AppView's view of it share. picture finds the avatar or
 // the banner.
-func newProfile(did syntax.DID, object gjson.Result, source model.Source, picture func(kind string) model.BlobRef) model.Profile {
+func newProfile(
+	did syntax.DID, object gjson.Result, source model.Source, picture func(kind string) model.BlobRef,
+) model.Profile {
 	profile := model.Profile{
 		DID: did, Raw: object.Raw, Source: source, FetchedAt: model.Now(),
 		DisplayName: object.Get("displayName").Str, Description: object.Get("description").Str,
@@ -20,7 +22,8 @@ func newProfile(did syntax.DID, object gjson.Result, source model.Source, pictur
 	}
 	add := func(kind string) string {
 		ref := picture(kind)
-		if ref.Kind = kind; ref.BlobCID != "" {
+		ref.Kind = kind
+		if ref.BlobCID != "" {
 			profile.Blobs = append(profile.Blobs, ref)
 		}
 		return ref.BlobCID

@@ -32,7 +32,8 @@ func ParseRecord(subject model.Subject, recordCID string, raw []byte, source mod
 		walkBlobs(object, func(field string, blob gjson.Result, alt string) {
 			ref := blobRef(subject.URI, subject.DID, field, blob)
 			ref.Alt = alt
-			if first := slices.IndexFunc(record.Blobs, func(r model.BlobRef) bool { return r.BlobCID == ref.BlobCID }); first >= 0 {
+			first := slices.IndexFunc(record.Blobs, func(r model.BlobRef) bool { return r.BlobCID == ref.BlobCID })
+			if first >= 0 {
 				record.Blobs[first].IsImage = record.Blobs[first].IsImage || ref.IsImage
 			} else if len(record.Blobs) < MaxBlobsPerRecord {
 				record.Blobs = append(record.Blobs, ref)

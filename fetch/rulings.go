@@ -27,13 +27,18 @@ func (s *Session) Rulings(ctx context.Context, labeler syntax.DID, subject strin
 }
 
 // RulingsSince is Rulings for an account and all its records.
-func (s *Session) RulingsSince(ctx context.Context, labeler, account syntax.DID, since time.Time) ([]model.Ruling, error) {
+func (s *Session) RulingsSince(
+	ctx context.Context, labeler, account syntax.DID, since time.Time,
+) ([]model.Ruling, error) {
 	return s.rulings(ctx, labeler, url.Values{
-		"subject": {account.String()}, "includeAllUserRecords": {"true"}, "createdAfter": {since.UTC().Format(syntax.AtprotoDatetimeLayout)},
+		"subject": {account.String()}, "includeAllUserRecords": {"true"},
+		"createdAfter": {since.UTC().Format(syntax.AtprotoDatetimeLayout)},
 	})
 }
 
-func (s *Session) rulings(ctx context.Context, labeler syntax.DID, params url.Values) (rulings []model.Ruling, err error) {
+func (s *Session) rulings(
+	ctx context.Context, labeler syntax.DID, params url.Values,
+) (rulings []model.Ruling, err error) {
 	const pageSize, mostPages = 100, 20
 	params["types"] = []string{defs + "modEventLabel", defs + "modEventTakedown", defs + "modEventReverseTakedown"}
 	params.Set("sortDirection", "desc")
@@ -55,7 +60,8 @@ func (s *Session) rulings(ctx context.Context, labeler syntax.DID, params url.Va
 		for _, view := range *page.Events {
 			rulings = append(rulings, view.ruling(params.Get("subject")))
 		}
-		if params.Set("cursor", page.Cursor); page.Cursor == "" || len(*page.Events) < pageSize {
+		params.Set("cursor", page.Cursor)
+		if page.Cursor == "" || len(*page.Events) < pageSize {
 			return rulings, nil
 		}
 	}

@@ -69,7 +69,8 @@ func (c *Client) Session(ctx context.Context, retryNow bool) (*Session, error) {
 func (c *Client) savedSession() *Session {
 	s := &Session{client: c, path: c.SessionFile}
 	account := c.PDS + " " + c.Handle
-	if data, err := os.ReadFile(s.path); err != nil || json.Unmarshal(data, &s.saved) != nil || s.saved.Account != account {
+	data, err := os.ReadFile(s.path)
+	if err != nil || json.Unmarshal(data, &s.saved) != nil || s.saved.Account != account {
 		s.saved = savedSession{Account: account}
 	}
 	return s
@@ -118,7 +119,9 @@ func mayBeStale(err error) bool {
 // renew refreshes the session. It logs in again only if the server has refused the refresh token for good.
 func (s *Session) renew(ctx context.Context) error {
 	header := http.Header{"Authorization": {"Bearer " + s.saved.RefreshJWT}}
-	err := s.send("com.atproto.server.refreshSession", request{body: []byte{}, header: header}, func(req request) error { return s.obtain(ctx, req) })
+	err := s.send("com.atproto.server.refreshSession", request{body: []byte{}, header: header}, func(req request) error {
+		return s.obtain(ctx, req)
+	})
 	switch {
 	case err == nil:
 		return nil
@@ -143,7 +146,8 @@ func (s *Session) call(ctx context.Context, method string, req request, input, o
 		req.header.Set("Authorization", "Bearer "+s.saved.AccessJWT)
 		return s.redact(s.send(method, req, func(req request) error { return s.client.sendJSON(ctx, req, maxJSON, output) }))
 	}
-	if err = try(); isStale(err) || mayBeStale(err) && !s.isFresh {
+	err = try()
+	if isStale(err) || mayBeStale(err) && !s.isFresh {
 		if err := s.renew(ctx); err != nil {
 			return s.explain(err)
 		}

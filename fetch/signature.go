@@ -86,7 +86,8 @@ var (
 func (k LabelKey) Verify(raw []byte) model.Signature {
 	var fields map[string]cbor.RawMessage
 	var signature []byte
-	if k.key == nil || strictCBOR.Unmarshal(raw, &fields) != nil || strictCBOR.Unmarshal(fields["sig"], &signature) != nil {
+	if k.key == nil || strictCBOR.Unmarshal(raw, &fields) != nil ||
+		strictCBOR.Unmarshal(fields["sig"], &signature) != nil {
 		return model.Invalid
 	}
 	delete(fields, "sig")

@@ -42,7 +42,9 @@ type endpoint struct {
 }
 
 // dial connects and decodes messages until Close is called or ctx ends. decode must not keep its argument.
-func dial[T any](ctx context.Context, c *Client, to endpoint, decode func(data []byte, cut bool) T) (*Socket[T], error) {
+func dial[T any](
+	ctx context.Context, c *Client, to endpoint, decode func(data []byte, cut bool) T,
+) (*Socket[T], error) {
 	life, cancel := context.WithCancel(context.WithoutCancel(ctx))
 	detach := context.AfterFunc(ctx, cancel)
 	conn, err := c.upgrade(ctx, life, to)

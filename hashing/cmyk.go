@@ -37,7 +37,8 @@ var inkLumas, _ = hex.DecodeString(
 
 func (p *picture) inkGray(x, y int) uint8 { return p.inkShade(inkShades, x, y) }
 
-// inkShade interpolates in one of the tables. sharp takes CMYK through a press profile, which plain arithmetic misses by many bits.
+// inkShade interpolates in one of the tables. sharp takes CMYK through a press profile, which plain arithmetic misses
+// by many bits.
 func (p *picture) inkShade(table []uint8, x, y int) uint8 {
 	const steps = 4
 	var lower [4]int
@@ -51,7 +52,8 @@ func (p *picture) inkShade(table []uint8, x, y int) uint8 {
 	for corner := range 16 {
 		index, weight := 0, 1.0
 		for i := range lower {
-			if index = index*(steps+1) + lower[i]; corner>>i&1 == 1 {
+			index = index*(steps+1) + lower[i]
+			if corner>>i&1 == 1 {
 				index, weight = index+1, weight*fraction[i]
 			} else {
 				weight *= 1 - fraction[i]

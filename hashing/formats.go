@@ -118,12 +118,15 @@ func onCanvas(frame *picture, at image.Point, width, height int, background [4]u
 	if frame.width == width && frame.height == height {
 		return frame
 	}
-	canvas := &image.NRGBA{Pix: bytes.Repeat(background[:], width*height), Stride: 4 * width, Rect: image.Rect(0, 0, width, height)}
+	canvas := &image.NRGBA{
+		Pix: bytes.Repeat(background[:], width*height), Stride: 4 * width, Rect: image.Rect(0, 0, width, height),
+	}
 	for y := range min(frame.height, height-at.Y) {
 		for x := range min(frame.width, width-at.X) {
 			pixel := canvas.Pix[canvas.PixOffset(at.X+x, at.Y+y):]
 			pixel[0], pixel[1], pixel[2] = frame.rgb(x, y)
-			if pixel[3] = 255; frame.alpha.pix != nil {
+			pixel[3] = 255
+			if frame.alpha.pix != nil {
 				pixel[3] = frame.alpha.at(x, y)
 			}
 		}

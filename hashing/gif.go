@@ -37,7 +37,8 @@ func openGIF(data []byte) (*file, error) {
 		var background [4]uint8
 		if at := max(transparent, 0); at < len(frame.Palette) {
 			c := color.NRGBAModel.Convert(frame.Palette[at]).(color.NRGBA)
-			if background = [4]uint8{c.R, c.G, c.B, 0}; transparent >= 0 {
+			background = [4]uint8{c.R, c.G, c.B, 0}
+			if transparent >= 0 {
 				frame.Palette[at] = color.NRGBA{c.R, c.G, c.B, 0}
 			}
 		}

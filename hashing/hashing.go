@@ -84,7 +84,9 @@ func (p *Pool) hash(ctx context.Context, data []byte, open opener) (hashes model
 		return hashes, &Error{"too_many_pixels", fmt.Errorf("%d by %d pixels is over the limit", file.width, file.height)}
 	}
 	if need > p.bytes {
-		return hashes, &Error{"too_many_pixels", fmt.Errorf("%d by %d pixels is too much for this machine's memory", file.width, file.height)}
+		return hashes, &Error{
+			"too_many_pixels", fmt.Errorf("%d by %d pixels is too much for this machine's memory", file.width, file.height),
+		}
 	}
 	if err := p.cores.Acquire(ctx, 1); err != nil {
 		return hashes, err

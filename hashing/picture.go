@@ -87,7 +87,11 @@ func (p *picture) fromYCbCr(img *image.YCbCr) {
 		image.YCbCrSubsampleRatio411: {2, 0}, image.YCbCrSubsampleRatio410: {2, 1},
 	}[img.SubsampleRatio]
 	p.space = fullYCbCr
-	p.planes = [4]plane{{img.Y, img.YStride, 1, 0, 0}, {img.Cb, img.CStride, 1, shift[0], shift[1]}, {img.Cr, img.CStride, 1, shift[0], shift[1]}}
+	p.planes = [4]plane{
+		{img.Y, img.YStride, 1, 0, 0}, {img.Cb, img.CStride, 1, shift[0], shift[1]}, {
+			img.Cr, img.CStride, 1, shift[0], shift[1],
+		},
+	}
 }
 
 func (p *picture) fromPalette(img *image.Paletted) {

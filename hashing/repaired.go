@@ -41,18 +41,21 @@ func repairGIF(data []byte) (*file, error) {
 }
 
 // withBody completes a file that was opened on a repaired header alone. fill is called for each pixel that is lost.
-func (f *file) withBody(bytesPerPixel float64, makeBody func(context.Context) (repair.Body, error), fill func(p *picture, x, y int)) *file {
-	return &file{f.width, f.height, f.bytesPerPixel + bytesPerPixel, f.data, func(ctx context.Context, header io.Reader) (*picture, error) {
-		body, err := makeBody(ctx)
-		if err != nil {
-			return nil, err
-		}
-		p, err := f.read(ctx, io.MultiReader(header, cancellable{ctx, bytes.NewReader(body.Data)}))
-		if err == nil && body.Lost != nil {
-			p.fillWhere(body.Lost, fill)
-		}
-		return p, err
-	}}
+func (f *file) withBody(
+	bytesPerPixel float64, makeBody func(context.Context) (repair.Body, error), fill func(p *picture, x, y int),
+) *file {
+	return &file{f.width, f.height, f.bytesPerPixel + bytesPerPixel, f.data,
+		func(ctx context.Context, header io.Reader) (*picture, error) {
+			body, err := makeBody(ctx)
+			if err != nil {
+				return nil, err
+			}
+			p, err := f.read(ctx, io.MultiReader(header, cancellable{ctx, bytes.NewReader(body.Data)}))
+			if err == nil && body.Lost != nil {
+				p.fillWhere(body.Lost, fill)
+			}
+			return p, err
+		}}
 }
 
 func repairWebP(data []byte) (*file, error) {

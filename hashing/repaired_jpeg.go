@@ -29,7 +29,8 @@ func repairJPEG(data []byte) (*file, error) {
 			if err != nil {
 				return nil, err
 			}
-			if p.planes[i] = newPicture(img).planes[0]; damaged.HasUsualSampling() {
+			p.planes[i] = newPicture(img).planes[0]
+			if damaged.HasUsualSampling() {
 				p.planes[i].shiftX, p.planes[i].shiftY = uint(part.StepX/2), uint(part.StepY/2)
 			} else {
 				p.planes[i] = p.planes[i].enlarge(p.width, p.height, part.StepX, part.StepY)
@@ -63,7 +64,8 @@ func (p *picture) setColours(colours repair.Colours) {
 	case repair.CMYK, repair.YCCK:
 		c, m, y, k := p.planes[0].pix, p.planes[1].pix, p.planes[2].pix, p.planes[3].pix
 		for i := range k {
-			if k[i] = ^k[i]; colours == repair.YCCK {
+			k[i] = ^k[i]
+			if colours == repair.YCCK {
 				c[i], m[i], y[i] = color.YCbCrToRGB(c[i], m[i], y[i])
 			} else {
 				c[i], m[i], y[i] = ^c[i], ^m[i], ^y[i]

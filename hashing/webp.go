@@ -51,7 +51,8 @@ func stillWebP(size, chunks []byte) []byte {
 	if chunk(chunks, "ALPH") != nil {
 		flags = 1 << 4
 	}
-	body := slices.Concat([]byte("WEBPVP8X\x0a\x00\x00\x00"), []byte{flags, 0, 0, 0}, size, chunks, make([]byte, len(chunks)%2))
+	body := slices.Concat([]byte("WEBPVP8X\x0a\x00\x00\x00"), []byte{flags, 0, 0, 0}, size, chunks,
+		make([]byte, len(chunks)%2))
 	return append(binary.LittleEndian.AppendUint32([]byte("RIFF"), uint32(len(body))), body...)
 }
 

@@ -109,7 +109,8 @@ func (a *author) note(repo *fetch.Repo, err error) {
 	if a.repo != nil || a.missing != nil {
 		return
 	}
-	if a.repo, a.missing = repo, err; err == nil || fetch.IsGone(err) {
+	a.repo, a.missing = repo, err
+	if err == nil || fetch.IsGone(err) {
 		a.resolvedAt = a.clock.Now()
 	}
 }
@@ -160,7 +161,9 @@ type errand struct {
 // answer the directory is asked, and the errand is run again if the account has moved.
 func (a *author) visit(in phase, e errand) {
 	at := func(repo *fetch.Repo, impatient bool, done func(error)) {
-		in.PDS(repo).Add(service.Job{Rank: e.rank, Turn: e.turn, Impatient: impatient, Request: func() error { return e.request(repo) }, Done: done})
+		in.PDS(repo).Add(service.Job{
+			Rank: e.rank, Turn: e.turn, Impatient: impatient, Request: func() error { return e.request(repo) }, Done: done,
+		})
 	}
 	if repo, err := a.answer(); repo != nil || err != nil || a.remembered == nil || e.afresh {
 		a.lookUp(in, e.rank, func(repo *fetch.Repo, err error) {
@@ -199,7 +202,8 @@ func (a *author) checkActive(ctx context.Context, repo *fetch.Repo) error {
 	if known {
 		return status
 	}
-	if status = repo.Status(ctx); status == nil || fetch.IsGone(status) {
+	status = repo.Status(ctx)
+	if status == nil || fetch.IsGone(status) {
 		if a.statuses == nil {
 			a.statuses = map[string]error{}
 		}

@@ -13,8 +13,8 @@ import (
 	"skywatch/store/blob"
 )
 
-// siftRest is how many times as long as one question to the archive took the next waits. It leaves the cores to the hashing, and
-// the database to others, however large that is.
+// siftRest is how many times as long as one question to the archive took the next waits. It leaves the cores to the
+// hashing, and the database to others, however large that is.
 const siftRest = 4
 
 // blobStage decides which blobs to download, and fetches each CID once, from the first account that has it.
@@ -51,7 +51,9 @@ type wantedBlob struct {
 }
 
 func newBlobStage(p Pipeline, authors *authors, abort func()) *blobStage {
-	return &blobStage{Pipeline: p, authors: authors, abort: abort, forbidden: map[string]bool{}, wanted: map[blobKey]*wantedBlob{}}
+	return &blobStage{
+		Pipeline: p, authors: authors, abort: abort, forbidden: map[string]bool{}, wanted: map[blobKey]*wantedBlob{},
+	}
 }
 
 // begin starts on the queued blobs. covered is the blobs of subjects under NEVER_FETCH_LABELS that the database does
@@ -74,7 +76,8 @@ func (b *blobStage) found(refs []model.BlobRef) {
 	}
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	if b.unsifted = append(b.unsifted, refs...); !b.sifting {
+	b.unsifted = append(b.unsifted, refs...)
+	if !b.sifting {
 		b.sifting = true
 		b.in.Go(b.sift)
 	}
@@ -178,20 +181,21 @@ func (b *blobStage) tryNext(w *wantedBlob) {
 	request := func(repo *fetch.Repo) error {
 		return b.watched(b.in, func() error { return transfer.run(repo) }, before.BlobCID)
 	}
-	b.authors.of(before.DID).visit(b.in, errand{rank: before.LabeledAt, turn: transfer.awaitTurn, request: request, done: func(err error) {
-		if err == nil {
-			b.settle(transfer.after, transfer.counts())
-			return
-		}
-		if !errors.Is(err, service.ErrLater) {
-			before.Progress = setback(before.Progress, b.excuse(err), b.Report.Now())
-			b.settle(before, model.Counts{})
-		}
-		b.mu.Lock()
-		w.taken = false
-		b.mu.Unlock()
-		b.tryNext(w)
-	}})
+	b.authors.of(before.DID).visit(b.in,
+		errand{rank: before.LabeledAt, turn: transfer.awaitTurn, request: request, done: func(err error) {
+			if err == nil {
+				b.settle(transfer.after, transfer.counts())
+				return
+			}
+			if !errors.Is(err, service.ErrLater) {
+				before.Progress = setback(before.Progress, b.excuse(err), b.Report.Now())
+				b.settle(before, model.Counts{})
+			}
+			b.mu.Lock()
+			w.taken = false
+			b.mu.Unlock()
+			b.tryNext(w)
+		}})
 }
 
 // excuse makes a download that only lacked the usual time wait as it would for its host, which uses no attempt.

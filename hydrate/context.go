@@ -35,7 +35,9 @@ type contextStage struct {
 }
 
 func newContextStage(p Pipeline, content *contentStage, earlier []model.ContextLink) *contextStage {
-	return &contextStage{Pipeline: p, content: content, links: earlier, answered: map[string]bool{}, failed: map[string]bool{}}
+	return &contextStage{
+		Pipeline: p, content: content, links: earlier, answered: map[string]bool{}, failed: map[string]bool{},
+	}
 }
 
 // start begins once the AppView has answered about all labeled subjects. Call finish when the other stages are done,
@@ -58,7 +60,8 @@ func (c *contextStage) fetch(ctx context.Context) bool {
 	if ctx.Err() != nil {
 		return false
 	}
-	if c.failure = c.sift(); c.failure != nil {
+	c.failure = c.sift()
+	if c.failure != nil {
 		return false
 	}
 	aside := run.NewReport(ctx, "", slog.New(slog.DiscardHandler), c.Report.Clock)
@@ -79,7 +82,8 @@ func (c *contextStage) fetch(ctx context.Context) bool {
 func (c *contextStage) sift() error {
 	var naming []model.ContextSource
 	for _, source := range c.content.contextSources(c.sifted) {
-		if c.sifted++; source.Record == "" && source.Embeds == "" {
+		c.sifted++
+		if source.Record == "" && source.Embeds == "" {
 			c.links = append(c.links, model.ContextLink{PostURI: source.URI, LabeledAt: source.LabeledAt, IsSettled: true})
 		} else {
 			naming = append(naming, source)

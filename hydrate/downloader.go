@@ -96,7 +96,8 @@ func (t *transfer) run(repo *fetch.Repo) error {
 		return err
 	}
 	defer body.Close()
-	if t.after = t.before; t.after.IsImage {
+	t.after = t.before
+	if t.after.IsImage {
 		return t.takeImage(body)
 	}
 	t.after.Progress = model.Progress{State: model.Captured, Reason: notAnImage}
@@ -189,7 +190,8 @@ func (d *downloader) store(ctx context.Context, body *fetch.Blob, src io.Reader,
 		return body.Err
 	case body.Err != nil && !d.Report.Interrupted() && time.Since(start) > d.window/2:
 		return service.ErrTooSlow
-	case ctx.Err() != nil && (body.Err != nil || !download.IsImage || d.Report.Interrupted() || time.Since(start) < d.Client.Patience):
+	case ctx.Err() != nil &&
+		(body.Err != nil || !download.IsImage || d.Report.Interrupted() || time.Since(start) < d.Client.Patience):
 		return fetch.ErrNoTime
 	}
 	if !d.storageDown.Swap(true) {

@@ -46,7 +46,8 @@ type Pipeline struct {
 type Work struct {
 	Subjects  []model.QueuedSubject // newest first
 	Downloads []model.Download
-	Covered   []string            // the subjects that must be resolved before any download, whether or not they are among these
+	// the subjects that must be resolved before any download, whether or not they are among these
+	Covered   []string
 	Accounts  []model.Account     // what is remembered of their authors
 	Context   []model.ContextLink // of posts that earlier runs captured
 	IsPartial bool                // more labeled work waits, so the run must not go on for the sake of context
@@ -113,7 +114,8 @@ func (p Pipeline) Run(ctx context.Context, work Work) (Result, error) {
 	rest := p.newPhase(ctx)
 	found := blobs.found
 	if left := content.unresolved(work.Covered); left > 0 {
-		p.Report.Warn("downloads wait for %d subjects under NEVER_FETCH_LABELS, because it is not yet known which pictures they have; "+
+		p.Report.Warn("downloads wait for %d subjects under NEVER_FETCH_LABELS, "+
+			"because it is not yet known which pictures they have; "+
 			"one whose server is down holds them for a day at most", left)
 		found = func([]model.BlobRef) {}
 	} else {
@@ -124,7 +126,10 @@ func (p Pipeline) Run(ctx context.Context, work Work) (Result, error) {
 	rest.Wait()
 	finishContext(work.spareTime())
 
-	result := Result{Content: content.fetched, Context: bystanders.outcome(), Downloads: blobs.done, Accounts: authors.learned(content.fetched)}
+	result := Result{
+		Content: content.fetched, Context: bystanders.outcome(), Downloads: blobs.done,
+		Accounts: authors.learned(content.fetched),
+	}
 	result.Subjects, result.Counts = content.outcome()
 	result.Counts = result.Counts.Plus(blobs.counts)
 	result.Counts.ContextPosts = len(result.Context.Posts)

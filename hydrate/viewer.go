@@ -17,7 +17,8 @@ type viewer struct {
 	in     phase
 	rank   func(model.Subject) time.Time
 	isFull func() bool
-	take   func(batch []model.Subject, found map[string]model.Content, err error) // by fetch.Key; an error is one subject's
+	// by fetch.Key; an error is one subject's
+	take func(batch []model.Subject, found map[string]model.Content, err error)
 
 	pending  sync.WaitGroup
 	leftSome atomic.Bool

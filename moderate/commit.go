@@ -53,7 +53,8 @@ func (m *Moderator) saveNames(tx *store.Tx) error {
 func (m *Moderator) warnOfCoveredFiles(tx *store.Tx) error {
 	owners, err := tx.StoredCovered(m.NeverFetch)
 	if len(owners) > 0 {
-		m.Job.Warn("%d posts or profiles have a stored file that NEVER_FETCH_LABELS now covers: to erase them, run `skywatch forget %s`, until this warning ends",
+		m.Job.Warn("%d posts or profiles have a stored file that NEVER_FETCH_LABELS now covers: to erase them, "+
+			"run `skywatch forget %s`, until this warning ends",
 			len(owners), strings.Join(owners[:min(len(owners), 10)], " "))
 	}
 	return err
@@ -77,10 +78,12 @@ func (m *Moderator) tellOfPlan(tx *store.Tx) error {
 	switch {
 	case outcome.Dropped == 0:
 	case !m.Rules.HasFiles():
-		m.Job.Warn("%d planned actions were dropped, because %s. If this is the wrong folder, run again from the right one. %s",
+		m.Job.Warn("%d planned actions were dropped, because %s. If this is the wrong folder, "+
+			"run again from the right one. %s",
 			outcome.Dropped, m.Rules.Loaded(), review)
 	default:
-		m.Job.Warn("%d planned actions were dropped, because their rules were changed or removed, or their reasons no longer apply. %s",
+		m.Job.Warn("%d planned actions were dropped, because their rules were changed or removed, "+
+			"or their reasons no longer apply. %s",
 			outcome.Dropped, review)
 	}
 	if outcome.Tried > 0 && !m.Job.IsDryRun {

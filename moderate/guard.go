@@ -15,7 +15,8 @@ var (
 	// usualLabel is how labelers write their values.
 	usualLabel = regexp.MustCompile(`^!?[\p{Ll}\p{Lo}\d]+([-_][\p{Ll}\p{Lo}\d]+)*$`)
 	// wellKnownLabels are no slips, however near they are to each other.
-	wellKnownLabels = append([]string{"csam", "spam", "scam", model.TakedownLabel, model.SuspendLabel, "!hide", "!warn"}, globalLabels...)
+	wellKnownLabels = append([]string{"csam", "spam", "scam", model.TakedownLabel, model.SuspendLabel, "!hide", "!warn"},
+		globalLabels...)
 	// switchWords are what people write who take NEVER_FETCH_LABELS for a switch.
 	switchWords = []string{"true", "yes", "on", "1", "all"}
 )
@@ -27,7 +28,9 @@ func (f Facts) guardSlip() string {
 		return f.GuardSlips[0]
 	}
 	inUse := slices.Concat(f.Vocabulary, f.Values, slices.Sorted(maps.Keys(f.Skipped)))
-	unguarded := slices.DeleteFunc(slices.Concat(inUse, wellKnownLabels), func(val string) bool { return slices.Contains(f.NeverFetch, val) })
+	unguarded := slices.DeleteFunc(slices.Concat(inUse, wellKnownLabels), func(val string) bool {
+		return slices.Contains(f.NeverFetch, val)
+	})
 	for _, val := range f.NeverFetch {
 		if slices.Contains(inUse, val) {
 			continue
@@ -38,7 +41,8 @@ func (f Facts) guardSlip() string {
 		isVariant := lower != val && slices.Contains(f.NeverFetch, lower)
 		switch {
 		case at >= 0:
-			return fmt.Sprintf(has+"did you mean %s? If both are meant, give both", text.Excerpt(val), text.Excerpt(unguarded[at]))
+			return fmt.Sprintf(has+"did you mean %s? If both are meant, give both",
+				text.Excerpt(val), text.Excerpt(unguarded[at]))
 		case slices.Contains(switchWords, val), !usualLabel.MatchString(val) && !isVariant:
 			return fmt.Sprintf(has+"give the labels as the labeler writes them, with commas between", text.Excerpt(val))
 		}

@@ -102,7 +102,8 @@ func (m *Moderator) reportHandles(lookups map[syntax.Handle]*lookup) {
 			m.isUnsure = true
 		default:
 			m.isUnsure = true
-			m.Job.Degrade(fmt.Errorf("%s: %s cannot be looked up, so no action is planned or sent: check its spelling, or write the DID (%w)",
+			m.Job.Degrade(fmt.Errorf("%s: %s cannot be looked up, so no action is planned or sent: check its spelling, "+
+				"or write the DID (%w)",
 				named.Where, l.Handle, l.err))
 		}
 	}

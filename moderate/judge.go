@@ -38,7 +38,8 @@ type capturedPost struct {
 
 // text is empty if the record cannot be read, so that no rule matches.
 func (p capturedPost) text() rules.Text {
-	content, err := fetch.ParseRecord(model.Subject{URI: p.URI, DID: p.DID, Kind: model.KindPost}, "", []byte(p.Record), "")
+	content, err := fetch.ParseRecord(model.Subject{URI: p.URI, DID: p.DID, Kind: model.KindPost}, "",
+		[]byte(p.Record), "")
 	if err != nil {
 		return rules.Text{}
 	}

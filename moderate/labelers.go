@@ -107,6 +107,7 @@ func (r *Readiness) findOwn(facts Facts, labelers Labelers) {
 	own.DID = did
 	r.Own, r.Remember = own, []syntax.DID{did}
 	if !isFollowed && len(r.Followed) > 0 && facts.Rules.Any() {
-		r.remark("LABELER_DID %s is not a captured labeler, so rules see none of its labels and withdrawals: add it to LABELER", did)
+		r.remark("LABELER_DID %s is not a captured labeler, so rules see none of its labels and withdrawals: "+
+			"add it to LABELER", did)
 	}
 }

@@ -54,7 +54,8 @@ func (m *Moderator) ReadLists() error {
 	if err != nil && !fetch.IsOutOfTime(ctx, err) {
 		m.Job.Degrade(fmt.Errorf("the lists cannot be read: %w", err))
 	} else if m.members.CompletedAt.IsZero() {
-		m.Job.Warn("the lists have not been read to the end yet, and the next run goes on; nothing is planned for them until then")
+		m.Job.Warn("the lists have not been read to the end yet, and the next run goes on; " +
+			"nothing is planned for them until then")
 	}
 	return nil
 }
@@ -119,14 +120,16 @@ func (m *Moderator) findLists(ctx context.Context) (*fetch.Repo, error) {
 		}
 		checked = append(checked, uri)
 		if rule.Owner != "" && rule.Owner != repo.DID {
-			m.Job.Degrade(fmt.Errorf("%s: the list belongs to %s and not to %s, and only its owner can change it: correct the link, or the setting DID",
+			m.Job.Degrade(fmt.Errorf("%s: the list belongs to %s and not to %s, and only its owner can change it: "+
+				"correct the link, or the setting DID",
 				rule.Where, rule.Owner, repo.DID))
 			continue
 		}
 		content, err := repo.Content(ctx, model.ParseSubject(uri))
 		switch {
 		case fetch.IsGone(err):
-			m.Job.Degrade(fmt.Errorf("the list %s does not exist: create it, or correct the setting DID, or the list's link (rkey) in %s", uri, config.Absolute(m.Files.Lists)))
+			m.Job.Degrade(fmt.Errorf("the list %s does not exist: create it, or correct the setting DID, "+
+				"or the list's link (rkey) in %s", uri, config.Absolute(m.Files.Lists)))
 		case err != nil:
 			return nil, err
 		default:

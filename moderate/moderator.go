@@ -44,9 +44,11 @@ func (o Options) LoadRules(log *slog.Logger) (*rules.Set, error) {
 	}
 	switch {
 	case len(set.Lists) > 0 && o.ListOwner == "" && o.Login == "":
-		return nil, config.Errorf("%s needs DID or BSKY_HANDLE: the account that hosts the lists", config.Absolute(o.Files.Lists))
+		return nil, config.Errorf("%s needs DID or BSKY_HANDLE: the account that hosts the lists",
+			config.Absolute(o.Files.Lists))
 	case set.HasEvents() && o.OwnLabeler == "" && o.Following.Count() > 1:
-		return nil, config.Errorf("several labelers are captured, so the rules need LABELER_DID: the one whose labels count and whose Ozone gets the actions")
+		return nil, config.Errorf("several labelers are captured, so the rules need LABELER_DID: " +
+			"the one whose labels count and whose Ozone gets the actions")
 	case o.Apply && set.Any() && (o.Login == "" || !o.HasPassword):
 		return nil, config.Errorf("APPLY_ACTIONS=true needs BSKY_HANDLE and BSKY_PASSWORD")
 	}

@@ -72,7 +72,8 @@ func (m *Moderator) eventsAreStale() bool {
 // newPlanner returns nil if there are no rules and never were.
 func (m *Moderator) newPlanner(tx *store.Tx, name string, hasRules bool, inputs ...any) (*planner, error) {
 	p := &planner{tx: tx, rules: m.Rules, report: m.Job.Report, params: planParams{
-		Name: name, Now: tx.Now(), MostAccounts: mostChanged, PerPart: accountsPerPart, Labeler: m.ready.Own.DID, Verify: m.Verify,
+		Name: name, Now: tx.Now(), MostAccounts: mostChanged, PerPart: accountsPerPart, Labeler: m.ready.Own.DID,
+		Verify: m.Verify,
 	}}
 	last, err := store.One[place](tx, "plan/planner", p.params)
 	if err != nil || !hasRules && last.PlannedAt.IsZero() {

@@ -24,7 +24,9 @@ func (m *Moderator) planEvents(tx *store.Tx) error {
 	if p == nil {
 		return err
 	}
-	policy := decide.Policy{Content: map[string][]rules.ContentRule{}, Exempt: m.exempt(), LabelsReadAt: m.ready.Own.ReadAt}
+	policy := decide.Policy{
+		Content: map[string][]rules.ContentRule{}, Exempt: m.exempt(), LabelsReadAt: m.ready.Own.ReadAt,
+	}
 	labels := []string{model.TakedownLabel, model.SuspendLabel}
 	for _, rule := range content {
 		policy.Content[rule.ID] = append(policy.Content[rule.ID], rule)
@@ -57,8 +59,10 @@ func (m *Moderator) contentRules(tx *store.Tx) ([]rules.ContentRule, error) {
 		for i, rule := range content {
 			if rule.ID == held.Rule && rule.MayRunAway() {
 				content[i].DryRun = true
-				m.Job.Warn("%s: the rule is held and does nothing, because it matched %d of the %d texts that were scanned: correct its pattern, "+
-					`or if that is right, give it "maxPerDay". See `+"`skywatch actions --state dry_run`", rule.Where, held.Matched, held.Tested)
+				m.Job.Warn("%s: the rule is held and does nothing, because it matched %d of the %d texts that were scanned: "+
+					"correct its pattern, "+
+					`or if that is right, give it "maxPerDay". See `+"`skywatch actions --state dry_run`",
+					rule.Where, held.Matched, held.Tested)
 			}
 		}
 	})
@@ -112,7 +116,9 @@ func (p *planner) thresholds() (all []decide.Threshold, err error) {
 		Rule, Terms      string
 		Since, NotBefore time.Time
 	}
-	terms := each(p.rules.Thresholds, func(rule rules.Threshold) reach { return reach{Rule: rule.Rule, Terms: rule.Terms()} })
+	terms := each(p.rules.Thresholds, func(rule rules.Threshold) reach {
+		return reach{Rule: rule.Rule, Terms: rule.Terms()}
+	})
 	stored, err := store.Select[reach](p.tx, "plan/terms", struct {
 		Now   time.Time
 		Terms []reach

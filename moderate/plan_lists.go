@@ -80,7 +80,8 @@ func (m *Moderator) prune(tx *store.Tx, list string, removals []model.Action) er
 	if isAllowed || m.ForcePrune {
 		return tx.Exec("plan/want", removals)
 	}
-	m.Job.Warn("pruning would remove %d of the %d members of %s, and was refused: check the label, then run `skywatch sync --force-prune`",
+	m.Job.Warn("pruning would remove %d of the %d members of %s, and was refused: check the label, "+
+		"then run `skywatch sync --force-prune`",
 		pruned, size.Members, list)
 	return nil
 }

@@ -81,7 +81,8 @@ func Assess(facts Facts) Readiness {
 		return ready
 	}
 	if facts.Named == "" && facts.seemsChanged(labelers) {
-		ready.Send = no("our own labeler was %s, which this run does not read, so no action is planned or sent. If it has changed, set LABELER_DID to the new one",
+		ready.Send = no("our own labeler was %s, which this run does not read, so no action is planned or sent. "+
+			"If it has changed, set LABELER_DID to the new one",
 			strings.Join(each(facts.Remembered, syntax.DID.String), " or "))
 		if facts.Rules.Any() || facts.Apply {
 			ready.Remarks = append(ready.Remarks, ready.Send.Why)
@@ -98,7 +99,8 @@ func Assess(facts Facts) Readiness {
 		return ready
 	}
 	if ready.Own.DID == "" && len(labelers) > 1 && facts.Rules.HasEvents() {
-		ready.Act = no("rules wait, because several labelers are stored: set LABELER_DID to the one whose Ozone gets the actions")
+		ready.Act = no("rules wait, because several labelers are stored: " +
+			"set LABELER_DID to the one whose Ozone gets the actions")
 		ready.Remarks = append(ready.Remarks, ready.Act.Why)
 		return ready
 	}
@@ -112,13 +114,16 @@ func (f Facts) mayDownload() Answer {
 	case len(f.NeverFetch) == 0:
 		return yes
 	case f.IsBehind():
-		return no("downloads wait until every labeler has been read to the end, because a label in NEVER_FETCH_LABELS may be among the unread")
+		return no("downloads wait until every labeler has been read to the end, " +
+			"because a label in NEVER_FETCH_LABELS may be among the unread")
 	case len(f.Streams) == 0:
-		return no("downloads wait, because no labeler has been read, so it is not known what NEVER_FETCH_LABELS covers: set LABELER, and run `skywatch sync`")
+		return no("downloads wait, because no labeler has been read, so it is not known what NEVER_FETCH_LABELS covers: " +
+			"set LABELER, and run `skywatch sync`")
 	}
 	for _, stream := range f.Streams {
 		if val := cmp.Or(stream.Lacks(f.NeverFetch), stream.Drops(f.NeverFetch)); val != "" {
-			return no("downloads wait, because CAPTURE_LABELS once dropped %s, which is in NEVER_FETCH_LABELS: run `%s`", val, stream.ReplayCommand())
+			return no("downloads wait, because CAPTURE_LABELS once dropped %s, which is in NEVER_FETCH_LABELS: run `%s`",
+				val, stream.ReplayCommand())
 		}
 	}
 	return yes

@@ -48,7 +48,8 @@ func (m *Moderator) checkSpelling(tx *store.Tx) error {
 		meant := meantLabel(label.Val, seen, set.Needed)
 		// A rule may well be the first to give its label, unless this labeler defines its labels.
 		if checksRules && isUnknown(label.Val) && (!label.IsGiven || meant != "" || hasDefinitions) {
-			m.Job.Warn("%s: the labeler has never used or defined the label %s: %s", label.Where, label.Val, suggest(meant, seen))
+			m.Job.Warn("%s: the labeler has never used or defined the label %s: %s",
+				label.Where, label.Val, suggest(meant, seen))
 		}
 	}
 	return nil

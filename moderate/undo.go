@@ -83,5 +83,6 @@ func unknownRule(tx *store.Tx, name string) error {
 	case len(known) == 0:
 		return config.Errorf("no rule has any action to undo")
 	}
-	return config.Errorf("no rule is called %s; those with actions are %s", text.Excerpt(name), strings.Join(known[:min(len(known), 50)], ", "))
+	return config.Errorf("no rule is called %s; those with actions are %s",
+		text.Excerpt(name), strings.Join(known[:min(len(known), 50)], ", "))
 }

@@ -48,21 +48,25 @@ func (m *metrics) runs(s Status) {
 	counts := slices.Concat(s.Committed, s.Uncommitted)
 	var commands []string
 	for _, count := range counts {
-		m.counter("skywatch_runs_total", "Runs, by how they ended.", count.Runs, "command", count.Command, "outcome", string(count.Outcome))
+		m.counter("skywatch_runs_total", "Runs, by how they ended.", count.Runs, "command", count.Command, "outcome",
+			string(count.Outcome))
 		if !slices.Contains(commands, count.Command) {
 			commands = append(commands, count.Command)
 		}
 	}
 	for _, command := range commands {
-		m.gauge("skywatch_last_success_timestamp_seconds", "When a run last ended well; 0 if none has.", unix(s.LastSuccess(command)), "command", command)
+		m.gauge("skywatch_last_success_timestamp_seconds", "When a run last ended well; 0 if none has.",
+			unix(s.LastSuccess(command)), "command", command)
 		last := s.LastRun(command)
 		if last == nil {
 			continue
 		}
 		m.gauge("skywatch_last_run_timestamp_seconds", "When the last run began.", unix(last.StartedAt), "command", command)
 		m.gauge("skywatch_last_run_duration_seconds", "How long the last run took.", last.Seconds, "command", command)
-		for _, outcome := range []model.Outcome{model.RunOK, model.RunDegraded, model.RunReset, model.RunFailed, model.RunBusy} {
-			m.gauge("skywatch_last_run_outcome", "1 for the way that the last run ended.", one(last.Outcome == outcome), "command", command, "outcome", string(outcome))
+		for _, outcome := range []model.Outcome{model.RunOK, model.RunDegraded, model.RunReset, model.RunFailed,
+			model.RunBusy} {
+			m.gauge("skywatch_last_run_outcome", "1 for the way that the last run ended.",
+				one(last.Outcome == outcome), "command", command, "outcome", string(outcome))
 		}
 	}
 }
@@ -70,8 +74,10 @@ func (m *metrics) runs(s Status) {
 func (m *metrics) capture(s Status) {
 	for _, stream := range s.Streams {
 		m.gauge("skywatch_cursor", "The stored cursor.", float64(stream.Cursor), "stream", stream.URL)
-		m.gauge("skywatch_caught_up", "1 if the last run read the stream to its end.", one(stream.CaughtUp), "stream", stream.URL)
-		m.gauge("skywatch_newest_label_timestamp_seconds", "The time of the newest label read.", unix(stream.NewestLabelAt), "stream", stream.URL)
+		m.gauge("skywatch_caught_up", "1 if the last run read the stream to its end.", one(stream.CaughtUp), "stream",
+			stream.URL)
+		m.gauge("skywatch_newest_label_timestamp_seconds", "The time of the newest label read.",
+			unix(stream.NewestLabelAt), "stream", stream.URL)
 	}
 	m.gauge("skywatch_backlog", "Work that is queued.", float64(s.Queue.Queued), "queue", "subjects")
 	m.gauge("skywatch_backlog", "Work that is queued.", float64(s.Queue.QueuedBlobs), "queue", "blobs")
@@ -101,7 +107,8 @@ func (m *metrics) moderation(s Status) {
 		case "posts_tracked":
 			m.counter("posts_tracked_total", "Posts counted toward a threshold.", f.Value, "label_type", f.Labels[0])
 		case "thresholds_met":
-			m.counter("thresholds_met_total", "Accounts that met a threshold.", f.Value, "label_type", f.Labels[0], "account_label", f.Labels[1])
+			m.counter("thresholds_met_total", "Accounts that met a threshold.", f.Value, "label_type",
+				f.Labels[0], "account_label", f.Labels[1])
 		case "account_actions":
 			m.counter("account_actions_triggered_total", "Tries to act on an account.", f.Value,
 				"action_type", f.Labels[0], "label_type", f.Labels[1], "success", f.Labels[2])

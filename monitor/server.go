@@ -47,7 +47,8 @@ func (m Monitor) Handler(schedule Schedule) http.Handler {
 		status := load(r)
 		answer := health{Status: "healthy", Database: status.Database, Timestamp: m.DB.Clock.Now()}
 		w.Header().Set("Content-Type", "application/json")
-		if answer.Reason = status.ailment(schedule, started, answer.Timestamp); answer.Reason != "" {
+		answer.Reason = status.ailment(schedule, started, answer.Timestamp)
+		if answer.Reason != "" {
 			answer.Status = "unhealthy"
 			w.WriteHeader(http.StatusServiceUnavailable)
 		}

@@ -111,9 +111,13 @@ func (m Monitor) Record(run model.Run, snapshot *Snapshot) error {
 		status.adopt(*snapshot)
 	} else {
 		status.Runs = slices.Insert(status.Runs[:min(len(status.Runs), recentRuns-1)], 0, run)
-		at := slices.IndexFunc(status.Uncommitted, func(c OutcomeCount) bool { return c.Command == run.Command && c.Outcome == run.Outcome })
+		at := slices.IndexFunc(status.Uncommitted, func(c OutcomeCount) bool {
+			return c.Command == run.Command && c.Outcome == run.Outcome
+		})
 		if at < 0 {
-			at, status.Uncommitted = len(status.Uncommitted), append(status.Uncommitted, OutcomeCount{Command: run.Command, Outcome: run.Outcome})
+			at, status.Uncommitted = len(status.Uncommitted), append(status.Uncommitted, OutcomeCount{
+				Command: run.Command, Outcome: run.Outcome,
+			})
 		}
 		status.Uncommitted[at].Runs++
 	}

@@ -79,7 +79,8 @@ func (s *scan) commitImages(fetched hydrate.Result) error {
 		Images: fetched.Counts.Images, Unhashed: fetched.Counts.Unhashed, Posts: len(matched.Posts),
 	})
 	return s.moderator.Commit(s.reading, func(tx *store.Tx) error {
-		if _, err := tx.SaveScan(matched, store.Scanned{Matches: matches, Queue: s.requeued}, s.job.Queue.NeverFetch); err != nil {
+		_, err := tx.SaveScan(matched, store.Scanned{Matches: matches, Queue: s.requeued}, s.job.Queue.NeverFetch)
+		if err != nil {
 			return err
 		}
 		if err := tx.SaveAccounts(fetched.Accounts); err != nil {

@@ -32,7 +32,8 @@ func (q *queue) add(need rules.Need, item store.ScanItem) {
 	if need == rules.NeedsNothing {
 		return
 	}
-	items := append(q.items[need], item)
+	items := q.items[need]
+	items = append(items, item)
 	q.bytes[need] += sizeOf(item)
 	for len(items) > q.limit || q.bytes[need] > maxWaitingBytes {
 		q.bytes[need] -= sizeOf(items[0])
@@ -51,7 +52,8 @@ type waitingItem struct {
 func itemOf(stored store.ScanItem) (item rules.Item, err error) {
 	item = rules.Item{DID: stored.DID, EventAt: stored.EventAt}
 	if stored.URI != stored.DID.String() {
-		item.Content, err = fetch.ParseRecord(model.ParseSubject(stored.URI), stored.CID, []byte(stored.Record.Record), model.FromJetstream)
+		item.Content, err = fetch.ParseRecord(model.ParseSubject(stored.URI), stored.CID, []byte(stored.Record.Record),
+			model.FromJetstream)
 	}
 	return item, err
 }
@@ -92,7 +94,8 @@ func (s *scan) requeue(item store.ScanItem, failed bool) bool {
 
 // drop counts events that will never be checked.
 func (s *scan) drop(events int, why string) {
-	if s.job.Summary.Dropped += events; events > 0 {
+	s.job.Summary.Dropped += events
+	if events > 0 {
 		s.job.Warn("%d events were dropped before their images or handles were checked: %s", events, why)
 	}
 }

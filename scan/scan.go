@@ -75,7 +75,8 @@ func Scan(ctx context.Context, setup Setup, since time.Time, log *slog.Logger) (
 // Prepare reads the rules, and reports what in them or in the settings would stop a scan before it began.
 func Prepare(setup Setup, log *slog.Logger) (*rules.Set, error) {
 	if setup.Network.JetstreamURL == "" {
-		return nil, config.Errorf("no Jetstream is set: pass --jetstream-url jetstream.us-east.bsky.network, or set JETSTREAM_URL")
+		return nil, config.Errorf("no Jetstream is set: pass --jetstream-url jetstream.us-east.bsky.network, " +
+			"or set JETSTREAM_URL")
 	}
 	set, err := setup.Moderation.LoadRules(log)
 	if err == nil && !set.CanScan() && setup.SampleRate == 0 {

@@ -39,11 +39,13 @@ func (p *pace) stalled(now time.Time) bool {
 }
 
 func (p *pace) stallError() error {
-	return fmt.Errorf("it was busy, and has brought nothing since %s, so it may have lost its relay: if that lasts, set JETSTREAM_URL to another",
+	return fmt.Errorf("it was busy, and has brought nothing since %s, so it may have lost its relay: if that lasts, "+
+		"set JETSTREAM_URL to another",
 		formatTime(p.NewestUS))
 }
 
-// noteGap reports and skips the time between the cursor and a connection's first event, unless the server was merely quiet.
+// noteGap reports and skips the time between the cursor and a connection's first event, unless the server was merely
+// quiet.
 func (r *eventReader) noteGap(ctx context.Context, firstUS int64) {
 	if firstUS < r.EmptyAt { // the server had this event then, and was only slow to send it
 		r.EmptyAt = 0
@@ -57,7 +59,8 @@ func (r *eventReader) noteGap(ctx context.Context, firstUS int64) {
 		return
 	}
 	r.job.Summary.GapSeconds += int(missed.Seconds())
-	r.job.Warn("gap: Jetstream has no events for the %s after %s, which are older than it keeps (its replay window) and were not scanned: scan more often",
+	r.job.Warn("gap: Jetstream has no events for the %s after %s, "+
+		"which are older than it keeps (its replay window) and were not scanned: scan more often",
 		missed.Round(time.Second), formatTime(from))
 	r.stream.Cursor = until - 1
 }

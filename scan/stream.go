@@ -124,7 +124,8 @@ func (r *eventReader) readFromTime(ctx context.Context) (model.Stop, error) {
 			r.take(event)
 			continue
 		}
-		if r.noteGap(ctx, event.TimeUS); ctx.Err() != nil {
+		r.noteGap(ctx, event.TimeUS)
+		if ctx.Err() != nil {
 			return r.job.Spent(), nil
 		}
 		if stop := r.take(event); stop != "" {
@@ -204,14 +205,16 @@ func (r *eventReader) take(event fetch.Event) model.Stop {
 		return ""
 	}
 	r.job.Summary.Events++
-	if r.finds.take(event); r.finds.bytes > r.job.Crashes.Less(hydrate.MaxContentBytes) {
+	r.finds.take(event)
+	if r.finds.bytes > r.job.Crashes.Less(hydrate.MaxContentBytes) {
 		return model.BatchFull
 	}
 	return ""
 }
 
 func (r *eventReader) skip(event fetch.Event) {
-	if r.job.Summary.Malformed++; r.job.Summary.Malformed == 1 {
+	r.job.Summary.Malformed++
+	if r.job.Summary.Malformed == 1 {
 		r.job.Warn("malformed events are skipped and counted; the first: %v", event.Malformed)
 	}
 }

@@ -27,7 +27,8 @@ func (sc Screen) Labeler(l LabelerDetail, name syntax.AtIdentifier) error {
 		answers = "does not answer: " + l.StreamError
 	}
 	for _, field := range [][2]string{
-		{"Labeler", handle}, {"Name", l.Name}, {"About", l.Description}, {"DID", l.DID.String()}, {"Likes", fmt.Sprint(l.Likes)},
+		{"Labeler", handle}, {"Name", l.Name}, {"About", l.Description}, {"DID", l.DID.String()},
+		{"Likes", fmt.Sprint(l.Likes)},
 		{"Stream", l.Stream}, {"Its stream", answers},
 	} {
 		if field[1] != "" {
@@ -54,7 +55,8 @@ func (sc Screen) printDefinitions(l model.Labeler) {
 	}
 	if len(undefined) > 0 {
 		fmt.Fprintln(sc.Out)
-		_ = sc.Say("Labels without a definition (Bluesky's own, such as porn, need none): %s", text.Clip(strings.Join(undefined, ", "), 1000))
+		_ = sc.Say("Labels without a definition (Bluesky's own, such as porn, need none): %s",
+			text.Clip(strings.Join(undefined, ", "), 1000))
 	}
 }
 

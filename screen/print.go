@@ -63,6 +63,7 @@ func TerminalWidth() int {
 	return max(width, 20)
 }
 
+// UsualWidth is that of a terminal which does not say.
 const UsualWidth = 80
 
 // Say writes a sentence or a few, as one line unless a terminal is too narrow.
@@ -105,6 +106,7 @@ func longestWord(s string) (width int) {
 	return width
 }
 
+// Pad fills a text up to a width with spaces.
 func Pad(s string, width int) string { return s + strings.Repeat(" ", max(width-text.Width(s), 0)) }
 
 // Path is the whole path for a person, and the path as it was given for a program.

@@ -14,10 +14,11 @@ import (
 	"skywatch/internal/text"
 )
 
+// ClearLine wipes the line of progress, before something else is written there.
 const ClearLine = "\r\x1b[K"
 
-// ShowProgress keeps a line on the terminal up to date until stop is called. Without a terminal it logs that line: soon,
-// and then once a minute.
+// ShowProgress keeps a line on the terminal up to date until stop is called. Without a terminal it logs that line:
+// soon, and then once a minute.
 func ShowProgress(meter *run.Meter, hydrating bool, log *slog.Logger) (stop func()) {
 	pause, longestPause, show := 5*time.Second, time.Minute, func(line string) { log.Info(line) }
 	if IsTerminal(os.Stderr) {
@@ -33,7 +34,8 @@ func ShowProgress(meter *run.Meter, hydrating bool, log *slog.Logger) (stop func
 	}()
 	return func() {
 		cancel()
-		if <-stopped; IsTerminal(os.Stderr) {
+		<-stopped
+		if IsTerminal(os.Stderr) {
 			drawLine("")
 		}
 	}
@@ -48,7 +50,8 @@ func drawLine(line string) {
 
 func progressLine(p run.Progress, hydrating bool) string {
 	if p.OnContent {
-		return fmt.Sprintf("labels: all read | content: %d fetched, %d queued, %s", p.Fetched, p.Queued, timeLeft(p.ContentLeft))
+		return fmt.Sprintf("labels: all read | content: %d fetched, %d queued, %s",
+			p.Fetched, p.Queued, timeLeft(p.ContentLeft))
 	}
 	line := fmt.Sprintf("labels: %d read, %s", p.Labels, timeLeft(p.LabelsLeft))
 	if hydrating {

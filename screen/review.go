@@ -37,14 +37,18 @@ func (sc Screen) printActionTable(actions []model.Action) error {
 			what = path.Base(action.List)
 		}
 		why = strings.TrimSuffix(why+"; "+action.Detail, "; ")
-		rows = append(rows, []string{strconv.FormatInt(action.ID, 10), string(action.State), string(action.Kind), what, action.URI, why})
+		rows = append(rows, []string{
+			strconv.FormatInt(action.ID, 10), string(action.State), string(action.Kind), what, action.URI, why,
+		})
 	}
 	return sc.Table([]string{"id", "state", "action", "label/list", "subject", "why"}, rows)
 }
 
 // printTotals has a row for each rule, and a column for each state that occurs.
 func (sc Screen) printTotals(review model.Review) error {
-	states := []model.ActionState{model.Planned, model.DryRun, model.Sending, model.Sent, model.GivenUp, model.Cancelled, model.Dropped}
+	states := []model.ActionState{
+		model.Planned, model.DryRun, model.Sending, model.Sent, model.GivenUp, model.Cancelled, model.Dropped,
+	}
 	states = slices.DeleteFunc(states, func(state model.ActionState) bool {
 		return !slices.ContainsFunc(review.Totals, func(total model.ActionTotal) bool { return total.State == state })
 	})
@@ -55,7 +59,8 @@ func (sc Screen) printTotals(review model.Review) error {
 	var rows [][]string
 	for i, total := range review.Totals { // which are in order of their rules
 		if i == 0 || total.Rule != review.Totals[i-1].Rule || total.RuleName != review.Totals[i-1].RuleName {
-			rows = append(rows, append([]string{review.Names.Rule(total.RuleName, total.Rule)}, slices.Repeat([]string{"0"}, len(states))...))
+			rows = append(rows,
+				append([]string{review.Names.Rule(total.RuleName, total.Rule)}, slices.Repeat([]string{"0"}, len(states))...))
 		}
 		rows[len(rows)-1][1+slices.Index(states, total.State)] = strconv.Itoa(total.Count)
 	}
@@ -71,7 +76,8 @@ func detailsOf(action model.Action, names model.Names) []string {
 	}
 	evidence := action.Reasons()
 	lines := []string{
-		fmt.Sprintf("%s %s (%s UTC); rule: %s", model.Words(action.State), Ago(when), when.Format("2006-01-02 15:04"), names.Rule(action.RuleName, action.Rule)),
+		fmt.Sprintf("%s %s (%s UTC); rule: %s",
+			model.Words(action.State), Ago(when), when.Format("2006-01-02 15:04"), names.Rule(action.RuleName, action.Rule)),
 		"Why: " + strings.Replace(evidence.Why, " of "+evidence.URI+" ", " ", 1),
 	}
 	if action.Detail != "" {

@@ -22,18 +22,22 @@ func (sc Screen) Status(status monitor.Status, dbPath string) error {
 		sc.printField("Last success", "%s, %s", success.Command, Ago(success.LastSuccessAt))
 	}
 	if failure := status.LastError; failure != nil && failure.IsOver {
-		sc.printField("Last error", "%s, %s: %s. That is over: a later %[1]s ended well, and there is no error now", failure.Command, Ago(failure.At), failure.Message)
+		sc.printField("Last error", "%s, %s: %s. That is over: a later %[1]s ended well, and there is no error now",
+			failure.Command, Ago(failure.At), failure.Message)
 	} else if failure != nil {
 		sc.printField("Last error", "%s, %s: %s", failure.Command, Ago(failure.At), failure.Message)
 	}
 	queue, content := status.Queue, status.Content
-	sc.printField("Queue", "%s and %s, %d of them due", Plural(queue.Queued, "subject"), Plural(queue.QueuedBlobs, "blob"), queue.Due)
+	sc.printField("Queue", "%s and %s, %d of them due",
+		Plural(queue.Queued, "subject"), Plural(queue.QueuedBlobs, "blob"), queue.Due)
 	if queue.QueuedEvents > 0 {
 		sc.printField("Scan queue", "%s, whose images or handles are to be checked", Plural(queue.QueuedEvents, "event"))
 	}
-	sc.printField("Content", "%d captured, %d gone before capture (%.1f%%), %d given up", content.Captured, content.Gone, 100*content.GoneShare, content.Failed)
+	sc.printField("Content", "%d captured, %d gone before capture (%.1f%%), %d given up",
+		content.Captured, content.Gone, 100*content.GoneShare, content.Failed)
 	if len(status.Moderation) > 0 {
-		sc.printField("Actions", "%d waiting, %d sent, %d failed", status.Actions(model.Planned, model.Sending), status.Actions(model.Sent), status.Actions(model.GivenUp))
+		sc.printField("Actions", "%d waiting, %d sent, %d failed",
+			status.Actions(model.Planned, model.Sending), status.Actions(model.Sent), status.Actions(model.GivenUp))
 	}
 
 	if sc.ForPerson() {
@@ -50,12 +54,14 @@ func (sc Screen) Status(status monitor.Status, dbPath string) error {
 	for _, r := range status.Runs {
 		runs = append(runs, []string{
 			r.StartedAt.Format(time.DateTime), r.Command, string(r.Outcome), string(r.Stopped), fmt.Sprintf("%.1fs", r.Seconds),
-			strconv.Itoa(r.Labels), strconv.Itoa(r.Posts), strconv.Itoa(r.Profiles), strconv.Itoa(r.Images), strconv.Itoa(r.Gone),
+			strconv.Itoa(r.Labels), strconv.Itoa(r.Posts), strconv.Itoa(r.Profiles), strconv.Itoa(r.Images),
+			strconv.Itoa(r.Gone),
 		})
 	}
 	return errors.Join(
 		sc.Section([]string{"cursor", "newest", "caught up", "stream"}, streams),
-		sc.Section([]string{"started (UTC)", "run", "outcome", "stopped", "took", "labels", "posts", "profiles", "images", "gone"}, runs),
+		sc.Section([]string{"started (UTC)", "run", "outcome", "stopped", "took", "labels", "posts", "profiles", "images",
+			"gone"}, runs),
 	)
 }
 
@@ -85,7 +91,8 @@ func (sc Screen) printStatusForPerson(status monitor.Status) error {
 			result = model.Words(r.Outcome)
 		}
 		runs = append(runs, []string{
-			Ago(r.StartedAt), r.Command, result, fmt.Sprintf("%.1fs", r.Seconds), strconv.Itoa(r.Labels), strconv.Itoa(r.Posts), strconv.Itoa(r.Images),
+			Ago(r.StartedAt), r.Command, result, fmt.Sprintf("%.1fs", r.Seconds), strconv.Itoa(r.Labels), strconv.Itoa(r.Posts),
+			strconv.Itoa(r.Images),
 		})
 	}
 	return sc.Section([]string{"started", "run", "result", "took", "labels", "posts", "images"}, runs)

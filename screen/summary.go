@@ -43,13 +43,18 @@ func (sc Screen) describe(run model.Run) (parts []string) {
 		}
 	}
 	if run.Command == "scan" {
-		parts = []string{Plural(run.Events, "event"), fmt.Sprint(run.Matched, " matched"), fmt.Sprint(run.Sampled, " sampled"), Plural(run.Images, "image")}
+		parts = []string{
+			Plural(run.Events, "event"), fmt.Sprint(run.Matched, " matched"), fmt.Sprint(run.Sampled, " sampled"),
+			Plural(run.Images, "image"),
+		}
 		unlessZero(run.Unhashed, "not hashed")
 		unlessZero(run.Erased, "erased")
 		unlessZero(run.Dropped, "dropped")
 		unlessZero(run.QueuedEvents, "still queued")
 	} else {
-		parts = []string{Plural(run.Labels, "label"), Plural(run.Posts, "post"), Plural(run.Profiles, "profile"), Plural(run.Images, "image")}
+		parts = []string{
+			Plural(run.Labels, "label"), Plural(run.Posts, "post"), Plural(run.Profiles, "profile"), Plural(run.Images, "image"),
+		}
 		unlessZero(run.Unhashed, "not hashed")
 		unlessZero(run.Records, "other")
 		if sc.ForPerson() {

@@ -16,7 +16,8 @@ func (sc Screen) Undoing(undoing decide.Undoing) {
 		kinds[reversal.Kind]++
 	}
 	_ = sc.Say("%s to withdraw, %s to reverse, and %s to cancel.",
-		Plural(kinds[model.Unlabel], "label"), Plural(kinds[model.Restore], "takedown"), Plural(len(undoing.Cancelled), "waiting action"))
+		Plural(kinds[model.Unlabel], "label"), Plural(kinds[model.Restore], "takedown"),
+		Plural(len(undoing.Cancelled), "waiting action"))
 	if len(undoing.Lasting) > 0 {
 		_ = sc.Say("Reports and comments cannot be unsent, so close these in Ozone:")
 		for _, action := range undoing.Lasting {
@@ -24,7 +25,8 @@ func (sc Screen) Undoing(undoing decide.Undoing) {
 		}
 	}
 	if len(undoing.Skipped) > 0 {
-		_ = sc.Say("Left alone, because they are list changes or withdrawals, or were never sent or already taken back: %s.", someIDs(undoing.Skipped))
+		_ = sc.Say("Left alone, because they are list changes or withdrawals, or were never sent or already taken back: %s.",
+			someIDs(undoing.Skipped))
 	}
 }
 

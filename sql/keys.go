@@ -7,9 +7,9 @@ var lookup = regexp.MustCompile(`(?s)\{\{SELECT (?P<columns>.+?)\s+FROM (?P<tabl
 
 // byKey turns each lookup in a script into a subquery with the same rows, which does not read the whole column.
 //
-// A large table has no index, because DuckDB would hold it in memory. Instead, beside the column x it has x_key, which is
-// key_of(x) and is ten times quicker to search. The keys give the row IDs, and only those rows are then read and compared.
-// A row that some other program wrote has no key, and is always compared.
+// A large table has no index, because DuckDB would hold it in memory. Instead, beside the column x it has x_key, which
+// is key_of(x) and is ten times quicker to search. The keys give the row IDs, and only those rows are then read and
+// compared. A row that some other program wrote has no key, and is always compared.
 //
 // The row IDs pass through a list, which DuckDB takes for one row. If it expects many, it may load the table instead.
 func byKey(script string) string {

@@ -28,8 +28,8 @@ func Migrations() []string {
 // Views returns the script that replaces every view and macro. It runs after migrations.
 func Views() string { return withParts(read("views.sql")) }
 
-// Query returns the script queries/<name>.sql, with its {{holes}} filled: fillings is holes and SQL of our own, in turn.
-// An unknown name is a bug, and panics.
+// Query returns the script queries/<name>.sql, with its {{holes}} filled: fillings is holes and SQL of our own, in
+// turn. An unknown name is a bug, and panics.
 func Query(name string, fillings ...string) string {
 	return byKey(strings.NewReplacer(fillings...).Replace(withParts(read("queries/" + name + ".sql"))))
 }

@@ -31,7 +31,8 @@ func columnsOf(t reflect.Type) []column {
 				columns = append(columns, inner)
 			}
 		default:
-			name := strings.ToLower(wordStart.ReplaceAllString(strings.Replace(field.Name, "IDs", "Ids", 1), "${1}${3}_${2}${4}"))
+			name := strings.ToLower(wordStart.ReplaceAllString(strings.Replace(field.Name, "IDs", "Ids", 1),
+				"${1}${3}_${2}${4}"))
 			columns = append(columns, column{name, sqlType(field.Type), field.Index})
 		}
 	}

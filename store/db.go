@@ -130,7 +130,8 @@ func (db DB) checkHeader() error {
 	defer file.Close()
 	header := make([]byte, 12)
 	if _, err := io.ReadFull(file, header); err != nil || !bytes.HasSuffix(header, []byte("DUCK")) {
-		return fmt.Errorf("%s is corrupt or not a DuckDB database, and was left as it is: restore a backup, or set DB_PATH to another file", db.fullPath())
+		return fmt.Errorf("%s is corrupt or not a DuckDB database, and was left as it is: restore a backup, "+
+			"or set DB_PATH to another file", db.fullPath())
 	}
 	return nil
 }

@@ -105,7 +105,8 @@ func (db DB) TakeTurns(ctx context.Context) (*Turns, error) {
 // Wanted reports whether somebody is waiting for a turn.
 func (t *Turns) Wanted() bool { return isHeld(t.db.lockFile(queueLock)) }
 
-// Yield lets go for at least the pause, and until whoever was waiting has finished. After an error the lock is not held.
+// Yield lets go for at least the pause, and until whoever was waiting has finished. After an error the lock is not
+// held.
 func (t *Turns) Yield(ctx context.Context, pause time.Duration) error {
 	t.unlock()
 	select {

@@ -17,8 +17,8 @@ const longUpgradeBytes = 50e6
 
 var errNotCurrent = errors.New("the schema is not the current one")
 
-// Migrate creates the database or brings it up to date, and clears what killed commands have left beside it. A file that
-// is not ours, or that a newer release wrote, is refused untouched. The caller holds the Lock.
+// Migrate creates the database or brings it up to date, and clears what killed commands have left beside it. A file
+// that is not ours, or that a newer release wrote, is refused untouched. The caller holds the Lock.
 func (db DB) Migrate(ctx context.Context) error {
 	return db.MigrateAndWrite(ctx, func(*Tx) error { return nil })
 }
@@ -91,7 +91,8 @@ func (db DB) upgrade(ctx context.Context) error {
 		return db.replace(old, func(next DB) error { return next.Within(old.memoryMB).migrateCopy(ctx, source, version) })
 	})
 	if err != nil {
-		return fmt.Errorf("%s is from an earlier release and could not be upgraded, but is still whole: %w", db.fullPath(), err)
+		return fmt.Errorf("%s is from an earlier release and could not be upgraded, but is still whole: %w",
+			db.fullPath(), err)
 	}
 	return nil
 }
@@ -107,7 +108,8 @@ func (db DB) announceUpgrade() error {
 		return err
 	}
 	if info.Size() >= longUpgradeBytes {
-		slog.Info(fmt.Sprintf("upgrading %s for this release, which may take some minutes and needs up to %s of free disk meanwhile; "+
+		slog.Info(fmt.Sprintf("upgrading %s for this release, which may take some minutes and needs up to %s of free disk "+
+			"meanwhile; "+
 			"it is safe to stop", db.fullPath(), megabytes(needed)))
 	}
 	return nil
@@ -147,7 +149,8 @@ func (tx *Tx) version(path string) (int, error) {
 	err := tx.conn.QueryRowContext(tx.ctx, "SELECT coalesce(max(version), 0) FROM schema_migrations").Scan(&version)
 	if err == nil {
 		if known := len(scripts.Migrations()); version > known {
-			return 0, fmt.Errorf("%s was written by a newer skywatch (schema %d; this one knows %d), and was left as it is: upgrade skywatch", path, version, known)
+			return 0, fmt.Errorf("%s was written by a newer skywatch (schema %d; this one knows %d), and was left as it is: "+
+				"upgrade skywatch", path, version, known)
 		}
 		return version, nil
 	}
@@ -157,7 +160,8 @@ func (tx *Tx) version(path string) (int, error) {
 		return 0, fmt.Errorf("read the version of %s: %w", path, err)
 	}
 	if tx.isTail() {
-		return 0, config.Errorf("DB_PATH=%s is a skywatch-tail database, and was left as it is: set DB_PATH to a new file, then run `skywatch import %[1]s`", path)
+		return 0, config.Errorf("DB_PATH=%s is a skywatch-tail database, and was left as it is: set DB_PATH to a new file, "+
+			"then run `skywatch import %[1]s`", path)
 	}
 	if tables > 0 {
 		return 0, fmt.Errorf("%s is not a skywatch database, and was left as it is: set DB_PATH to a new file", path)

@@ -22,14 +22,16 @@ const mostRowIDs = 12_000
 // connect calls fn with the file open, within db.MemoryMB.
 //
 // DuckDB is started without a file, and attaches ours afterwards. While it starts, it cannot replay a log that adds a
-// column with a default, as a killed upgrade of an earlier release may have left. And a name in SQL may have any letter.
+// column with a default, as a killed upgrade of an earlier release may have left. And a name in SQL may have any
+// letter.
 func (db DB) connect(ctx context.Context, mode access, fn func(*Tx) error) error {
 	if db.MemoryMB < smallMemoryMB {
 		freeAtOnce()
 	}
 	spill, discard := db.spillFolder()
 	defer discard()
-	pool, err := sql.Open("duckdb", "?autoinstall_known_extensions=false&autoload_known_extensions=false"+limits(db.MemoryMB))
+	pool, err := sql.Open("duckdb",
+		"?autoinstall_known_extensions=false&autoload_known_extensions=false"+limits(db.MemoryMB))
 	if err != nil {
 		return fmt.Errorf("start DuckDB: %w", err)
 	}
@@ -41,7 +43,9 @@ func (db DB) connect(ctx context.Context, mode access, fn func(*Tx) error) error
 	}
 	defer conn.Close()
 	tx := &Tx{ctx: ctx, conn: conn, name: db.nameInSQL(), clock: db.Clock, memoryMB: db.MemoryMB}
-	if err := tx.exec(fmt.Sprintf("SET temp_directory = %s; SET dynamic_or_filter_threshold = %d", Literal(spill), mostRowIDs)); err != nil {
+	err = tx.exec(fmt.Sprintf("SET temp_directory = %s; SET dynamic_or_filter_threshold = %d",
+		Literal(spill), mostRowIDs))
+	if err != nil {
 		return err
 	}
 	if err := db.attach(tx, mode); err != nil {
@@ -64,7 +68,8 @@ func (db DB) spillFolder() (path string, discard func()) {
 func (db DB) attach(tx *Tx, mode access) error {
 	path := db.realPath()
 	if strings.Contains(path, "?") { // it would put .wal before the ?, and so keep its log in another folder
-		return config.Errorf("DuckDB cannot use a file whose full path has a ? in it, and %s was left as it is: rename that folder or file", path)
+		return config.Errorf("DuckDB cannot use a file whose full path has a ? in it, and %s was left as it is: "+
+			"rename that folder or file", path)
 	}
 	wait, cancel := context.WithTimeout(tx.ctx, db.LockWait)
 	defer cancel()

@@ -50,7 +50,8 @@ func isNumeric(sqlType string) bool {
 	return isWhole || sqlType == "DOUBLE" || sqlType == "FLOAT" || strings.HasPrefix(sqlType, "DECIMAL")
 }
 
-// fill takes a short answer as it comes, so that a query about the tables does not find the one that holds a long answer.
+// fill takes a short answer as it comes, so that a query about the tables does not find the one that holds a long
+// answer.
 func (a *Answer) fill(wrapper, query string) error {
 	page, err := a.tx.strings(fmt.Sprint(wrapper, " LIMIT ", answerPage), query)
 	if err != nil {

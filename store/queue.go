@@ -43,7 +43,9 @@ func mentionsOf(labels []model.Label) []mention {
 }
 
 // DueSubjects returns the subjects to hydrate and the UnreadCovered, as the queue will be once newLabels are stored.
-func (tx *Tx) DueSubjects(newLabels []model.Label, due Due) (subjects []model.QueuedSubject, unread []string, err error) {
+func (tx *Tx) DueSubjects(
+	newLabels []model.Label, due Due,
+) (subjects []model.QueuedSubject, unread []string, err error) {
 	in := guard(newLabels, due)
 	in.Mentions = mentionsOf(newLabels)
 	err = Each(tx, "subjects/due", in, func(subject model.QueuedSubject) {

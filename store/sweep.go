@@ -22,8 +22,10 @@ func (s Swept) Warning() string {
 	if len(s.Missing) == 0 {
 		return ""
 	}
-	return fmt.Sprintf("%d stored files were not found, and so were not deleted. If S3_ENDPOINT or BLOB_STORAGE_PATH has changed "+
-		"since they were stored, delete them by hand in the old place: %s", len(s.Missing), strings.Join(s.Missing[:min(len(s.Missing), 100)], " "))
+	return fmt.Sprintf("%d stored files were not found, and so were not deleted. "+
+		"If S3_ENDPOINT or BLOB_STORAGE_PATH has changed "+
+		"since they were stored, delete them by hand in the old place: %s",
+		len(s.Missing), strings.Join(s.Missing[:min(len(s.Missing), 100)], " "))
 }
 
 // Sweep deletes stored blobs that no row names. What it cannot delete stays noted for the next run. It follows a commit

@@ -30,7 +30,9 @@ func (tx *Tx) ImportContent(content model.Content) (model.Content, error) {
 		return content, err
 	}
 	content.Posts = slices.DeleteFunc(slices.Clone(content.Posts), func(p model.Post) bool { return !absent[p.URI] })
-	content.Profiles = slices.DeleteFunc(slices.Clone(content.Profiles), func(p model.Profile) bool { return !absent[p.DID.String()] })
+	content.Profiles = slices.DeleteFunc(slices.Clone(content.Profiles), func(p model.Profile) bool {
+		return !absent[p.DID.String()]
+	})
 	subjects = slices.DeleteFunc(subjects, func(s model.Subject) bool { return !absent[s.URI] })
 	if err := tx.Exec("tail/adopt", subjects); err != nil {
 		return content, err

@@ -44,8 +44,8 @@ func (r *round) hydrate() error {
 	return err
 }
 
-// putsLabelsFirst reports whether this round of a catch-up is in the midst of a backlog of labels. A stream that trickles
-// without ever proving its end must not keep the content waiting for ever.
+// putsLabelsFirst reports whether this round of a catch-up is in the midst of a backlog of labels. A stream that
+// trickles without ever proving its end must not keep the content waiting for ever.
 func (r *round) putsLabelsFirst() bool {
 	const trickle = 1000
 	isTrickle := r.job.Summary.Stopped == model.MaxDuration && len(r.drained.Labels) < trickle
@@ -55,7 +55,8 @@ func (r *round) putsLabelsFirst() bool {
 // due selects the work of this round.
 func (r *round) due() store.Due {
 	due := r.job.Due()
-	if due.RetryFailed = r.options.RetryFailed; r.options.retries() {
+	due.RetryFailed = r.options.RetryFailed
+	if r.options.retries() {
 		due.DueBy = due.DueBy.AddDate(1, 0, 0)
 	}
 	if !r.mayRelease() {

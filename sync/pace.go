@@ -52,7 +52,8 @@ func (p *pacer) noteOutages(names []string, now time.Time) time.Duration {
 	var latest time.Time
 	since := map[string]time.Time{}
 	for _, name := range names {
-		if since[name] = cmp.Or(p.downSince[name], now); since[name].After(latest) {
+		since[name] = cmp.Or(p.downSince[name], now)
+		if since[name].After(latest) {
 			latest = since[name]
 		}
 	}

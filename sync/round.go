@@ -76,7 +76,8 @@ func newRound(ctx context.Context, setup Setup, set *rules.Set, options Options,
 	}
 	return &round{
 		setup: setup, job: j, client: client, moderator: moderator, options: options,
-		meter: cmp.Or(options.Meter, &run.Meter{}), definitions: func() []store.LabelerCheck { return nil }, restoreGC: func() {},
+		meter: cmp.Or(options.Meter, &run.Meter{}), definitions: func() []store.LabelerCheck { return nil },
+		restoreGC: func() {},
 	}, nil
 }
 
@@ -126,7 +127,8 @@ func (r *round) drain() (err error) {
 	}
 	err = r.job.Read(streams, share)
 	r.drained = streams.Drained
-	if len(r.drained.Labels) > manyLabels { // they are held until the commit, and by default the heap may grow to twice that
+	// they are held until the commit, and by default the heap may grow to twice that
+	if len(r.drained.Labels) > manyLabels {
 		usual := debug.SetGCPercent(30)
 		r.restoreGC = func() { debug.SetGCPercent(usual) }
 	}

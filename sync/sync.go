@@ -62,7 +62,8 @@ func Sync(ctx context.Context, setup Setup, options Options, log *slog.Logger) (
 // Prepare reads the rules, and reports what in them or in the settings would stop a run before it began.
 func Prepare(setup Setup, log *slog.Logger) (*rules.Set, error) {
 	if setup.Labels.Count() == 0 {
-		return nil, config.Errorf("no labeler is set: run `skywatch init`, pass --labeler skywatch.blue, or set LABELER or WSS_URL in %s",
+		return nil, config.Errorf("no labeler is set: run `skywatch init`, pass --labeler skywatch.blue, "+
+			"or set LABELER or WSS_URL in %s",
 			config.Absolute(cmp.Or(setup.Moderation.Files.EnvFile, ".env")))
 	}
 	return setup.Moderation.LoadRules(log)

@@ -47,7 +47,8 @@ func (b Binary) Start(args ...string) *Process {
 func (b Binary) Command(args ...string) *exec.Cmd {
 	command := exec.CommandContext(b.T.Context(), b.Path, args...)
 	command.Dir = b.Dir
-	command.Env = append([]string{"PATH=" + os.Getenv("PATH"), "HOME=" + b.Dir, "AWS_EC2_METADATA_DISABLED=true", "GORACE=atexit_sleep_ms=0"}, b.Env...)
+	command.Env = append([]string{"PATH=" + os.Getenv("PATH"), "HOME=" + b.Dir, "AWS_EC2_METADATA_DISABLED=true",
+		"GORACE=atexit_sleep_ms=0"}, b.Env...)
 	return command
 }
 
@@ -120,7 +121,8 @@ func (p *Process) Cost() (cost Cost) {
 		cost.PeakMB = kilobytes * 1024 / 1e6
 		time.Sleep(5 * time.Millisecond)
 	}
-	if cost.Result, cost.Seconds = p.Result(), time.Since(p.started).Seconds(); cost.Code != 0 {
+	cost.Result, cost.Seconds = p.Result(), time.Since(p.started).Seconds()
+	if cost.Code != 0 {
 		p.t.Fatalf("skywatch %q exited %d\n%s", p.Args[1:], cost.Code, cost.Stderr)
 	}
 	cost.ProcessorSeconds = (p.ProcessState.UserTime() + p.ProcessState.SystemTime()).Seconds()

@@ -12,7 +12,9 @@ import (
 )
 
 // awsEnv keeps the AWS SDK from looking for credentials anywhere else.
-var awsEnv = []string{"AWS_ACCESS_KEY_ID=test", "AWS_SECRET_ACCESS_KEY=aws-secret-value", "AWS_EC2_METADATA_DISABLED=true"}
+var awsEnv = []string{
+	"AWS_ACCESS_KEY_ID=test", "AWS_SECRET_ACCESS_KEY=aws-secret-value", "AWS_EC2_METADATA_DISABLED=true",
+}
 
 // SetAWSEnv gives this process the credentials of the test's S3 server.
 func SetAWSEnv(t testing.TB) {

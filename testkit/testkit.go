@@ -32,7 +32,8 @@ func NewWorld(t testing.TB, env ...string) *World {
 	w := &World{Network: fakenet.New(), Dir: t.TempDir()}
 	t.Cleanup(w.Close)
 	w.Database = Database{t, filepath.Join(w.Dir, "data", "skywatch.duckdb")}
-	w.Env = slices.Concat(w.Network.Env(), []string{"DB_PATH=" + w.Path, "BLOB_STORAGE_PATH=" + filepath.Join(w.Dir, "blobs")}, env)
+	w.Env = slices.Concat(w.Network.Env(),
+		[]string{"DB_PATH=" + w.Path, "BLOB_STORAGE_PATH=" + filepath.Join(w.Dir, "blobs")}, env)
 	return w
 }
 
@@ -54,7 +55,8 @@ func (w *World) Settings(env ...string) *config.Settings {
 	w.T.Helper()
 	// A binary finds the rule files in its working directory. A test in this process has to name them.
 	var rules []string
-	for setting, name := range map[string]string{"LISTS_FILE": "lists.json", "TRACKED_LABELS_FILE": "tracked-labels.json", "RULES_DIR": "rules"} {
+	for setting, name := range map[string]string{"LISTS_FILE": "lists.json", "TRACKED_LABELS_FILE": "tracked-labels.json",
+		"RULES_DIR": "rules"} {
 		if _, err := os.Stat(filepath.Join(w.Dir, name)); err == nil {
 			rules = append(rules, setting+"="+filepath.Join(w.Dir, name))
 		}
@@ -82,7 +84,8 @@ func (d Database) Rows(query string) []string {
 		for row := range answer.Rows {
 			cells := make([]string, len(row))
 			for i, cell := range row {
-				if cells[i] = cell.String; !cell.Valid {
+				cells[i] = cell.String
+				if !cell.Valid {
 					cells[i] = "NULL"
 				}
 			}

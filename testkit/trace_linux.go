@@ -56,6 +56,7 @@ func isAboutToWrite(thread int) bool {
 		_      [23]byte
 		Number uint64
 	}
-	_, _, errno := unix.Syscall6(unix.SYS_PTRACE, unix.PTRACE_GET_SYSCALL_INFO, uintptr(thread), unsafe.Sizeof(call), uintptr(unsafe.Pointer(&call)), 0, 0)
+	_, _, errno := unix.Syscall6(unix.SYS_PTRACE, unix.PTRACE_GET_SYSCALL_INFO, uintptr(thread), unsafe.Sizeof(call),
+		uintptr(unsafe.Pointer(&call)), 0, 0)
 	return errno == 0 && call.Op == unix.PTRACE_SYSCALL_INFO_ENTRY && slices.Contains(changesFiles, call.Number)
 }

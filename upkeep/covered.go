@@ -14,7 +14,9 @@ import (
 // coveredPictures looks at those of the doomed subjects that are under NEVER_FETCH_LABELS and still queued. Once they
 // are forgotten no run will, and their pictures would be downloaded from other posts. It also counts those that could
 // not be read.
-func (a Archive) coveredPictures(ctx context.Context, doomed []model.Subject) (refs []model.BlobRef, unread int, err error) {
+func (a Archive) coveredPictures(
+	ctx context.Context, doomed []model.Subject,
+) (refs []model.BlobRef, unread int, err error) {
 	if len(a.NeverFetch) == 0 {
 		return nil, 0, nil
 	}
@@ -26,7 +28,9 @@ func (a Archive) coveredPictures(ctx context.Context, doomed []model.Subject) (r
 	var queued []model.QueuedSubject
 	for _, uri := range uris {
 		subject := model.ParseSubject(uri)
-		isErasedWith := func(d model.Subject) bool { return fetch.Key(d) == fetch.Key(subject) || d.URI == subject.DID.String() }
+		isErasedWith := func(d model.Subject) bool {
+			return fetch.Key(d) == fetch.Key(subject) || d.URI == subject.DID.String()
+		}
 		if slices.ContainsFunc(doomed, isErasedWith) {
 			queued = append(queued, model.QueuedSubject{Subject: subject, Progress: model.Progress{State: model.Pending}})
 		}

@@ -28,7 +28,9 @@ type Archive struct {
 }
 
 // fetchSubjects asks for the subjects' content, and downloads no blob.
-func (a Archive) fetchSubjects(ctx context.Context, p hydrate.Pipeline, subjects []model.QueuedSubject) (hydrate.Result, error) {
+func (a Archive) fetchSubjects(
+	ctx context.Context, p hydrate.Pipeline, subjects []model.QueuedSubject,
+) (hydrate.Result, error) {
 	ctx, cancel := context.WithTimeout(ctx, a.Duration)
 	defer cancel()
 	return p.Run(ctx, hydrate.Work{Subjects: subjects})
@@ -46,7 +48,8 @@ type Forgotten struct {
 	UnreadCovered int `json:"-"`
 }
 
-// Forget erases subjects for good. With an error and a result that is not empty, the rows are gone but some files are not.
+// Forget erases subjects for good. With an error and a result that is not empty, the rows are gone but some files are
+// not.
 func (a Archive) Forget(ctx context.Context, subjects []model.Subject) (result Forgotten, err error) {
 	var covered []model.BlobRef
 	if covered, result.UnreadCovered, err = a.coveredPictures(ctx, subjects); err != nil {
@@ -124,7 +127,8 @@ func (a Archive) FindDeleted(ctx context.Context, log *slog.Logger) (Recheck, er
 			return found, errors.New("a service is down, so the check stopped and nothing was erased")
 		}
 		found.count(len(subjects), result.Subjects)
-		if after = subjects[len(subjects)-1].URI; len(subjects) == page {
+		after = subjects[len(subjects)-1].URI
+		if len(subjects) == page {
 			log.Info("checking", "checked", found.Checked, "deleted", len(found.Deleted))
 		}
 	}

@@ -30,23 +30,25 @@ func (a Archive) Import(ctx context.Context, path string) (Imported, error) {
 		return i.added, config.Errorf("nothing to import: %w", err)
 	}
 	if target, err := os.Stat(a.DB.Path); err == nil && os.SameFile(source, target) {
-		return i.added, config.Errorf("DB_PATH is the file to import: set DB_PATH to a new file, or rename the old one and import that")
+		return i.added,
+			config.Errorf("DB_PATH is the file to import: set DB_PATH to a new file, or rename the old one and import that")
 	}
 	unlock, err := i.db.Lock(ctx)
 	if err != nil {
 		return i.added, err
 	}
 	defer unlock()
-	err = store.DB{Path: path, LockWait: a.DB.LockWait, MemoryMB: 2 * store.RunMemoryMB}.ReadTail(ctx, func(tail *store.Tx) error {
-		return run.InOrder(
-			func() error { return i.db.Migrate(ctx) },
-			func() error { return eachPage(tail, "tail/labels", i.labels) },
-			func() error { return eachPage(tail, "tail/posts", i.posts) },
-			func() error { return eachPage(tail, "tail/profiles", i.profiles) },
-			func() error { return eachPage(tail, "tail/blobs", i.blobs) },
-			func() error { return i.db.Write(ctx, (*store.Tx).RankImported) },
-		)
-	})
+	err = store.DB{Path: path, LockWait: a.DB.LockWait, MemoryMB: 2 * store.RunMemoryMB}.ReadTail(ctx,
+		func(tail *store.Tx) error {
+			return run.InOrder(
+				func() error { return i.db.Migrate(ctx) },
+				func() error { return eachPage(tail, "tail/labels", i.labels) },
+				func() error { return eachPage(tail, "tail/posts", i.posts) },
+				func() error { return eachPage(tail, "tail/profiles", i.profiles) },
+				func() error { return eachPage(tail, "tail/blobs", i.blobs) },
+				func() error { return i.db.Write(ctx, (*store.Tx).RankImported) },
+			)
+		})
 	if err != nil {
 		return i.added, err
 	}
@@ -77,7 +79,8 @@ func eachPage[T any](tail *store.Tx, query string, take func([]T) error) error {
 
 func (i *importer) labels(labels []model.Label) error {
 	for j := range labels {
-		labels[j].Subject, labels[j].Signature, labels[j].ReceivedAt = model.ParseSubject(labels[j].URI), model.Unchecked, i.db.Clock.Now()
+		labels[j].Subject, labels[j].Signature, labels[j].ReceivedAt = model.ParseSubject(labels[j].URI), model.Unchecked,
+			i.db.Clock.Now()
 	}
 	var added []model.Label
 	err := i.db.Write(i.ctx, func(tx *store.Tx) (err error) {
@@ -141,7 +144,8 @@ func (i *importer) blobs(rows []store.TailBlob) error {
 	for j, row := range rows {
 		ref := fetch.NewBlobRef(row.URI, model.ParseSubject(row.URI).DID, row.BlobCID)
 		ref.Kind, ref.Mimetype = row.Kind, row.Mimetype
-		if rows[j].BlobRef = ref; !hash64.MatchString(row.Ahash) {
+		rows[j].BlobRef = ref
+		if !hash64.MatchString(row.Ahash) {
 			rows[j].Ahash = ""
 		}
 	}

@@ -70,7 +70,9 @@ func (c *cancelActions) Run(a *app) error {
 	return a.changeActions("cancelled", c.IDs, c.All, (*store.Tx).CancelActions)
 }
 
-func (a *app) changeActions(result string, ids []int64, all bool, change func(*store.Tx, store.Chosen) (int, error)) error {
+func (a *app) changeActions(
+	result string, ids []int64, all bool, change func(*store.Tx, store.Chosen) (int, error),
+) error {
 	if (len(ids) > 0) == all {
 		return config.Errorf("give either ids from `skywatch actions`, or --all")
 	}

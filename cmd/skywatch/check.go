@@ -79,5 +79,6 @@ func (a *app) printScores(set *rules.Set) error {
 		}
 		rows = append(rows, append(row, s.Example))
 	}
-	return a.screen.Table([]string{"rule", "label", "hits", "agreed", "other label", "unlabeled", "missed", "a hit without the label"}, rows)
+	return a.screen.Table([]string{"rule", "label", "hits", "agreed", "other label", "unlabeled", "missed",
+		"a hit without the label"}, rows)
 }

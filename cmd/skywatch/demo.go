@@ -49,7 +49,8 @@ func (c *demoCommand) Run(a *app) (err error) {
 	if err := a.endRun(summary); err != nil || a.screen.IsJSON {
 		return err
 	}
-	fmt.Fprintf(a.screen.Out, "A scan then sampled %s, as negatives for a dataset.\n", screen.Plural(sample.Sampled, "ordinary post"))
+	fmt.Fprintf(a.screen.Out, "A scan then sampled %s, as negatives for a dataset.\n",
+		screen.Plural(sample.Sampled, "ordinary post"))
 	for _, sql := range []string{
 		`SELECT handle, p.labels, text, (SELECT min(phash) FROM blobs WHERE post_uri = uri) AS phash
 		FROM labeled_posts p JOIN profiles USING (did) WHERE len(p.labels) > 0 ORDER BY uri[-13:] LIMIT 5`,

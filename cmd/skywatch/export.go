@@ -61,11 +61,14 @@ func (c *exportCommand) Run(a *app) error {
 		return a.screen.JSON(result)
 	}
 	_ = a.screen.Say("Wrote %s to %s, in %s; the largest has %s.",
-		screen.Plural(result.Rows, "row"), a.screen.Path(c.Dir), screen.Plural(result.Groups, "group"), screen.Plural(result.LargestGroup, "row"))
+		screen.Plural(result.Rows, "row"), a.screen.Path(c.Dir), screen.Plural(result.Groups, "group"),
+		screen.Plural(result.LargestGroup, "row"))
 	var rows [][]string
 	for _, n := range result.Counts {
 		if !n.IsLabel {
-			rows = append(rows, []string{n.Config, n.Name, strconv.Itoa(n.Train), strconv.Itoa(n.Validation), strconv.Itoa(n.Test)})
+			rows = append(rows, []string{
+				n.Config, n.Name, strconv.Itoa(n.Train), strconv.Itoa(n.Validation), strconv.Itoa(n.Test),
+			})
 		}
 	}
 	return a.screen.Section([]string{"config", "kind", "train", "validation", "test"}, rows)
@@ -83,7 +86,8 @@ func (c *exportCommand) checkEndpoint(a *app) {
 func (c *exportCommand) options(a *app) (dataset.Options, error) {
 	options := dataset.Options{
 		Format: c.Format, Labels: strings.Fields(strings.Join(c.Labels, " ")), ByTime: c.SplitByTime, Seed: c.Seed,
-		KeepOthers: c.KeepOthers, MaxPerAuthor: int(c.MaxPerAuthor), IDsOnly: c.IDsOnly, Images: c.Images, Overwrite: c.Overwrite,
+		KeepOthers: c.KeepOthers, MaxPerAuthor: int(c.MaxPerAuthor), IDsOnly: c.IDsOnly, Images: c.Images,
+		Overwrite: c.Overwrite,
 	}
 	if a.flags.values()["LABELER"] != "" { // LABELER in .env says what to capture now, not what to export
 		for _, name := range a.settings.Labelers {
@@ -110,13 +114,15 @@ func parseRatios(value string) (ratios [3]float64, err error) {
 		total += ratios[i]
 	}
 	if err != nil || slices.Min(ratios[:]) < 0 || !(math.Abs(total-1) < 0.011 || math.Abs(total-100) < 1.1) {
-		return ratios, config.Errorf("--split %s: give three shares that add up to 100 or to 1, such as 80,10,10 or 0.9,0,0.1", value)
+		return ratios,
+			config.Errorf("--split %s: give three shares that add up to 100 or to 1, such as 80,10,10 or 0.9,0,0.1", value)
 	}
 	return [3]float64{ratios[0] / total, ratios[1] / total, ratios[2] / total}, nil
 }
 
 func (c *exportCommand) exportTables(a *app) error {
-	if !reflect.DeepEqual(c.exportFlags, exportFlags{Format: "parquet", Split: "80,10,10"}) || a.flags.values()["LABELER"] != "" {
+	if !reflect.DeepEqual(c.exportFlags, exportFlags{Format: "parquet", Split: "80,10,10"}) ||
+		a.flags.values()["LABELER"] != "" {
 		return config.Errorf("--tables writes whole tables as Parquet, and goes with no other option of export")
 	}
 	added, err := dataset.ExportTables(a.ctx, a.archive(), c.Dir)

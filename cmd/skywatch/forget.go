@@ -55,11 +55,13 @@ func (c *forgetCommand) Run(a *app) (err error) {
 	case e.ContextPosts > 0 && a.screen.ForPerson():
 		defer func() { _ = a.screen.Say("Also erased %s kept as context.", screen.Plural(e.ContextPosts, "post")) }()
 	}
-	return a.screen.Say("Erased %s; deleted %s. It will not be captured again.", contents(result.Erased.Erased), screen.Plural(result.Erased.Files, "stored file"))
+	return a.screen.Say("Erased %s; deleted %s. It will not be captured again.",
+		contents(result.Erased.Erased), screen.Plural(result.Erased.Files, "stored file"))
 }
 
 func contents(e store.Erased) string {
-	return fmt.Sprintf("%s, %s, %s and %s", screen.Plural(e.Posts, "post"), screen.Plural(e.Profiles, "profile"), screen.Plural(e.Records, "other record"), screen.Plural(e.Blobs, "blob"))
+	return fmt.Sprintf("%s, %s, %s and %s", screen.Plural(e.Posts, "post"), screen.Plural(e.Profiles, "profile"),
+		screen.Plural(e.Records, "other record"), screen.Plural(e.Blobs, "blob"))
 }
 
 // named reads the arguments, and asks a person before it goes on.
@@ -86,7 +88,8 @@ func (c *forgetCommand) named(a *app) (subjects []model.Subject, err error) {
 		if malformed := model.CheckDID(subject.DID); malformed != nil && !isKnown {
 			return nil, config.Errorf("nothing was erased, because %s is malformed: %w", subject.DID, malformed)
 		} else if err == nil && !isKnown {
-			a.log.Warn("nothing is known of " + subject.URI + ", so there is nothing to erase: check that it is the one that you mean")
+			a.log.Warn("nothing is known of " + subject.URI +
+				", so there is nothing to erase: check that it is the one that you mean")
 		}
 	}
 	if err != nil || c.Yes || !a.screen.ForPerson() || !screen.IsTerminal(os.Stdin) {
@@ -128,7 +131,8 @@ func (c *forgetCommand) confirm(a *app, found upkeep.Recheck) bool {
 		for _, uri := range found.Deleted {
 			fmt.Fprintln(a.screen.Out, uri)
 		}
-		fmt.Fprintf(a.screen.Out, "Checked %d: %d deleted, %d could not be checked.\n", found.Checked, len(found.Deleted), found.Unknown)
+		fmt.Fprintf(a.screen.Out, "Checked %d: %d deleted, %d could not be checked.\n",
+			found.Checked, len(found.Deleted), found.Unknown)
 	}
 	switch {
 	case c.Yes || len(found.Deleted) == 0:
@@ -156,7 +160,8 @@ func (a *app) forget(subjects []model.Subject) (erased *upkeep.Forgotten, err er
 		a.log.Warn(warning)
 	}
 	if unread := erased.UnreadCovered; unread > 0 && err == nil {
-		a.log.Warn("the pictures of " + screen.Plural(unread, "subject") + " under NEVER_FETCH_LABELS could not be looked up first, " +
+		a.log.Warn("the pictures of " + screen.Plural(unread, "subject") +
+			" under NEVER_FETCH_LABELS could not be looked up first, " +
 			"so they may be downloaded if another post has them")
 	}
 	return erased, err

@@ -100,7 +100,8 @@ func flagsOf(root, node *kong.Node, guide guide) (own []*kong.Flag, settings []s
 		switch {
 		case flag.Group == nil && (node == root || flag.Name == "json"), slices.Contains(guide.settings, flag.Name):
 			own = append(own, flag)
-		case flag.Name == "env-file" && len(topics) > 0, flag.Group != nil && slices.Contains(topics, config.Topic(flag.Group.Key)):
+		case flag.Name == "env-file" && len(topics) > 0,
+			flag.Group != nil && slices.Contains(topics, config.Topic(flag.Group.Key)):
 			settings = append(settings, "--"+flag.Name)
 		}
 	}
@@ -126,7 +127,8 @@ func describeFlags(flags []*kong.Flag) (rows [][2]string) {
 }
 
 func (p helpPage) settings(root *kong.Node) {
-	p.prose("", "Each setting is a flag, a variable in the environment, or a line in .env: --db-path FILE is DB_PATH=FILE. "+
+	p.prose("", "Each setting is a flag, a variable in the environment, or a line in .env: "+
+		"--db-path FILE is DB_PATH=FILE. "+
 		"A flag wins over the environment, and the environment over .env. BSKY_PASSWORD has no flag.")
 	var topics []string
 	byTopic := map[string][]*kong.Flag{}

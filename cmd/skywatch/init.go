@@ -60,7 +60,8 @@ func (*initCommand) chooseSettings(a *app) (values map[string]string, err error)
 	values = a.flags.values()
 	if values["LABELER"]+values["WSS_URL"] == "" {
 		if !screen.IsTerminal(os.Stdin) {
-			return nil, config.Errorf("name a labeler, as in `skywatch init --labeler skywatch.blue`; `skywatch labelers` lists them")
+			return nil, config.Errorf("name a labeler, as in `skywatch init --labeler skywatch.blue`; " +
+				"`skywatch labelers` lists them")
 		}
 		fmt.Fprintln(os.Stderr, "Which labeler should skywatch follow? `skywatch labelers` lists them.")
 		switch answer := a.ask("Its handle or link:"); {
@@ -110,7 +111,8 @@ func writeEnvFile(path string, values map[string]string) error {
 		}
 	}
 	lines = append(lines, "\n# To keep lists or to act, give the account that writes, and its app password.\n")
-	for _, setting := range [][2]string{{"BSKY_HANDLE", "you.bsky.social"}, {"BSKY_PASSWORD", ""}, {"APPLY_ACTIONS", "true"}} {
+	for _, setting := range [][2]string{{"BSKY_HANDLE", "you.bsky.social"}, {"BSKY_PASSWORD", ""},
+		{"APPLY_ACTIONS", "true"}} {
 		if values[setting[0]] == "" {
 			lines = append(lines, "# "+config.EnvLine(setting[0], setting[1]))
 		}

@@ -14,7 +14,9 @@ func (a *app) lookAtLabeler(client *fetch.Client, name syntax.AtIdentifier) (scr
 	if err != nil {
 		return screen.LabelerDetail{}, err
 	}
-	detail := screen.LabelerDetail{Labeler: model.Labeler{DID: did, Values: []string{}, Definitions: []model.Definition{}}, Stream: stream}
+	detail := screen.LabelerDetail{
+		Labeler: model.Labeler{DID: did, Values: []string{}, Definitions: []model.Definition{}}, Stream: stream,
+	}
 	if found, err := client.Labelers(a.ctx, []syntax.DID{did}); err != nil {
 		a.log.Warn("its name and definitions could not be read", "error", err)
 	} else if len(found) > 0 {

@@ -52,9 +52,11 @@ func (c *labelersCommand) Run(a *app) error {
 func (a *app) allLabelers(client *fetch.Client) ([]model.Labeler, error) {
 	dids, err := client.ListLabelers(a.ctx)
 	if errors.Is(err, fetch.ErrNotOffered) {
-		return nil, fmt.Errorf("the relay %s cannot list labelers, because it does not offer listReposByCollection: set RELAY_URL to another relay", a.settings.RelayURL)
+		return nil, fmt.Errorf("the relay %s cannot list labelers, because it does not offer listReposByCollection: "+
+			"set RELAY_URL to another relay", a.settings.RelayURL)
 	} else if err != nil {
-		return nil, fmt.Errorf("the relay %s gave no list of labelers: try again later, or set RELAY_URL to another relay: %w", a.settings.RelayURL, err)
+		return nil, fmt.Errorf("the relay %s gave no list of labelers: try again later, or set RELAY_URL to another relay: "+
+			"%w", a.settings.RelayURL, err)
 	}
 	known, err := client.Labelers(a.ctx, dids)
 	if err != nil {
@@ -91,7 +93,8 @@ func (a *app) printLabelers(labelers []model.Labeler) error {
 	var rows [][]string
 	for _, l := range labelers {
 		rows = append(rows, []string{
-			cmp.Or(l.Handle, l.DID.String()), text.Clip(l.Name, 40), strconv.Itoa(l.Likes), text.Clip(strings.Join(l.Values, " "), mostLabels),
+			cmp.Or(l.Handle, l.DID.String()), text.Clip(l.Name, 40), strconv.Itoa(l.Likes),
+			text.Clip(strings.Join(l.Values, " "), mostLabels),
 		})
 	}
 	return a.screen.Table([]string{"labeler", "name", "likes", "labels"}, rows)

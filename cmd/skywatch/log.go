@@ -23,7 +23,9 @@ func newLogger(out *os.File, level slog.Level) *slog.Logger {
 	if !screen.IsTerminal(out) {
 		return slog.New(slog.NewJSONHandler(out, &slog.HandlerOptions{Level: level, ReplaceAttr: defuse}))
 	}
-	options := &tint.Options{Level: level, ReplaceAttr: defuse, TimeFormat: time.TimeOnly, NoColor: os.Getenv("NO_COLOR") != ""}
+	options := &tint.Options{
+		Level: level, ReplaceAttr: defuse, TimeFormat: time.TimeOnly, NoColor: os.Getenv("NO_COLOR") != "",
+	}
 	return slog.New(tint.NewTextHandler(overProgress{out}, options))
 }
 
@@ -38,7 +40,8 @@ func (w overProgress) Write(line []byte) (int, error) {
 // logError gives each line of an error a line of the log.
 func logError(log *slog.Logger, err error) {
 	for line := range strings.Lines(err.Error()) {
-		if line = strings.TrimSpace(line); line != "" {
+		line = strings.TrimSpace(line)
+		if line != "" {
 			log.Error(line)
 		}
 	}

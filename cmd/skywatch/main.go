@@ -68,7 +68,8 @@ func main() {
 }
 
 func newParser(cli *commands, flags settingFlags) *kong.Kong {
-	return kong.Must(cli, kong.Name("skywatch"), kong.Embed(flags.target()), kong.Help(printHelp), kong.Vars{"version": versionLine()},
+	return kong.Must(cli, kong.Name("skywatch"), kong.Embed(flags.target()), kong.Help(printHelp),
+		kong.Vars{"version": versionLine()},
 		kong.Description("Capture a Bluesky labeler's labels, and the content behind them, in DuckDB."))
 }
 
@@ -104,7 +105,8 @@ func execute(args []string) int {
 		flags: flags, envFile: cli.EnvFile, log: newLogger(os.Stderr, slog.LevelInfo),
 		screen: screen.Screen{Out: os.Stdout, Width: screen.TerminalWidth(), IsJSON: cli.JSON},
 	}
-	a.environ, a.globalArgs = os.Environ(), append(flags.args(), "--env-file="+cli.EnvFile, fmt.Sprint("--json=", cli.JSON))
+	a.environ, a.globalArgs = os.Environ(),
+		append(flags.args(), "--env-file="+cli.EnvFile, fmt.Sprint("--json=", cli.JSON))
 	if a.settings, err = loadSettings(command, flags, cli.EnvFile); err == nil {
 		a.log = newLogger(os.Stderr, a.settings.LogLevel)
 		slog.SetDefault(a.log) // for the store, which any command may have upgrade the database

@@ -50,7 +50,8 @@ func (a *app) holderOf(handle syntax.Handle) (syntax.DID, error) {
 	case len(holders) == 1 && (err == nil || errors.Is(err, fetch.ErrNoSuchHandle)):
 		return holders[0], nil
 	case len(holders) > 1:
-		return "", config.Errorf("the handle %s has belonged to several accounts, so give the DID of the one that you mean: %v", handle, holders)
+		return "", config.Errorf("the handle %s has belonged to several accounts, "+
+			"so give the DID of the one that you mean: %v", handle, holders)
 	case errors.Is(err, fetch.ErrNoSuchHandle):
 		return "", config.Errorf("no account is called %s: check the spelling, or use its DID", handle)
 	}

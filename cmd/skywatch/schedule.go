@@ -77,8 +77,10 @@ func (a *app) runChild(self, command string) error {
 	start := time.Now()
 	err = child.Run()
 	// A run that the kernel killed, or that never got past its settings, could not record that itself.
-	if exit, ok := errors.AsType[*exec.ExitError](err); a.ctx.Err() == nil && err != nil && (!ok || exit.ExitCode() < 0 || exit.ExitCode() == exitUsage) {
-		return errors.Join(err, wire.Monitor(a.settings).RecordFailure(command, start, fmt.Errorf("%s ended with %w: see the log", command, err)))
+	exit, ok := errors.AsType[*exec.ExitError](err)
+	if a.ctx.Err() == nil && err != nil && (!ok || exit.ExitCode() < 0 || exit.ExitCode() == exitUsage) {
+		return errors.Join(err,
+			wire.Monitor(a.settings).RecordFailure(command, start, fmt.Errorf("%s ended with %w: see the log", command, err)))
 	}
 	return err
 }

@@ -76,7 +76,8 @@ func (c *similarCommand) searches(a *app) (searches []store.Search, err error) {
 		}
 	}
 	if len(searches) == 0 {
-		return nil, config.Errorf("%s is no file, and as a hash it has the wrong length: pdq has 64 hex digits, and phash and ahash have 16", c.Picture)
+		return nil, config.Errorf("%s is no file, and as a hash it has the wrong length: pdq has 64 hex digits, "+
+			"and phash and ahash have 16", c.Picture)
 	}
 	return searches, nil
 }
@@ -96,7 +97,10 @@ func (c *similarCommand) searchForFile(a *app) (store.Search, error) {
 }
 
 func (c *similarCommand) search(algorithm hashing.Algorithm, hash string) store.Search {
-	return store.Search{Algorithm: string(algorithm), Hash: hash, Distance: *cmp.Or(c.Distance, new(algorithm.UsualDistance())), Limit: c.Limit}
+	return store.Search{
+		Algorithm: string(algorithm), Hash: hash, Distance: *cmp.Or(c.Distance, new(algorithm.UsualDistance())),
+		Limit: c.Limit,
+	}
 }
 
 func (c *similarCommand) find(tx *store.Tx, searches []store.Search) ([]store.Match, error) {
@@ -128,7 +132,8 @@ func (a *app) printMatches(matches []store.Match, names model.Names) error {
 			where = "the " + m.Kind + " of " + where
 		}
 		_ = a.screen.Say("%s away by %s: %s", screen.Plural(m.Distance, "bit"), m.Algorithm, where)
-		_ = a.screen.Indented(fmt.Sprintf("Labels: %s; captured %s", cmp.Or(strings.Join(m.Labels, ", "), "none"), screen.Ago(m.CapturedAt)))
+		_ = a.screen.Indented(fmt.Sprintf("Labels: %s; captured %s",
+			cmp.Or(strings.Join(m.Labels, ", "), "none"), screen.Ago(m.CapturedAt)))
 		_ = a.screen.Indented(subject.Link())
 		fmt.Fprintln(a.screen.Out)
 	}

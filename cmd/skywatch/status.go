@@ -35,7 +35,8 @@ func (c *statusCommand) Run(a *app) (err error) {
 	}
 	for _, command := range scheduledRuns(a.settings) {
 		if last := status.LastSuccess(command); maxAge > 0 && time.Since(last).Abs() > maxAge {
-			err = errors.Join(err, fmt.Errorf("no %s has ended well within %s; the last that did: %s", command, maxAge, screen.Ago(last)))
+			err = errors.Join(err,
+				fmt.Errorf("no %s has ended well within %s; the last that did: %s", command, maxAge, screen.Ago(last)))
 		}
 	}
 	return err

@@ -28,7 +28,8 @@ func (c *syncCommand) Run(a *app) error {
 		return config.Errorf("--cursor must be 0 or more")
 	}
 	options := sync.Options{
-		UntilCaughtUp: c.UntilCaughtUp, Cursor: c.Cursor, NoHydrate: c.NoHydrate, RetryNow: c.RetryNow, RetryFailed: c.RetryFailed,
+		UntilCaughtUp: c.UntilCaughtUp, Cursor: c.Cursor, NoHydrate: c.NoHydrate, RetryNow: c.RetryNow,
+		RetryFailed: c.RetryFailed,
 		RereadLists: c.RereadLists, ForcePrune: c.ForcePrune,
 	}
 	return a.makeRun(func(settings *config.Settings) (model.Run, error) {

@@ -19,7 +19,8 @@ func parseMoment(flag, value string) (time.Time, error) {
 	if moment := model.ParseTime(value); moment.Unix() > 0 {
 		return moment, nil
 	}
-	return time.Time{}, config.Errorf("%s %s: use a time ago such as 10m or 30d, or a UTC date such as 2026-01-02 or 2026-01-02T15:04", flag, value)
+	return time.Time{}, config.Errorf("%s %s: use a time ago such as 10m or 30d, "+
+		"or a UTC date such as 2026-01-02 or 2026-01-02T15:04", flag, value)
 }
 
 // parseAge reads a length of time. An empty value is zero.

@@ -57,7 +57,8 @@ func (c *undoActions) Run(a *app) error {
 		a.screen.Undoing(undoing)
 	}
 	if len(undoing.Reversals) > 0 {
-		err = a.screen.Say("%s planned. The next sync or scan with APPLY_ACTIONS=true sends them, but keeps what a moderator also gave.",
+		err = a.screen.Say("%s planned. The next sync or scan with APPLY_ACTIONS=true sends them, "+
+			"but keeps what a moderator also gave.",
 			screen.Plural(len(undoing.Reversals), "reversal"))
 	}
 	return err

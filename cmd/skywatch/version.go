@@ -9,7 +9,8 @@ import (
 )
 
 func versionLine() string {
-	return fmt.Sprintf("skywatch %s (schema %d, %s, %s/%s)", build.Version(), len(sql.Migrations()), runtime.Version(), runtime.GOOS, runtime.GOARCH)
+	return fmt.Sprintf("skywatch %s (schema %d, %s, %s/%s)",
+		build.Version(), len(sql.Migrations()), runtime.Version(), runtime.GOOS, runtime.GOARCH)
 }
 
 type versionCommand struct{}

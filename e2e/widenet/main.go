@@ -69,7 +69,9 @@ func serve(handler http.HandlerFunc) string {
 }
 
 // distant adds latency and a fixed-window rate limit. Only a PDS announces its limit before it refuses.
-func distant(service string, trips time.Duration, limit int, window time.Duration, next http.HandlerFunc) http.HandlerFunc {
+func distant(
+	service string, trips time.Duration, limit int, window time.Duration, next http.HandlerFunc,
+) http.HandlerFunc {
 	var mu sync.Mutex
 	var used int
 	var reset time.Time

@@ -29,12 +29,15 @@ func directory(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 	tally.note("identity", did)
-	services := []object{{"id": "#atproto_pds", "type": "AtprotoPersonalDataServer", "serviceEndpoint": hostURLs[a.host()]}}
+	services := []object{
+		{"id": "#atproto_pds", "type": "AtprotoPersonalDataServer", "serviceEndpoint": hostURLs[a.host()]},
+	}
 	doc := object{"id": did, "alsoKnownAs": []string{"at://" + a.handle()}}
 	if a == labeler {
 		key, err := labelKey.PublicKey()
 		must(err)
-		doc["verificationMethod"] = []object{{"id": did + "#atproto_label", "type": "Multikey", "controller": did, "publicKeyMultibase": key.Multibase()}}
+		doc["verificationMethod"] = []object{{"id": did + "#atproto_label", "type": "Multikey",
+			"controller": did, "publicKeyMultibase": key.Multibase()}}
 		services = append(services, object{"id": "#atproto_labeler", "type": "AtprotoLabeler", "serviceEndpoint": labelerURL})
 	}
 	doc["service"] = services
@@ -51,9 +54,12 @@ func appView(w http.ResponseWriter, r *http.Request) {
 	case "app.bsky.feed.getPosts":
 		for _, uri := range query["uris"] {
 			p, ok := parsePost(uri)
-			if tally.asked(p); ok && p.exists() {
+			tally.asked(p)
+			if ok && p.exists() {
 				author := object{"did": p.author().did(), "handle": p.author().handle()}
-				found = append(found, object{"uri": uri, "cid": p.cid(), "author": author, "record": p.record(), "indexedAt": stamp(began)})
+				found = append(found, object{
+					"uri": uri, "cid": p.cid(), "author": author, "record": p.record(), "indexedAt": stamp(began),
+				})
 			}
 		}
 		reply(w, http.StatusOK, object{"posts": found})
@@ -86,7 +92,8 @@ func pds(host int) http.HandlerFunc {
 		case method == "repo.getRecord" && a.status() != "":
 			refuse(w, "InvalidRequest")
 		case method == "repo.getRecord":
-			if p, ok := parsePost("at://" + did + "/" + r.FormValue("collection") + "/" + r.FormValue("rkey")); ok && p.exists() {
+			p, ok := parsePost("at://" + did + "/" + r.FormValue("collection") + "/" + r.FormValue("rkey"))
+			if ok && p.exists() {
 				reply(w, http.StatusOK, object{"uri": p.uri(), "cid": p.cid(), "value": p.record()})
 			} else {
 				refuse(w, "RecordNotFound")

@@ -19,7 +19,9 @@ func stats(w http.ResponseWriter, r *http.Request) {
 	}
 	labels, err := strconv.ParseUint(r.FormValue("labels"), 10, 64)
 	if err != nil {
-		reply(w, http.StatusBadRequest, object{"error": "InvalidRequest", "message": "give a number, as in /newest?labels=1000"})
+		reply(w, http.StatusBadRequest, object{
+			"error": "InvalidRequest", "message": "give a number, as in /newest?labels=1000",
+		})
 		return
 	}
 	reply(w, http.StatusOK, newestSubjects(labels))

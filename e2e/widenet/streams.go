@@ -48,7 +48,9 @@ func seqOf(n uint64) uint64 { return n + n/7 + 1 }
 func isOnPost(n uint64) bool { return draw(n, "kind") < 0.86 }
 
 func unsigned(n uint64) label {
-	l := label{Cts: stamp(issuedAt(n)), Src: labeler.did(), URI: post(n).author().did(), Val: values[mix(n, "val")%5], Ver: 1}
+	l := label{
+		Cts: stamp(issuedAt(n)), Src: labeler.did(), URI: post(n).author().did(), Val: values[mix(n, "val")%5], Ver: 1,
+	}
 	if isOnPost(n) {
 		l.URI, l.CID = post(n).uri(), post(n).cid()
 	}
@@ -122,7 +124,8 @@ func subscribeLabels(w http.ResponseWriter, r *http.Request) {
 	n := issued()
 	if cursor, err := strconv.ParseUint(r.FormValue("cursor"), 10, 64); err == nil {
 		if cursor > seqOf(n-1) {
-			_ = socket.WriteMessage(websocket.BinaryMessage, append(encode(object{"op": -1}), encode(object{"error": "FutureCursor"})...))
+			_ = socket.WriteMessage(websocket.BinaryMessage,
+				append(encode(object{"op": -1}), encode(object{"error": "FutureCursor"})...))
 			return
 		}
 		n = max(cursor/8*7, 7) - 7 // a little before the cursor
@@ -165,8 +168,12 @@ func subscribePosts(w http.ResponseWriter, r *http.Request) {
 	}
 	for n := uint64(from.Sub(oldest).Seconds() * *postRate); ; n++ {
 		p, at := post(16*unlabeled+n), oldest.Add(time.Duration(float64(n) / *postRate * float64(time.Second)))
-		commit := object{"rev": p.rkey(), "operation": "create", "collection": "app.bsky.feed.post", "rkey": p.rkey(), "cid": p.cid(), "record": p.record()}
-		if !waitUntil(at, left) || socket.WriteJSON(object{"did": p.author().did(), "time_us": at.UnixMicro(), "kind": "commit", "commit": commit}) != nil {
+		commit := object{
+			"rev": p.rkey(), "operation": "create", "collection": "app.bsky.feed.post",
+			"rkey": p.rkey(), "cid": p.cid(), "record": p.record(),
+		}
+		if !waitUntil(at, left) || socket.WriteJSON(object{"did": p.author().did(), "time_us": at.UnixMicro(),
+			"kind": "commit", "commit": commit}) != nil {
 			return
 		}
 	}

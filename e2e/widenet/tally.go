@@ -59,7 +59,8 @@ func (c *counts) report() object {
 	for p, at := range c.askedAt {
 		delays = append(delays, at.Sub(issuedAt(uint64(p))).Seconds())
 	}
-	if report["live_posts"] = live; len(delays) > 0 {
+	report["live_posts"] = live
+	if len(delays) > 0 {
 		report["live_delay_max_seconds"] = slices.Max(delays)
 	}
 	return report

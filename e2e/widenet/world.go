@@ -122,9 +122,12 @@ func (p post) record() object {
 	n := uint64(p)
 	words := make([]string, 4+mix(n, "length")%30)
 	for i := range words {
-		words[i] = lower32.EncodeToString(binary.BigEndian.AppendUint32(nil, uint32(mix(mix(n+uint64(i)<<44, "word")%5000, "spelling"))))
+		words[i] = lower32.EncodeToString(binary.BigEndian.AppendUint32(nil,
+			uint32(mix(mix(n+uint64(i)<<44, "word")%5000, "spelling"))))
 	}
-	record := object{"$type": "app.bsky.feed.post", "text": strings.Join(words, " "), "langs": []string{"en"}, "createdAt": stamp(began)}
+	record := object{
+		"$type": "app.bsky.feed.post", "text": strings.Join(words, " "), "langs": []string{"en"}, "createdAt": stamp(began),
+	}
 	pictures, video := 0.71, 0.93
 	if p >= unlabeled {
 		pictures, video = 0.14, 0.17
@@ -140,7 +143,8 @@ func (p post) record() object {
 		record["embed"] = object{"$type": "app.bsky.embed.images", "images": images}
 	case u < video:
 		link := object{"$link": cid(0x55, sha256.Sum256([]byte(p.uri())))}
-		record["embed"] = object{"$type": "app.bsky.embed.video", "video": object{"$type": "blob", "ref": link, "mimeType": "video/mp4", "size": 5e6}}
+		record["embed"] = object{"$type": "app.bsky.embed.video",
+			"video": object{"$type": "blob", "ref": link, "mimeType": "video/mp4", "size": 5e6}}
 	}
 	return record
 }
@@ -191,7 +195,10 @@ func (b blob) cid() string {
 }
 
 func (b blob) ref() object {
-	return object{"$type": "blob", "ref": object{"$link": b.cid()}, "mimeType": "image/jpeg", "size": len(b.picture().body) + len(b.trailer())}
+	return object{
+		"$type": "blob", "ref": object{"$link": b.cid()}, "mimeType": "image/jpeg",
+		"size": len(b.picture().body) + len(b.trailer()),
+	}
 }
 
 func cid(codec byte, digest [32]byte) string {

@@ -62,10 +62,12 @@ func (s *Service) try(job Job) error {
 	switch {
 	case errors.Is(err, ErrLater):
 		return err
-	case err == nil, fetch.IsGone(err), errors.Is(err, fetch.ErrTooLarge), errors.Is(err, fetch.ErrTooDeep), errors.Is(err, ErrTooSlow):
+	case err == nil, fetch.IsGone(err), errors.Is(err, fetch.ErrTooLarge), errors.Is(err, fetch.ErrTooDeep),
+		errors.Is(err, ErrTooSlow):
 		s.pool.mu.Lock()
 		defer s.pool.mu.Unlock()
-		if s.served = true; s.failure == nil {
+		s.served = true
+		if s.failure == nil {
 			s.failingSince = time.Time{}
 		}
 		return err
@@ -89,7 +91,8 @@ func (s *Service) request(job Job) (start time.Time, err error) {
 	if job.Turn != nil {
 		defer job.Turn()()
 	}
-	if start = time.Now(); s.pool.ctx.Err() != nil {
+	start = time.Now()
+	if s.pool.ctx.Err() != nil {
 		return start, fetch.ErrNoTime
 	}
 	return start, job.Request()
@@ -123,7 +126,8 @@ func (s *Service) judge(start time.Time, failure error) error {
 		pool.report.Stop(pool.report.Spent())
 		return ErrLater
 	}
-	if s.failure = failure; errors.Is(failure, context.DeadlineExceeded) || errors.Is(failure, context.Canceled) {
+	s.failure = failure
+	if errors.Is(failure, context.DeadlineExceeded) || errors.Is(failure, context.Canceled) {
 		s.failure = errors.New("stalled: no answer within the time budget")
 	}
 	if s.failingSince.IsZero() {

@@ -48,7 +48,9 @@ func NewPool(ctx context.Context, client *fetch.Client, report *run.Report) *Poo
 // AppView is the service that serves this kind of subject.
 func (p *Pool) AppView(kind model.Kind) *Service {
 	check := func(ctx context.Context) error { return p.client.CheckAppView(ctx, kind) }
-	return p.service(server{name: fmt.Sprintf("AppView %s (%ss)", p.client.AppViewURL, kind), configured: true, width: hostWidth, check: check})
+	return p.service(server{
+		name: fmt.Sprintf("AppView %s (%ss)", p.client.AppViewURL, kind), configured: true, width: hostWidth, check: check,
+	})
 }
 
 // Directory is where a DID is looked up.

@@ -15,7 +15,9 @@ var ErrReconnect = errors.New("reconnect")
 
 // Follow calls connect until it gives a reason to stop. A stream is down once three connections in a row have failed
 // without moving position, or if time runs out before anything at all was read.
-func Follow(ctx context.Context, report *run.Report, position *int64, connect func() (model.Stop, error)) (model.Stop, error) {
+func Follow(
+	ctx context.Context, report *run.Report, position *int64, connect func() (model.Stop, error),
+) (model.Stop, error) {
 	const tries = 3
 	for failures := 0; ; {
 		before, patience := *position, run.TimeLeft(ctx)

@@ -16,7 +16,8 @@ type Job struct {
 	Turn func() (done func())
 	// Request is made again if the server was down and comes back.
 	Request func() error
-	// Done is called once, with nil, ErrLater, an OutageError, or an error that concerns what was asked for. It may add jobs.
+	// Done is called once, with nil, ErrLater, an OutageError, or an error that concerns what was asked for. It may add
+	// jobs.
 	Done func(error)
 	// Impatient jobs are done as soon as the server is found to be down, and do not wait for it to come back.
 	Impatient bool

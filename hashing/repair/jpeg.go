@@ -95,7 +95,8 @@ func OpenJPEG(data []byte) (*JPEG, error) {
 // nextMarker skips to the next marker, and returns it with what follows. The end of the data counts as markEnd.
 func nextMarker(data []byte) (marker byte, rest []byte) {
 	for {
-		if _, data, _ = bytes.Cut(data, []byte{0xff}); len(data) == 0 {
+		_, data, _ = bytes.Cut(data, []byte{0xff})
+		if len(data) == 0 {
 			return markEnd, nil
 		}
 		if data[0] != 0 && data[0] != 0xff {
@@ -232,7 +233,8 @@ func (j *JPEG) readScans(ctx context.Context) error {
 			}
 			continue
 		}
-		if scans++; scans > MaxScans {
+		scans++
+		if scans > MaxScans {
 			return errors.New("too many scans")
 		}
 		scan, ok := j.newScan(content)

@@ -44,7 +44,8 @@ func (f *grayFile) Read(p []byte) (int, error) {
 		for column := range divideUp(f.width, 8) {
 			f.writeBlock(&f.blocks[f.row*f.stride+column])
 		}
-		if f.row++; f.row == rows {
+		f.row++
+		if f.row == rows {
 			f.write(code{0x7f, 7})
 			f.ready.Write([]byte{0xff, markEnd})
 		}
@@ -91,7 +92,8 @@ func (f *grayFile) write(c code) {
 	for f.pending.length >= 8 {
 		f.pending.length -= 8
 		b := byte(f.pending.bits >> f.pending.length)
-		if f.ready.WriteByte(b); b == 0xff {
+		f.ready.WriteByte(b)
+		if b == 0xff {
 			f.ready.WriteByte(0)
 		}
 	}

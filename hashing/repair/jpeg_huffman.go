@@ -112,7 +112,8 @@ func (r *bitReader) signed(n int) int {
 func (r *bitReader) symbol(table *huffman) (high, low int) {
 	offset, passed := 0, 0 // from the first code of this length; and the number of shorter ones
 	for _, count := range table.counts {
-		if offset = offset<<1 | r.bit(); offset < int(count) {
+		offset = offset<<1 | r.bit()
+		if offset < int(count) {
 			symbol := int(table.symbols[passed+offset])
 			return symbol >> 4, symbol & 15
 		}

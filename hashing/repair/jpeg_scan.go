@@ -140,7 +140,8 @@ func (s *scan) readBand(table *huffman, b *block) {
 			}
 			return
 		}
-		if at += run; size > 0 {
+		at += run
+		if size > 0 {
 			b[min(at, 63)] = int16(s.in.signed(size) << s.shift)
 		}
 	}
@@ -156,7 +157,8 @@ func (s *scan) refineBand(table *huffman, b *block) {
 			break
 		}
 		value := s.in.signed(min(size, 1)) << s.shift
-		if at = s.refineAcross(b, at, run); value != 0 {
+		at = s.refineAcross(b, at, run)
+		if value != 0 {
 			b[min(at, 63)] = int16(value)
 		}
 	}
@@ -171,7 +173,8 @@ func (s *scan) refineAcross(b *block, at, zeros int) int {
 	for bit := int16(1) << s.shift; at <= s.last; at++ {
 		switch {
 		case b[at] == 0:
-			if zeros--; zeros < 0 {
+			zeros--
+			if zeros < 0 {
 				return at
 			}
 		case s.in.bit() == 0, b[at]&bit != 0:

@@ -40,8 +40,8 @@ func Copy(path, draftDir string, src io.Reader, mode fs.FileMode) error {
 	return Rename(file.Name(), path)
 }
 
-// ReplaceFolder puts a finished folder in a draft in the place of another, which ends up in that draft. Where the system
-// can exchange two folders, one of them is in that place at every moment.
+// ReplaceFolder puts a finished folder in a draft in the place of another, which ends up in that draft. Where the
+// system can exchange two folders, one of them is in that place at every moment.
 func ReplaceFolder(from, to string) error {
 	if exchange(from, to) == nil {
 		return Sync(filepath.Dir(to))

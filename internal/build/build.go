@@ -20,7 +20,8 @@ var Version = sync.OnceValue(func() string {
 func versionIn(info *debug.BuildInfo) string {
 	version := cmp.Or(strings.Trim(info.Main.Version, "()"), "devel")
 	for _, setting := range info.Settings {
-		if commit := setting.Value[:min(len(setting.Value), 12)]; setting.Key == "vcs.revision" && !strings.Contains(version, commit) {
+		commit := setting.Value[:min(len(setting.Value), 12)]
+		if setting.Key == "vcs.revision" && !strings.Contains(version, commit) {
 			version += "-" + commit
 		}
 	}

@@ -64,7 +64,8 @@ func parseEnviron(environ []string) (variables []Assignment) {
 func cleanValue(raw string) string {
 	var value string
 	switch match := quoted.FindStringSubmatch(strings.TrimSpace(raw)); {
-	case match == nil && (strings.ContainsAny(raw, "\r\n") || !utf8.ValidString(raw)): // only in the environment, where it is meant
+	// only in the environment, where it is meant
+	case match == nil && (strings.ContainsAny(raw, "\r\n") || !utf8.ValidString(raw)):
 		return strings.TrimSpace(raw)
 	case match == nil:
 		value = unquoted.Replace(strings.TrimSpace(comment.ReplaceAllString(raw, "")))

@@ -44,7 +44,10 @@ func Load(sources Sources) (*Settings, error) {
 	values := layer(file, environ, sources.Flags)
 	values["S3_REGION"] = cmp.Or(values["S3_REGION"], values["AWS_REGION"], values["AWS_DEFAULT_REGION"])
 
-	s := &Settings{RateLimit: defaultRate, DirectoryRateLimit: defaultDirectoryRate, AWS: map[string]Secret{}, Notes: notes(values), EnvFile: sources.EnvFile}
+	s := &Settings{
+		RateLimit: defaultRate, DirectoryRateLimit: defaultDirectoryRate, AWS: map[string]Secret{}, Notes: notes(values),
+		EnvFile: sources.EnvFile,
+	}
 	var problems []error
 	for _, def := range s.definitions() {
 		value := cmp.Or(values[def.Name], def.Default)

@@ -26,13 +26,15 @@ func notes(values map[string]string) (notes []string) {
 		// A short name is near too many others: PWD is not a misspelt PDS.
 		edits := min(len(strings.ReplaceAll(name, "_", ""))/5, 2)
 		if meant := text.Nearest(name, known, edits); meant != "" && !slices.Contains(known, name) {
-			notes = append(notes, fmt.Sprintf("%s is not a setting, and is ignored: did you mean %s?", text.Excerpt(name), meant))
+			notes = append(notes,
+				fmt.Sprintf("%s is not a setting, and is ignored: did you mean %s?", text.Excerpt(name), meant))
 		}
 	}
 	return notes
 }
 
-// EndpointNote warns if S3_ENDPOINT has the bucket's name in it, as some providers' dashboards show it. Otherwise it is "".
+// EndpointNote warns if S3_ENDPOINT has the bucket's name in it, as some providers' dashboards show it. Otherwise it is
+// "".
 func (s *Settings) EndpointNote(bucket string) string {
 	endpoint, err := url.Parse(s.S3Endpoint)
 	if err != nil || bucket == "" {
@@ -42,11 +44,13 @@ func (s *Settings) EndpointNote(bucket string) string {
 	switch {
 	case strings.HasSuffix(strings.TrimRight(endpoint.Path, "/"), "/"+bucket):
 		slip = "ends in"
-	case strings.HasPrefix(endpoint.Host, bucket+".") && strings.Count(endpoint.Host, ".") > 2: // bucket.region.provider.com
+	// bucket.region.provider.com
+	case strings.HasPrefix(endpoint.Host, bucket+".") && strings.Count(endpoint.Host, ".") > 2:
 		slip = "begins with"
 	default:
 		return ""
 	}
-	return fmt.Sprintf("S3_ENDPOINT %s the name of the bucket, so files go to a folder %s/ inside that bucket: take the name out of "+
+	return fmt.Sprintf("S3_ENDPOINT %s the name of the bucket, so files go to a folder %s/ inside that bucket: "+
+		"take the name out of "+
 		"S3_ENDPOINT, and move any files that are in that folder up to the top of the bucket", slip, bucket)
 }

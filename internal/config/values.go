@@ -24,7 +24,8 @@ import (
 // defaultRate spends at most 2,850 of the 3,000 requests that a PDS allows in five minutes.
 var defaultRate = Rate{PerSecond: 8.5, Burst: 300}
 
-// defaultDirectoryRate is half of what Bluesky's own moderation service asks of the directory, which publishes no limit.
+// defaultDirectoryRate is half of what Bluesky's own moderation service asks of the directory, which publishes no
+// limit.
 var defaultDirectoryRate = Rate{PerSecond: 50, Burst: 50}
 
 // ParseBool accepts the usual ways to write yes and no.
@@ -105,7 +106,8 @@ func parseLevel(s string) (slog.Level, error) {
 
 func oneOf(choices ...string) func(string) (string, error) {
 	return func(s string) (string, error) {
-		if s = strings.ToLower(s); !slices.Contains(choices, s) {
+		s = strings.ToLower(s)
+		if !slices.Contains(choices, s) {
 			return "", errors.New("use " + strings.Join(choices, " or "))
 		}
 		return s, nil
@@ -160,7 +162,8 @@ func Absolute(path string) string {
 }
 
 func parseDBPath(s string) (string, error) {
-	if strings.Contains(s, "?") || strings.ContainsAny(filepath.Base(s), "#%") || strings.HasSuffix(s, "/") || s == ":memory:" {
+	if strings.Contains(s, "?") || strings.ContainsAny(filepath.Base(s), "#%") || strings.HasSuffix(s, "/") ||
+		s == ":memory:" {
 		return "", errors.New("use the path of a file, with no ? in it, and no # or % in the file's own name")
 	}
 	return parsePath(s)

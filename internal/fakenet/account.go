@@ -37,7 +37,9 @@ func (n *Network) AccountOn(pds *Server, name string) *Account {
 
 // AccountAs makes an account with a DID that is already in use elsewhere, such as in a generated database.
 func (n *Network) AccountAs(did string, pds *Server, name string) *Account {
-	a := &Account{DID: did, Handle: name + ".test", network: n, pds: pds, records: map[string]Record{}, blobs: map[string][]byte{}}
+	a := &Account{
+		DID: did, Handle: name + ".test", network: n, pds: pds, records: map[string]Record{}, blobs: map[string][]byte{},
+	}
 	n.locked(func() { n.accounts[a.DID] = a })
 	return a
 }
@@ -77,7 +79,8 @@ func (a *Account) Post(text string, images ...[]byte) Record {
 }
 
 func (a *Account) post(fields string) Record {
-	return a.Put(model.PostCollection, "", `{"$type":"app.bsky.feed.post","createdAt":"2026-01-02T03:04:05.000Z","langs":["en"],`+fields+`}`)
+	return a.Put(model.PostCollection, "",
+		`{"$type":"app.bsky.feed.post","createdAt":"2026-01-02T03:04:05.000Z","langs":["en"],`+fields+`}`)
 }
 
 // Reply makes a post in a thread.

@@ -13,14 +13,23 @@ func (n *Network) Populate() {
 		val   string
 		texts []string
 	}{
-		{"spam", []string{"Free kettles for the first %d replies!", "Click here for %d gnomes at half price", "Win %d deckchairs today only"}},
-		{"spoiler", []string{"In chapter %d it turns out that the butler did it", "Episode %d: the dragon was a duck all along"}},
-		{"bad-pun", []string{"I have read %d books on glue and cannot put them down", "My %d jokes about paper are tearable"}},
+		{
+			"spam", []string{"Free kettles for the first %d replies!", "Click here for %d gnomes at half price",
+				"Win %d deckchairs today only"},
+		},
+		{
+			"spoiler", []string{"In chapter %d it turns out that the butler did it",
+				"Episode %d: the dragon was a duck all along"},
+		},
+		{
+			"bad-pun", []string{"I have read %d books on glue and cannot put them down", "My %d jokes about paper are tearable"},
+		},
 		{"spam", []string{"Dear friend, I have %d left socks to transfer to you"}},
 	}
 	var accounts []*Account
 	for i := range 24 {
-		name := []string{"kettle-deals", "plot-leaks", "pun-machine", "sock-prince", "gnome-outlet", "last-page", "groan-daily", "chair-prizes"}[i%8]
+		name := []string{"kettle-deals", "plot-leaks", "pun-machine", "sock-prince", "gnome-outlet", "last-page",
+			"groan-daily", "chair-prizes"}[i%8]
 		if i >= 8 {
 			name = fmt.Sprint(name, i/8+1)
 		}
@@ -84,8 +93,10 @@ func (n *Network) Chatter() *Jetstream {
 
 func smallTalk(i int) string {
 	texts := []string{
-		"My kettle is %d weeks old and still going", "Walked %d minutes to the library today", "I have read %d pages, and no spoilers please",
-		"The ducks in the park number %d this morning", "Has anyone a recipe for %d leftover apples?", "Day %d of learning to knit socks",
+		"My kettle is %d weeks old and still going", "Walked %d minutes to the library today",
+		"I have read %d pages, and no spoilers please",
+		"The ducks in the park number %d this morning", "Has anyone a recipe for %d leftover apples?",
+		"Day %d of learning to knit socks",
 		"The first %d replies were all very kind",
 	}
 	return fmt.Sprintf(texts[i%len(texts)], i)

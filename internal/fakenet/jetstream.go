@@ -15,7 +15,8 @@ import (
 )
 
 // Jetstream serves stored events from a cursor, which is a number or a time. Like the real one, it may start before a
-// time, starts at its oldest if the cursor is older, and never pauses for long: after them comes an event of the present.
+// time, starts at its oldest if the cursor is older, and never pauses for long: after them comes an event of the
+// present.
 type Jetstream struct {
 	*Server
 	network *Network

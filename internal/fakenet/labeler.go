@@ -52,7 +52,10 @@ type Label struct {
 // AddLabeler starts a labeler.
 func (n *Network) AddLabeler(name string) *Labeler {
 	account := n.Account(name)
-	l := &Labeler{DID: account.DID, Handle: account.Handle, Account: account, policies: `{"labelValues":[]}`, network: n, changed: make(chan struct{})}
+	l := &Labeler{
+		DID: account.DID, Handle: account.Handle, Account: account, policies: `{"labelValues":[]}`,
+		network: n, changed: make(chan struct{}),
+	}
 	l.ChangeKey()()
 	l.Server = n.Serve(http.HandlerFunc(l.subscribe))
 	n.locked(func() { account.labeler = l })

@@ -84,11 +84,14 @@ func (n *Network) serveDIDDocument(w http.ResponseWriter, r *http.Request) {
 }
 
 func (a *Account) document() string {
-	keys, services := "", fmt.Sprintf(`{"id":"#atproto_pds","type":"AtprotoPersonalDataServer","serviceEndpoint":%q}`, a.pds.URL)
+	keys, services := "",
+		fmt.Sprintf(`{"id":"#atproto_pds","type":"AtprotoPersonalDataServer","serviceEndpoint":%q}`, a.pds.URL)
 	if l := a.labeler; l != nil {
 		public := l.keyLog[len(l.keyLog)-1].key
-		keys = fmt.Sprintf(`{"id":"%s#atproto_label","type":"Multikey","controller":%[1]q,"publicKeyMultibase":%q}`, a.DID, public.Multibase())
+		keys = fmt.Sprintf(`{"id":"%s#atproto_label","type":"Multikey","controller":%[1]q,"publicKeyMultibase":%q}`,
+			a.DID, public.Multibase())
 		services += fmt.Sprintf(`,{"id":"#atproto_labeler","type":"AtprotoLabeler","serviceEndpoint":%q}`, l.URL)
 	}
-	return fmt.Sprintf(`{"id":%q,"alsoKnownAs":["at://%s"],"verificationMethod":[%s],"service":[%s]}`, a.DID, a.Handle, keys, services)
+	return fmt.Sprintf(`{"id":%q,"alsoKnownAs":["at://%s"],"verificationMethod":[%s],"service":[%s]}`,
+		a.DID, a.Handle, keys, services)
 }

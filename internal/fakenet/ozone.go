@@ -44,7 +44,8 @@ func (n *Network) emitEvent(w http.ResponseWriter, r *http.Request, _ *Account) 
 	target := n.accounts[strings.TrimSuffix(r.Header.Get("Atproto-Proxy"), "#atproto_labeler")]
 	in := input(r)
 	kind := strings.TrimPrefix(in.Get("event.$type").Str, "tools.ozone.moderation.defs#modEvent")
-	create, negate, blobs := in.Get("event.createLabelVals"), in.Get("event.negateLabelVals"), in.Get("subjectBlobCids").Array()
+	create, negate, blobs := in.Get("event.createLabelVals"), in.Get("event.negateLabelVals"),
+		in.Get("subjectBlobCids").Array()
 	if target == nil || target.labeler == nil || kind == "Label" && (!create.IsArray() || !negate.IsArray()) ||
 		in.Get("subject.uri").Exists() != in.Get("subject.cid").Exists() || len(blobs) > 0 && in.Get("subject.did").Exists() {
 		refuse(w, http.StatusBadRequest, "InvalidRequest", "Invalid event")
@@ -54,7 +55,8 @@ func (n *Network) emitEvent(w http.ResponseWriter, r *http.Request, _ *Account) 
 	author, _, _ := strings.Cut(strings.TrimPrefix(subject, "at://"), "/")
 	event := Event{
 		Kind: strings.ToLower(kind), Subject: subject, Val: cmp.Or(create.Get("0").Str, negate.Get("0").Str),
-		Comment: in.Get("event.comment").Str, Hours: in.Get("event.durationInHours").Int(), identity: kind + author + in.Get("externalId").Str,
+		Comment: in.Get("event.comment").Str, Hours: in.Get("event.durationInHours").Int(),
+		identity: kind + author + in.Get("externalId").Str,
 	}
 	for _, blob := range blobs {
 		event.Blobs = append(event.Blobs, blob.Str)
@@ -67,17 +69,23 @@ func (n *Network) emitEvent(w http.ResponseWriter, r *http.Request, _ *Account) 
 		refuse(w, http.StatusBadRequest, "InvalidRequest", "Subject is not taken down")
 		return
 	case slices.ContainsFunc(l.events, func(e Event) bool { return e.identity == event.identity }):
-		refuse(w, http.StatusBadRequest, "DuplicateExternalId", "An event with the same external ID already exists for this subject.")
+		refuse(w, http.StatusBadRequest, "DuplicateExternalId",
+			"An event with the same external ID already exists for this subject.")
 		return
 	case strings.ContainsRune(event.Comment, 0):
 		refuse(w, http.StatusBadGateway, "UpstreamFailure", "Internal Server Error")
 		return
 	case kind == "Label" || kind == "Takedown" || kind == "ReverseTakedown":
-		label := Label{URI: subject, CID: in.Get("subject.cid").Str, Val: cmp.Or(event.Val, takedown), Neg: negate.Get("0").Exists() || kind == "ReverseTakedown"}
-		if label.tool = in.Get("modTool").Raw; event.Hours > 0 {
+		label := Label{
+			URI: subject, CID: in.Get("subject.cid").Str, Val: cmp.Or(event.Val, takedown),
+			Neg: negate.Get("0").Exists() || kind == "ReverseTakedown",
+		}
+		label.tool = in.Get("modTool").Raw
+		if event.Hours > 0 {
 			label.Exp = time.Now().Add(time.Duration(event.Hours) * time.Hour)
 		}
-		if l.publish(l.draw(label)); label.Neg && kind == "Label" {
+		l.publish(l.draw(label))
+		if label.Neg && kind == "Label" {
 			event.Kind = "unlabel"
 		}
 	}
@@ -85,7 +93,8 @@ func (n *Network) emitEvent(w http.ResponseWriter, r *http.Request, _ *Account) 
 	reply(w, fmt.Sprintf(`{"id":%d}`, len(l.events)))
 }
 
-// queryEvents lists a subject's labels and takedowns, newest first. A label that a test issued itself stands for a person's.
+// queryEvents lists a subject's labels and takedowns, newest first. A label that a test issued itself stands for a
+// person's.
 func (n *Network) queryEvents(w http.ResponseWriter, r *http.Request, _ *Account) {
 	l, query := n.accounts[strings.TrimSuffix(r.Header.Get("Atproto-Proxy"), "#atproto_labeler")].labeler, r.URL.Query()
 	after, _ := time.Parse(time.RFC3339, query.Get("createdAfter"))

@@ -9,8 +9,9 @@ import (
 func (n *Network) AddPDS() *Server {
 	return n.Serve(n.methods(map[string]http.HandlerFunc{
 		"getRepoStatus": n.getRepoStatus, "getRecord": n.getRecord, "getBlob": n.getBlob, "listRecords": n.listRecords,
-		"resolveHandle": n.resolveHandle, "createSession": n.createSession, "refreshSession": n.authorized("refresh", n.issueTokens),
-		"getSession": n.authorized("access", replyEmpty), "getConfig": n.authorized("access", replyEmpty),
+		"resolveHandle": n.resolveHandle, "createSession": n.createSession,
+		"refreshSession": n.authorized("refresh", n.issueTokens),
+		"getSession":     n.authorized("access", replyEmpty), "getConfig": n.authorized("access", replyEmpty),
 		"applyWrites": n.authorized("access", applyWrites), "putRecord": n.authorized("access", writeRecord),
 		"deleteRecord": n.authorized("access", writeRecord), "emitEvent": n.authorized("access", n.emitEvent),
 		"queryEvents": n.authorized("access", n.queryEvents),

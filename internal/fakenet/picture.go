@@ -14,7 +14,8 @@ func Picture(seed uint64, width, height int) *image.RGBA {
 	random := rand.New(rand.NewPCG(seed, 1))
 	blots := image.NewRGBA(image.Rect(0, 0, 24, 18))
 	for i := range blots.Pix {
-		if blots.Pix[i] = 255; i%4 < 3 {
+		blots.Pix[i] = 255
+		if i%4 < 3 {
 			blots.Pix[i] = uint8(random.Uint32() >> 24)
 		}
 	}

@@ -21,10 +21,12 @@ func (l *Labeler) Define(definitions ...Definition) {
 	var values, entries []string
 	for _, d := range definitions {
 		values = append(values, quote(d.Val))
-		entries = append(entries, fmt.Sprintf(`{"identifier":%s,"severity":"inform","blurs":"none","locales":[{"lang":"en","name":%s,"description":%s}]}`,
-			quote(d.Val), quote(d.Name), quote(d.Description)))
+		entries = append(entries,
+			fmt.Sprintf(`{"identifier":%s,"severity":"inform","blurs":"none","locales":[{"lang":"en","name":%s,"description":%s}]}`,
+				quote(d.Val), quote(d.Name), quote(d.Description)))
 	}
-	l.SetPolicies(`{"labelValues":[` + strings.Join(values, ",") + `],"labelValueDefinitions":[` + strings.Join(entries, ",") + `]}`)
+	l.SetPolicies(`{"labelValues":[` + strings.Join(values, ",") + `],"labelValueDefinitions":[` +
+		strings.Join(entries, ",") + `]}`)
 }
 
 // SetPolicies is Define for any JSON.

@@ -48,7 +48,8 @@ func (n *Network) issueTokens(w http.ResponseWriter, _ *http.Request, a *Account
 	n.serial++
 	access, refresh := fmt.Sprint("access-token-", n.serial), fmt.Sprint("refresh-token-", n.serial)
 	n.tokens[access], n.tokens[refresh] = a, a
-	reply(w, `{"did":`, quote(a.DID), `,"accessJwt":`, quote(access), `,"refreshJwt":`, quote(refresh), `,"didDoc":`, a.document(), `}`)
+	reply(w, `{"did":`, quote(a.DID), `,"accessJwt":`, quote(access), `,"refreshJwt":`, quote(refresh), `,"didDoc":`,
+		a.document(), `}`)
 }
 
 // authorized needs a token of that kind. The reference PDS refuses an expired one with 400.

@@ -37,7 +37,9 @@ func (n *Network) upgrade(w http.ResponseWriter, r *http.Request) (*websocket.Co
 	return n.upgradeWith(websocket.Upgrader{}, w, r)
 }
 
-func (n *Network) upgradeWith(upgrader websocket.Upgrader, w http.ResponseWriter, r *http.Request) (*websocket.Conn, <-chan struct{}, error) {
+func (n *Network) upgradeWith(
+	upgrader websocket.Upgrader, w http.ResponseWriter, r *http.Request,
+) (*websocket.Conn, <-chan struct{}, error) {
 	conn, err := upgrader.Upgrade(w, r, nil)
 	if err != nil {
 		return nil, nil, err
@@ -67,7 +69,8 @@ func (l *Labeler) subscribe(w http.ResponseWriter, r *http.Request) {
 	var quirks Quirks
 	var head int64
 	l.network.locked(func() {
-		if quirks = l.quirks; len(l.rows) > 0 {
+		quirks = l.quirks
+		if len(l.rows) > 0 {
 			head = l.rows[len(l.rows)-1].seq
 		}
 	})
@@ -109,13 +112,15 @@ func (l *Labeler) subscribe(w http.ResponseWriter, r *http.Request) {
 			if row.seq == quirks.PauseAt {
 				time.Sleep(600 * time.Millisecond)
 			}
-			if sent++; quirks.DropAfter > 0 && sent > quirks.DropAfter {
+			sent++
+			if quirks.DropAfter > 0 && sent > quirks.DropAfter {
 				if quirks.Farewell != nil {
 					send(quirks.Farewell)
 				}
 				return
 			}
-			if cursor = row.seq; !send(row.frame) {
+			cursor = row.seq
+			if !send(row.frame) {
 				return
 			}
 		}

@@ -45,7 +45,8 @@ func (n *Network) listRecords(w http.ResponseWriter, r *http.Request) {
 	var views []string
 	cursor := ""
 	for _, uri := range slices.Backward(slices.Sorted(maps.Keys(a.records))) {
-		if len(views) < 100 && strings.Contains(uri, "/"+query.Get("collection")+"/") && (!query.Has("cursor") || path.Base(uri) < query.Get("cursor")) {
+		if len(views) < 100 && strings.Contains(uri, "/"+query.Get("collection")+"/") &&
+			(!query.Has("cursor") || path.Base(uri) < query.Get("cursor")) {
 			views, cursor = append(views, a.records[uri].view()), `,"cursor":`+quote(path.Base(uri))
 		}
 	}
@@ -79,7 +80,8 @@ func writeRecord(w http.ResponseWriter, r *http.Request, a *Account) {
 }
 
 func (a *Account) apply(write, value gjson.Result) {
-	if delete(a.records, a.uriOf(write)); value.Exists() {
+	delete(a.records, a.uriOf(write))
+	if value.Exists() {
 		a.put(write.Get("collection").Str, write.Get("rkey").Str, value.Raw)
 	}
 }

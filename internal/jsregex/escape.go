@@ -108,7 +108,8 @@ func propertySet(key, name string) set {
 	}
 	if key == "Script" || key == "sc" {
 		return fromTable(unicode.Scripts[name])
-	} else if category := unicode.Categories[name]; key == "General_Category" || key == "gc" || key == "" && category != nil {
+	} else if category := unicode.Categories[name]; key == "General_Category" || key == "gc" ||
+		key == "" && category != nil {
 		return fromTable(category)
 	} else if key != "" {
 		return nil

@@ -23,7 +23,8 @@ type parser struct {
 }
 
 func (p *parser) parse(source string) (tree *node, err error) {
-	if p.src = []rune(source); !p.unicode {
+	p.src = []rune(source)
+	if !p.unicode {
 		units := utf16.Encode(p.src)
 		p.src = make([]rune, len(units))
 		for i, unit := range units {
@@ -33,7 +34,8 @@ func (p *parser) parse(source string) (tree *node, err error) {
 	// What \2 or \k means depends on groups that may come later.
 	for _, p.final = range []bool{false, true} {
 		p.at, p.groups, p.found = 0, p.found, nil
-		if tree = p.choice(); p.at < len(p.src) {
+		tree = p.choice()
+		if p.at < len(p.src) {
 			p.fail("unmatched )")
 		}
 	}
@@ -194,7 +196,8 @@ func (p *parser) reference() *node {
 	start, number := p.at, 0
 	hasNames := slices.ContainsFunc(p.groups, func(name string) bool { return name != "" })
 	if parts := p.match(byNumber); parts != nil {
-		if number, _ = strconv.Atoi(parts[1]); number > len(p.groups) && p.final && !p.unicode {
+		number, _ = strconv.Atoi(parts[1])
+		if number > len(p.groups) && p.final && !p.unicode {
 			p.at = start // an octal escape
 			return nil
 		}
@@ -230,7 +233,8 @@ func (p *parser) group() *node {
 			p.found = append(p.found, "")
 		}
 	}
-	if n.parts = []*node{p.choice()}; !p.eat(")") {
+	n.parts = []*node{p.choice()}
+	if !p.eat(")") {
 		p.fail("missing )")
 	}
 	return n

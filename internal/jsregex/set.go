@@ -107,7 +107,8 @@ func (s set) asSymbols(isUnicode bool) (symbols set) {
 			}
 		}
 	}
-	if keep(0, 0xd7ff, 0); isUnicode {
+	keep(0, 0xd7ff, 0)
+	if isUnicode {
 		keep(0xe000, unicode.MaxRune, 0)
 	} else {
 		keep(0xe000, 0xffff, 0)
@@ -123,7 +124,8 @@ func (s set) String() string {
 	}
 	var out strings.Builder
 	for _, r := range s {
-		if fmt.Fprintf(&out, `\x{%x}`, r.low); r.high > r.low {
+		fmt.Fprintf(&out, `\x{%x}`, r.low)
+		if r.high > r.low {
 			fmt.Fprintf(&out, `-\x{%x}`, r.high)
 		}
 	}

@@ -103,7 +103,8 @@ func demanding(n *node) *node {
 		return branches
 	case n.op == sequence, n.op == capture, n.op == look && strings.HasSuffix(n.text, "="):
 		for _, part := range n.parts {
-			if part = demanding(part); !part.mayBeEmpty() {
+			part = demanding(part)
+			if !part.mayBeEmpty() {
 				return part
 			}
 		}
@@ -118,7 +119,9 @@ func (n *node) mayBeEmpty() bool {
 	case choice:
 		return slices.ContainsFunc(n.parts, (*node).mayBeEmpty)
 	case sequence, capture, repeat:
-		return n.op == repeat && n.min == 0 || !slices.ContainsFunc(n.parts, func(part *node) bool { return !part.mayBeEmpty() })
+		return n.op == repeat && n.min == 0 || !slices.ContainsFunc(n.parts, func(part *node) bool {
+			return !part.mayBeEmpty()
+		})
 	default:
 		return true
 	}
@@ -156,7 +159,8 @@ func (a *automaton) buildRepeat(n *node, next int) int {
 		again = next
 	}
 	first := a.build(body, again)
-	if a.steps[fork].next = []int{first, next}; n.min == 0 {
+	a.steps[fork].next = []int{first, next}
+	if n.min == 0 {
 		return fork
 	}
 	for i := 1; i < min(n.min, 4) && body.op == oneOf; i++ {
@@ -182,7 +186,8 @@ func (a *automaton) classify() {
 	bySignature, signature := map[string]int{}, make([]byte, len(sets))
 	for _, border := range a.borders {
 		for i, s := range sets {
-			if signature[i] = 0; s.has(border) {
+			signature[i] = 0
+			if s.has(border) {
 				signature[i] = 1
 			}
 		}
@@ -212,7 +217,8 @@ func (a *automaton) stateOf(pending []int) *state {
 	seen := make([]bool, len(a.steps))
 	for pending = append(pending, a.entries...); len(pending) > 0; {
 		at := pending[len(pending)-1]
-		if pending = pending[:len(pending)-1]; !seen[at] && a.steps[at].isFork {
+		pending = pending[:len(pending)-1]
+		if !seen[at] && a.steps[at].isFork {
 			pending = append(pending, a.steps[at].next...)
 		}
 		seen[at] = true
@@ -223,7 +229,8 @@ func (a *automaton) stateOf(pending []int) *state {
 		if !isIn || a.steps[at].isFork {
 			continue
 		}
-		if key = binary.AppendUvarint(key, uint64(at)); a.steps[at].next == nil {
+		key = binary.AppendUvarint(key, uint64(at))
+		if a.steps[at].next == nil {
 			s.accepts = append(s.accepts, a.steps[at].pattern)
 		} else {
 			s.steps = append(s.steps, at)

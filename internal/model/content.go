@@ -83,7 +83,8 @@ const BlobRowBytes = 600
 func (c *Content) Size() int {
 	size := 0
 	for _, post := range c.Posts {
-		size += len(post.Record.Record) + len(post.Embeds) + len(post.Text) + len(post.Facets) + len(post.Langs) + len(post.Tags)
+		size += len(post.Record.Record) + len(post.Embeds) + len(post.Text) + len(post.Facets) + len(post.Langs) +
+			len(post.Tags)
 	}
 	for _, profile := range c.Profiles {
 		size += 2 * len(profile.Raw)

@@ -9,7 +9,8 @@ import (
 	"github.com/bluesky-social/indigo/atproto/syntax"
 )
 
-// Binding is the account that a handle in the settings or the rules stands for. Handles change hands, and this does not.
+// Binding is the account that a handle in the settings or the rules stands for. Handles change hands, and this does
+// not.
 type Binding struct {
 	Handle    syntax.Handle
 	DID       syntax.DID

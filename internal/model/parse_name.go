@@ -19,10 +19,14 @@ type Name struct {
 }
 
 // pageCollections is what the pages of bsky.app show.
-var pageCollections = map[string]string{"post": PostCollection, "lists": ListCollection, "feed": "app.bsky.feed.generator"}
+var pageCollections = map[string]string{
+	"post": PostCollection, "lists": ListCollection, "feed": "app.bsky.feed.generator",
+}
 
 // profileTabs show the account itself.
-var profileTabs = map[string]bool{"followers": true, "follows": true, "known-followers": true, "search": true, "labeler": true}
+var profileTabs = map[string]bool{
+	"followers": true, "follows": true, "known-followers": true, "search": true, "labeler": true,
+}
 
 var errNoName = errors.New("use a whole handle such as alice.bsky.social, a DID, an at:// URI or a link to bsky.app")
 

@@ -140,7 +140,8 @@ func (f Following) Among(stored Streams) (found Streams, neverRead []string) {
 	}
 	for _, name := range f.Labelers {
 		stream := stored.LastResolved(name)
-		if at := slices.IndexFunc(stored, func(s Stream) bool { return s.Src == syntax.DID(name) }); stream.URL == "" && at >= 0 {
+		at := slices.IndexFunc(stored, func(s Stream) bool { return s.Src == syntax.DID(name) })
+		if stream.URL == "" && at >= 0 {
 			stream = stored[at] // it goes by another name too
 		}
 		take(name.String(), stream)

@@ -74,7 +74,8 @@ func WatchCrashes(path string, pardon bool) (*Crashes, error) {
 		return nil, err
 	}
 	c := &Crashes{path: path, gate: semaphore.NewWeighted(everyone), state: replay(data), underWay: map[workID]int{}}
-	if c.LastDied = c.state.Running; c.LastDied {
+	c.LastDied = c.state.Running
+	if c.LastDied {
 		c.state.Halvings++
 	}
 	if pardon {
@@ -154,7 +155,8 @@ func (c *Crashes) Begin(ctx context.Context, keys ...string) (end func(), err er
 	}
 	ids, weight := make([]workID, len(keys)), int64(1)
 	for i, key := range keys {
-		if ids[i] = idOf(key); c.StrikesOf(key) > 0 {
+		ids[i] = idOf(key)
+		if c.StrikesOf(key) > 0 {
 			weight = everyone
 		}
 	}
@@ -183,7 +185,8 @@ func (c *Crashes) Close() error {
 	}
 	_ = c.journal.Close()
 	c.state.judge(c.underWay)
-	if c.state.Running, c.state.Halvings = false, max(c.state.Halvings-1, 0); c.state.Halvings == 0 {
+	c.state.Running, c.state.Halvings = false, max(c.state.Halvings-1, 0)
+	if c.state.Halvings == 0 {
 		maps.DeleteFunc(c.state.Strikes, func(_ workID, strikes int) bool { return strikes < Strikes })
 	}
 	if c.state.Halvings == 0 && len(c.state.Strikes) == 0 {

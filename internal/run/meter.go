@@ -41,7 +41,9 @@ type Progress struct {
 // Read reckons the time left from the pace since began.
 func (m *Meter) Read(began, now time.Time) Progress {
 	subjects, blobs := max(m.Subjects.Queued.Load(), 0), max(m.Blobs.Queued.Load(), 0)
-	progress := Progress{Labels: m.Labels.Load(), Fetched: m.Subjects.Done.Load() + m.Blobs.Done.Load(), Queued: subjects + blobs}
+	progress := Progress{
+		Labels: m.Labels.Load(), Fetched: m.Subjects.Done.Load() + m.Blobs.Done.Load(), Queued: subjects + blobs,
+	}
 	contentBegan := m.contentBegan.Load()
 	if contentBegan == nil {
 		progress.LabelsLeft = timeFor(float64(m.UnreadSeqs.Load()-m.Seqs.Load()), m.Seqs.Load(), now.Sub(began))
@@ -51,7 +53,8 @@ func (m *Meter) Read(began, now time.Time) Progress {
 	toCome := float64(subjects) * float64(m.Found.Load()) / float64(max(m.Viewed.Load(), 1))
 	elapsed := now.Sub(*contentBegan)
 	progress.OnContent = true
-	progress.ContentLeft = max(timeFor(float64(subjects), m.Subjects.Done.Load(), elapsed), timeFor(float64(blobs)+toCome, m.Blobs.Done.Load(), elapsed))
+	progress.ContentLeft = max(timeFor(float64(subjects), m.Subjects.Done.Load(), elapsed),
+		timeFor(float64(blobs)+toCome, m.Blobs.Done.Load(), elapsed))
 	return progress
 }
 

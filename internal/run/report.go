@@ -55,7 +55,9 @@ func (r *Report) Stream(stream model.Stream) {
 	r.Stop(stream.Stopped)
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	r.Summary.Streams = append(r.Summary.Streams, model.StreamResult{URL: stream.URL, Cursor: stream.Cursor, Stopped: stream.Stopped})
+	r.Summary.Streams = append(r.Summary.Streams, model.StreamResult{
+		URL: stream.URL, Cursor: stream.Cursor, Stopped: stream.Stopped,
+	})
 }
 
 // Interrupted reports whether a signal has told the run to stop.

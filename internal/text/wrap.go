@@ -33,7 +33,8 @@ func cutAt(s string, width int) (head, rest string) {
 	used := 0
 	for characters := uniseg.NewGraphemes(s); characters.Next(); {
 		start, _ := characters.Positions()
-		if used += characters.Width(); used > width && start > 0 {
+		used += characters.Width()
+		if used > width && start > 0 {
 			return s[:start], s[start:]
 		}
 	}

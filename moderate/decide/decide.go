@@ -50,8 +50,8 @@ type Match struct {
 	CID string // of the record that it is in
 }
 
-// Wants returns the actions that should be waiting in the outbox, each under its own key. One that was sent or cancelled
-// is not among them.
+// Wants returns the actions that should be waiting in the outbox, each under its own key. One that was sent or
+// cancelled is not among them.
 func (p Policy) Wants(account Account, now time.Time) []model.Action {
 	c := newCase(p, account, now)
 	wanted := c.withdrawals()
@@ -79,7 +79,8 @@ func oneForEachKey(wanted []model.Action) (unique []model.Action) {
 		if last := len(unique) - 1; last < 0 || unique[last].Key != action.Key {
 			unique = append(unique, action)
 		} else {
-			unique[last].BlobCids = slices.Compact(slices.Sorted(slices.Values(slices.Concat(unique[last].BlobCids, action.BlobCids))))
+			unique[last].BlobCids = slices.Compact(slices.Sorted(slices.Values(slices.Concat(unique[last].BlobCids,
+				action.BlobCids))))
 		}
 	}
 	return unique
@@ -87,8 +88,11 @@ func oneForEachKey(wanted []model.Action) (unique []model.Action) {
 
 // newAction is an action of a rule on the account itself.
 func (c *accountCase) newAction(rule rules.Options, kind model.ActionKind, val, comment string) model.Action {
-	action := model.Action{State: model.Planned, Kind: kind, URI: c.DID.String(), DID: c.DID, Val: val, RuleName: rule.Name}
-	if action.Comment = stamp(c.now, comment); rule.DryRun {
+	action := model.Action{
+		State: model.Planned, Kind: kind, URI: c.DID.String(), DID: c.DID, Val: val, RuleName: rule.Name,
+	}
+	action.Comment = stamp(c.now, comment)
+	if rule.DryRun {
 		action.State = model.DryRun
 	}
 	return action

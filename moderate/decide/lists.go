@@ -74,7 +74,9 @@ func (l Lists) Wants(account Account, now time.Time) (plan ListPlan) {
 	for _, action := range account.Actions {
 		best := claims[roll{list: action.List}]
 		if action.Kind == model.ListAdd && action.State == model.Sending && (best == nil || !best.holds) {
-			plan.Presumed = append(plan.Presumed, model.ListItem{List: action.List, DID: account.DID, Rkey: action.Rkey, SeenAt: now})
+			plan.Presumed = append(plan.Presumed, model.ListItem{
+				List: action.List, DID: account.DID, Rkey: action.Rkey, SeenAt: now,
+			})
 		}
 	}
 	for _, item := range slices.Concat(account.Items, plan.Presumed) {
@@ -143,7 +145,9 @@ func (l Lists) planRemoval(account Account, item model.ListItem, best *claim, pl
 	isPruned := slices.ContainsFunc(l.Feeds, func(f Feed) bool { return f.List == item.List && f.Prune })
 	removalKey := key(model.ListRemove, item.List, item.Rkey)
 	is := func(state model.ActionState) bool {
-		return slices.ContainsFunc(account.Actions, func(a model.Action) bool { return a.Key == removalKey && a.State == state })
+		return slices.ContainsFunc(account.Actions, func(a model.Action) bool {
+			return a.Key == removalKey && a.State == state
+		})
 	}
 	switch {
 	case !isKept:

@@ -40,7 +40,8 @@ func (c *accountCase) isUndone(match Match) bool {
 		return isAboutIt && (action.Rule == match.Rule || !match.EventAt.After(action.UndoneAt))
 	}
 	for _, on := range []mark{{match.URI, match.Label}, c.onAccount(match.Label)} {
-		if slices.ContainsFunc(c.actions[on], func(action model.Action) bool { return !action.UndoneAt.IsZero() && covers(action) }) {
+		if slices.ContainsFunc(c.actions[on],
+			func(action model.Action) bool { return !action.UndoneAt.IsZero() && covers(action) }) {
 			return true
 		}
 	}
@@ -49,7 +50,8 @@ func (c *accountCase) isUndone(match Match) bool {
 
 func (c *accountCase) forEffect(match Match, rule rules.ContentRule, effect rules.Effect) model.Action {
 	evidence := match.Evidence()
-	action := c.newAction(rule.Options, effect.Kind, rule.Label, fmt.Sprintf("%s (%s)", rule.Comment, text.Printable(evidence.Why)))
+	action := c.newAction(rule.Options, effect.Kind, rule.Label,
+		fmt.Sprintf("%s (%s)", rule.Comment, text.Printable(evidence.Why)))
 	action.Source, action.Rule, action.Evidence = match.Source, rule.ID, evidence.JSON()
 	action.Hours, action.EventAt = effect.Hours, match.EventAt
 	if effect.OnPost {

@@ -64,7 +64,8 @@ func LastRuling(action model.Action, rulings []model.Ruling) int64 {
 	return history[0].ID
 }
 
-// LosesStrikes reports whether a person has withdrawn, since the labels were read, one that a threshold may have counted.
+// LosesStrikes reports whether a person has withdrawn, since the labels were read, one that a threshold may have
+// counted.
 func LosesStrikes(action model.Action, rulings []model.Ruling, labelsReadAt time.Time) bool {
 	counted := action.Reasons().Labels
 	return slices.ContainsFunc(rulings, func(ruling model.Ruling) bool {
@@ -111,7 +112,9 @@ func hasExpired(ruling model.Ruling, now time.Time) bool {
 
 // reviewWithdrawal lets us take back only what we alone have done since it was last taken back.
 func reviewWithdrawal(action model.Action, history []model.Ruling, now time.Time) Verdict {
-	ended := slices.IndexFunc(history, func(ruling model.Ruling) bool { return slices.Contains(ruling.Withdrew, effectLabel(action)) })
+	ended := slices.IndexFunc(history, func(ruling model.Ruling) bool {
+		return slices.Contains(ruling.Withdrew, effectLabel(action))
+	})
 	switch {
 	case len(history) == 0:
 		return Verdict{model.Cancelled, "Ozone does not show that skywatch did this"}

@@ -64,7 +64,8 @@ func (c *accountCase) standing(on mark) standing {
 	switch last := c.lastSent(on); {
 	case last == nil:
 	case last.Kind == model.AddLabel:
-		if giver = last; !isKnown || !c.isActive(label) && label.Cts.Before(last.FirstSentAt) {
+		giver = last
+		if !isKnown || !c.isActive(label) && label.Cts.Before(last.FirstSentAt) {
 			label, isKnown = labelOf(*last), true
 		}
 	case !isKnown || !label.Cts.After(last.UpdatedAt.Add(clockSlack)):

@@ -33,7 +33,8 @@ func (c *accountCase) forThreshold(rule Threshold) (wanted []model.Action) {
 		return nil
 	}
 	ofRound := slices.DeleteFunc(slices.Clone(c.actions[on]), func(action model.Action) bool {
-		return action.Source != model.ByThreshold || action.State == model.Dropped || action.State == model.DryRun || action.ClearedAt.Before(clearedAt)
+		return action.Source != model.ByThreshold || action.State == model.Dropped || action.State == model.DryRun ||
+			action.ClearedAt.Before(clearedAt)
 	})
 	for _, action := range ofRound {
 		if action.State.IsOpen() && action.Rule == rule.Rule && slices.Contains(rule.Kinds, action.Kind) {
@@ -46,7 +47,8 @@ func (c *accountCase) forThreshold(rule Threshold) (wanted []model.Action) {
 		return nil
 	}
 	for _, kind := range rule.Kinds {
-		action := c.newAction(rule.Options, kind, rule.AccountLabel, fmt.Sprintf("%s (based on %d posts).", rule.AccountComment, posts))
+		action := c.newAction(rule.Options, kind, rule.AccountLabel,
+			fmt.Sprintf("%s (based on %d posts).", rule.AccountComment, posts))
 		action.Source, action.Rule, action.Evidence = model.ByThreshold, rule.Rule, rule.evidence(posts, strikes).JSON()
 		action.EventAt, action.ClearedAt = endedAt, clearedAt
 		action.Key = roundKey(action, ofRound)
@@ -55,8 +57,8 @@ func (c *accountCase) forThreshold(rule Threshold) (wanted []model.Action) {
 	return wanted
 }
 
-// reaching lets a rule finish what it began for a burst, whatever has been edited since. An earlier release did not note
-// when the burst ended.
+// reaching lets a rule finish what it began for a burst, whatever has been edited since. An earlier release did not
+// note when the burst ended.
 func (rule Threshold) reaching(burstEnd time.Time) Threshold {
 	if burstEnd.Before(rule.NotBefore) {
 		rule.NotBefore = burstEnd
@@ -123,7 +125,9 @@ func (c *accountCase) strikes(labels []string, after time.Time) (strikes []strik
 // strikeFor goes by the label's time, or the post's if we gave the label: one scan may label hours of posts at once.
 func (c *accountCase) strikeFor(label Label) strike {
 	actions := c.actions[mark{label.URI, label.Val}]
-	at := slices.IndexFunc(actions, func(action model.Action) bool { return action.Kind == model.AddLabel && !action.FirstSentAt.IsZero() })
+	at := slices.IndexFunc(actions, func(action model.Action) bool {
+		return action.Kind == model.AddLabel && !action.FirstSentAt.IsZero()
+	})
 	if at < 0 {
 		return strike{label.URI, label.Cts, true}
 	}
@@ -167,7 +171,8 @@ func (rule Threshold) evidence(posts int, strikes []strike) model.Evidence {
 		Posts: posts, Threshold: rule.Threshold.Threshold, Labels: rule.Labels,
 	}
 	for _, s := range slices.Backward(strikes[max(len(strikes)-10, 0):]) {
-		if evidence.Latest, evidence.From = append(evidence.Latest, s.uri), s.at; s.byLabel {
+		evidence.Latest, evidence.From = append(evidence.Latest, s.uri), s.at
+		if s.byLabel {
 			evidence.ByLabel = append(evidence.ByLabel, s.uri)
 		}
 	}

@@ -26,13 +26,16 @@ func Undo(chosen, lastSent []model.Action, now time.Time) Undoing {
 		lastID[mark{action.URI, action.Val}] = action.ID
 	}
 	for _, action := range chosen {
-		mayBeSent, isNote := !action.FirstSentAt.IsZero(), slices.Contains([]model.ActionKind{model.Report, model.Comment}, action.Kind)
-		isOver := !action.UndoneAt.IsZero() || action.Kind == model.AddLabel && lastID[mark{action.URI, action.Val}] > action.ID
+		mayBeSent, isNote := !action.FirstSentAt.IsZero(),
+			slices.Contains([]model.ActionKind{model.Report, model.Comment}, action.Kind)
+		isOver := !action.UndoneAt.IsZero() ||
+			action.Kind == model.AddLabel && lastID[mark{action.URI, action.Val}] > action.ID
 		if isOver || !action.Kind.IsAdverse() || action.Kind == model.ListAdd || !mayBeSent && !action.State.IsOpen() {
 			u.Skipped = append(u.Skipped, action)
 			continue
 		}
-		if u.Undone = append(u.Undone, action); action.State.IsOpen() {
+		u.Undone = append(u.Undone, action)
+		if action.State.IsOpen() {
 			u.Cancelled = append(u.Cancelled, action)
 		}
 		if mayBeSent && isNote {
@@ -51,8 +54,9 @@ func reversal(action model.Action, now time.Time) model.Action {
 	}
 	return model.Action{
 		State: model.Planned, Kind: kind, URI: action.URI, CID: action.CID, DID: action.DID, Val: action.Val,
-		Source: model.ByUndo, Rule: action.Rule, RuleName: action.RuleName, Key: key("undo", action.ID, action.Key), PlannedAt: now,
-		Comment:  stamp(now, "A moderator has undone this automatic action."),
-		Evidence: model.Evidence{Why: fmt.Sprint("undoes action ", action.ID)}.JSON(),
+		Source: model.ByUndo, Rule: action.Rule, RuleName: action.RuleName, Key: key("undo", action.ID, action.Key),
+		PlannedAt: now,
+		Comment:   stamp(now, "A moderator has undone this automatic action."),
+		Evidence:  model.Evidence{Why: fmt.Sprint("undoes action ", action.ID)}.JSON(),
 	}
 }

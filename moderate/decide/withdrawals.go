@@ -43,7 +43,8 @@ func (c *accountCase) withdrawalKey(match Match) (actionKey string, isDue bool) 
 	return key(model.Unlabel, c.DID, match.Label, "unseen"), mayBeUnseen
 }
 
-// unlabelingRules is the match's own rule if that withdraws, or if it has been edited since, any that withdraws its label.
+// unlabelingRules is the match's own rule if that withdraws, or if it has been edited since, any that withdraws its
+// label.
 func (c *accountCase) unlabelingRules(match Match) (found []rules.ContentRule) {
 	_, isCurrent := c.policy.Content[match.Rule]
 	for id, entries := range c.policy.Content {
@@ -62,6 +63,7 @@ func (c *accountCase) isUpheld(val string) bool {
 	return slices.ContainsFunc(c.Matches, func(match Match) bool {
 		entries, isCurrent := c.policy.Content[match.Rule]
 		gaveItBeforeAnEdit := !isCurrent && giver != nil && giver.Rule == match.Rule
-		return match.Label == val && !match.Lapsed && (gaveItBeforeAnEdit || slices.ContainsFunc(entries, rules.ContentRule.LabelsAccount))
+		return match.Label == val && !match.Lapsed &&
+			(gaveItBeforeAnEdit || slices.ContainsFunc(entries, rules.ContentRule.LabelsAccount))
 	})
 }

@@ -68,7 +68,8 @@ func (l accountLooks) matchesOtherRule(ctx context.Context, action model.Action)
 	if err != nil {
 		return false
 	}
-	findings := slices.Concat(l.matcher.Find(rules.ProfileText(profile)), l.matcher.Find(rules.HandleText(action.DID, profile.Handle)))
+	findings := slices.Concat(l.matcher.Find(rules.ProfileText(profile)),
+		l.matcher.Find(rules.HandleText(action.DID, profile.Handle)))
 	return slices.ContainsFunc(findings, func(f rules.Finding) bool {
 		return f.Except == "" && slices.ContainsFunc(others, func(rule rules.ContentRule) bool { return rule.ID == f.Rule })
 	})

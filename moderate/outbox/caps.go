@@ -122,10 +122,12 @@ func (a *allowance) count(action model.Action, times int) {
 	if c == nil {
 		return
 	}
-	if c.used += times; q == nil {
+	c.used += times
+	if q == nil {
 		return
 	}
-	if c.byQuota[q] += times; action.Kind.IsAdverse() {
+	c.byQuota[q] += times
+	if action.Kind.IsAdverse() {
 		q.used += times
 	}
 }
@@ -138,11 +140,13 @@ func (a *allowance) take(action model.Action) bool {
 	case c == nil, action.Source == model.ByUndo, isCounted && c.limit > 0:
 		return true
 	case q != nil && q.limit != rules.NoLimit && q.used >= q.limit && action.Kind.IsAdverse():
-		a.report.Warn("the rule %s has reached its maxPerDay of %d, and its other actions wait: see `skywatch actions`", q.title, q.limit)
+		a.report.Warn("the rule %s has reached its maxPerDay of %d, and its other actions wait: see `skywatch actions`",
+			q.title, q.limit)
 	case c.used >= c.limit:
 		a.report.Warn("the daily cap %s=%d is reached, and the rest wait: see `skywatch actions`", c.name, c.limit)
 	case !c.admits(q):
-		a.report.Warn("what is left of the daily cap %s=%d is kept for other rules, and the actions of %s wait: see `skywatch actions`",
+		a.report.Warn("what is left of the daily cap %s=%d is kept for other rules, and the actions of %s wait: "+
+			"see `skywatch actions`",
 			c.name, c.limit, cmp.Or(action.RuleName, action.Rule))
 	default:
 		a.count(action, 1)

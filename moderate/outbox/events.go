@@ -31,7 +31,8 @@ func (c *eventChannel) next(tx *store.Tx) ([]model.Action, error) {
 	if err := tx.Exec("outbox/adopt", c.forgotten); err != nil {
 		return nil, err
 	}
-	due, err := store.Select[model.Action](tx, "outbox/due", dueParams{Limit: eventsOfAKind, DueBy: c.dueBy, OnlyUndo: c.OnlyUndo})
+	due, err := store.Select[model.Action](tx, "outbox/due",
+		dueParams{Limit: eventsOfAKind, DueBy: c.dueBy, OnlyUndo: c.OnlyUndo})
 	if err != nil || len(due) == 0 {
 		return nil, err
 	}
@@ -80,7 +81,8 @@ func (c *eventChannel) sendOne(ctx context.Context, action *model.Action) error 
 	case seen.State == model.Sent:
 		return c.settle(ctx, action, seen.Why, nil, nil)
 	case seen.State != "":
-		if action.State, action.Detail, action.NextTryAt = seen.State, seen.Why, (time.Time{}); !action.FirstSentAt.IsZero() {
+		action.State, action.Detail, action.NextTryAt = seen.State, seen.Why, (time.Time{})
+		if !action.FirstSentAt.IsZero() {
 			action.Detail += "; it may have been sent before that"
 		}
 		return nil
@@ -96,8 +98,8 @@ func (c *eventChannel) checkOzone(ctx context.Context) error {
 	return c.session.CheckOzone(ctx, c.Labeler)
 }
 
-// putOff makes an action wait whose last look failed. That uses up no attempt. The next runs look again, and after a few
-// of those the pauses grow.
+// putOff makes an action wait whose last look failed. That uses up no attempt. The next runs look again, and after a
+// few of those the pauses grow.
 func (c *eventChannel) putOff(ctx context.Context, action *model.Action, failure error) error {
 	const eagerLooks = 5
 	_, isDoubt := errors.AsType[doubtError](failure)
@@ -113,10 +115,12 @@ func (c *eventChannel) putOff(ctx context.Context, action *model.Action, failure
 		if err := blame(c.checkOzone(ctx), failure); err != nil {
 			return err
 		}
-		c.Report.Degrade(fmt.Errorf("action %d (%s) waits, because Ozone cannot be asked about its subject: %w", action.ID, action.Kind, failure))
+		c.Report.Degrade(fmt.Errorf("action %d (%s) waits, because Ozone cannot be asked about its subject: %w",
+			action.ID, action.Kind, failure))
 	}
 	action.Detail, action.NextTryAt = text.Clip(failure.Error(), 500), c.Report.Now()
-	if action.Failures++; action.Failures > eagerLooks {
+	action.Failures++
+	if action.Failures > eagerLooks {
 		action.NextTryAt = action.NextTryAt.Add(min(time.Minute<<min(action.Failures-eagerLooks, 11), 24*time.Hour))
 	}
 	return nil

@@ -68,8 +68,10 @@ func (c *listChannel) next(tx *store.Tx) ([]model.Action, error) {
 		if action.State != due[0].State || action.State == model.Sending && i == singlesBatch {
 			return due[:i], err
 		}
-		if left -= points(action); left < 0 {
-			c.Report.Warn("the account has made as many changes as its server allows for now (its write points are spent), and the remaining list changes wait")
+		left -= points(action)
+		if left < 0 {
+			c.Report.Warn("the account has made as many changes as its server allows for now (its write points are spent), " +
+				"and the remaining list changes wait")
 			return due[:i], err
 		}
 	}
@@ -78,7 +80,8 @@ func (c *listChannel) next(tx *store.Tx) ([]model.Action, error) {
 
 func (c *listChannel) prepare(ctx context.Context) error {
 	if c.session.DID() != c.ListHost {
-		return fmt.Errorf("DID is %s, but BSKY_HANDLE logs in as %s: only a list's owner can change it", c.ListHost, c.session.DID())
+		return fmt.Errorf("DID is %s, but BSKY_HANDLE logs in as %s: only a list's owner can change it",
+			c.ListHost, c.session.DID())
 	}
 	home, replan, err := c.Lists.Refresh(ctx)
 	if err != nil {
@@ -92,7 +95,8 @@ func (c *listChannel) prepare(ctx context.Context) error {
 func (c *listChannel) claim(tx *store.Tx, batch []model.Action) error {
 	clock, total := syntax.NewTIDClock(rand.UintN(1024)), 0
 	for i := range batch {
-		if total += points(batch[i]); batch[i].Rkey == "" {
+		total += points(batch[i])
+		if batch[i].Rkey == "" {
 			batch[i].Rkey = clock.Next().String()
 		}
 	}

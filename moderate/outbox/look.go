@@ -31,7 +31,8 @@ func (c *eventChannel) lookAgain(ctx context.Context, action model.Action) (look
 	case hasNoHistory && !action.Kind.IsAdverse():
 		return look{Verdict: decide.Verdict{State: model.Cancelled, Why: "the labeler cannot tell who gave this label"}}, nil
 	case hasNoHistory:
-		c.Report.Warn("Ozone's history cannot be read, so only the stored labels show what a moderator has overruled: %v", err)
+		c.Report.Warn("Ozone's history cannot be read, so only the stored labels show what a moderator has overruled: %v",
+			err)
 	case err != nil:
 		return look{}, err
 	}
@@ -46,7 +47,9 @@ func (c *eventChannel) lookAgain(ctx context.Context, action model.Action) (look
 	}
 	isShown, err := c.accounts.shows(ctx, action)
 	if err != nil {
-		return look{}, doubtError{fmt.Errorf("a later run will check again whether %s still has that %s: %w", action.DID, action.Reasons().Field, err)}
+		return look{}, doubtError{
+			fmt.Errorf("a later run will check again whether %s still has that %s: %w", action.DID, action.Reasons().Field, err),
+		}
 	}
 	if !isShown {
 		seen.Verdict = decide.Verdict{State: model.Dropped, Why: "the account no longer shows it"}
@@ -80,11 +83,15 @@ func (c *eventChannel) checkStrikes(ctx context.Context, action model.Action) er
 		return err
 	}
 	if !c.LabelsReadAt.IsZero() && decide.LosesStrikes(action, recent, c.LabelsReadAt) {
-		return doubtError{errors.New("a moderator has withdrawn the label of one of its posts, and the next sync will count again")}
+		return doubtError{
+			errors.New("a moderator has withdrawn the label of one of its posts, and the next sync will count again"),
+		}
 	}
 	if forgotten := decide.ForgottenLabels(action, recent); len(forgotten) > 0 {
 		c.forgotten = append(c.forgotten, forgotten...)
-		return doubtError{errors.New("skywatch itself labeled some of its posts, and the next run will count those by when they were posted")}
+		return doubtError{
+			errors.New("skywatch itself labeled some of its posts, and the next run will count those by when they were posted"),
+		}
 	}
 	return nil
 }

@@ -200,7 +200,9 @@ func (o *Outbox) stopsAll(failure error) error {
 
 // settle records what came of sending an action. An error means that the next action would fare no better. isUp tells
 // an outage, which uses up no attempts, from a fault of this action's own.
-func (o *Outbox) settle(ctx context.Context, action *model.Action, receipt string, failure error, isUp func(context.Context) error) error {
+func (o *Outbox) settle(
+	ctx context.Context, action *model.Action, receipt string, failure error, isUp func(context.Context) error,
+) error {
 	if failure == nil {
 		*action = o.inDoubt(*action)
 		action.State, action.Receipt, action.Detail, action.NextTryAt = model.Sent, receipt, "", time.Time{}
@@ -223,10 +225,12 @@ func (o *Outbox) settle(ctx context.Context, action *model.Action, receipt strin
 		return err
 	}
 	action.NextTryAt = o.Report.Now().Add(time.Minute << (2 * action.Attempts))
-	if action.Attempts++; action.Attempts >= maxAttempts {
+	action.Attempts++
+	if action.Attempts >= maxAttempts {
 		action.State, action.NextTryAt = model.GivenUp, time.Time{}
 	}
-	o.Report.Degrade(fmt.Errorf("action %d (%s) failed, attempt %d of %d: %w", action.ID, action.Kind, action.Attempts, maxAttempts, failure))
+	o.Report.Degrade(fmt.Errorf("action %d (%s) failed, attempt %d of %d: %w",
+		action.ID, action.Kind, action.Attempts, maxAttempts, failure))
 	return nil
 }
 
@@ -242,7 +246,8 @@ func blame(check, failure error) error {
 	case check == nil, fetch.IsLoginError(check):
 		return check
 	case isForbidden(check):
-		return fmt.Errorf("the account in BSKY_HANDLE is refused: add it to the labeler's team in Ozone, with the role moderator (%w)", check)
+		return fmt.Errorf("the account in BSKY_HANDLE is refused: add it to the labeler's team in Ozone, "+
+			"with the role moderator (%w)", check)
 	}
 	return fmt.Errorf("%w: %w", errDown, failure)
 }
@@ -255,5 +260,6 @@ type forbiddenError struct {
 }
 
 func (e *forbiddenError) Error() string {
-	return fmt.Sprintf("the account in BSKY_HANDLE may not send action %d (%s); check that it is on the team in Ozone, with the role moderator: %v", e.id, e.kind, e.err)
+	return fmt.Sprintf("the account in BSKY_HANDLE may not send action %d (%s); check that it is on the team in Ozone, "+
+		"with the role moderator: %v", e.id, e.kind, e.err)
 }

@@ -10,8 +10,11 @@ import (
 func (set *Set) Check(text string, langs []string) []Finding {
 	matcher, post := set.TextMatcher(), PostText(model.Post{Text: text})
 	post.Langs = langs
-	profile := Text{Target: Profiles, prose: text, fields: []field{{"displayName", text}, {"description", text}, {bothFields, text}}}
-	return append([]Finding{}, slices.Concat(matcher.Find(post), matcher.Find(HandleText("", text)), matcher.Find(profile))...)
+	profile := Text{
+		Target: Profiles, prose: text, fields: []field{{"displayName", text}, {"description", text}, {bothFields, text}},
+	}
+	return append([]Finding{},
+		slices.Concat(matcher.Find(post), matcher.Find(HandleText("", text)), matcher.Find(profile))...)
 }
 
 // Score is how a rule fares on the stored posts.

@@ -30,8 +30,9 @@ func (c *Confusions) See(image Image) {
 		key := [2]string{string(algorithm), algorithm.Of(image.Hashes)}
 		if rule := c.rules[key]; rule != nil && image.Ahash != image.Phash {
 			delete(c.rules, key)
-			c.Warnings = append(c.Warnings, fmt.Sprintf(`%s: %s is the %s of a stored image, but the rule compares %s: give it "algorithm": "%[3]s"`,
-				rule.Where, key[1], algorithm, rule.algorithm))
+			c.Warnings = append(c.Warnings,
+				fmt.Sprintf(`%s: %s is the %s of a stored image, but the rule compares %s: give it "algorithm": "%[3]s"`,
+					rule.Where, key[1], algorithm, rule.algorithm))
 		}
 	}
 }

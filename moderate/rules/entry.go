@@ -40,7 +40,8 @@ func (e *entry) field(names ...string) (found gjson.Result) {
 		return found
 	}
 	for key, value := range e.value.ForEach {
-		if value.Type == gjson.Null || !slices.ContainsFunc(names, func(name string) bool { return fold(name) == fold(key.Str) }) {
+		if value.Type == gjson.Null ||
+			!slices.ContainsFunc(names, func(name string) bool { return fold(name) == fold(key.Str) }) {
 			continue
 		}
 		if found.Exists() && found.Raw != value.Raw {

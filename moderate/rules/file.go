@@ -95,7 +95,9 @@ func parseEntries(data []byte) ([]gjson.Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	content = wideIndent.ReplaceAllStringFunc(content, func(indent string) string { return strings.Repeat(" ", utf8.RuneCountInString(indent)) })
+	content = wideIndent.ReplaceAllStringFunc(content, func(indent string) string {
+		return strings.Repeat(" ", utf8.RuneCountInString(indent))
+	})
 	content = otherComment.ReplaceAllString(content, "//")
 	plain, err := hujson.Standardize([]byte("[\n" + content + "\n]"))
 	if err != nil {
@@ -122,7 +124,8 @@ func explainSyntax(content string, err error) error {
 	}
 	_, _ = fmt.Sscan(match[1]+" "+match[2], &line, &column)
 	lines := strings.Split(content, "\n")
-	if line--; line < 1 || line > len(lines) {
+	line--
+	if line < 1 || line > len(lines) {
 		return errors.New("it ends too soon: a closing ], }, \" or */ is missing")
 	}
 	whole := lines[line-1]

@@ -31,13 +31,15 @@ func parseImageRule(e *entry) imageRule {
 	}
 	// Unrelated pictures differ in about half of the bits.
 	rule.distance = e.integer("hammingThreshold", usual, 0, rule.algorithm.Size()/2-1)
-	if rule.hashes = e.texts("phashes", "hashes"); len(rule.hashes) == 0 {
+	rule.hashes = e.texts("phashes", "hashes")
+	if len(rule.hashes) == 0 {
 		e.fail("phashes", "is missing")
 	}
 	for i, digits := range rule.hashes {
 		rule.hashes[i] = strings.TrimPrefix(strings.ToLower(digits), "0x")
 		if hash, ok := rule.algorithm.Parse(rule.hashes[i]); !ok {
-			e.fail("phashes", "%q is not the %d hex digits of a %s; see the field algorithm", text.Clip(digits, 70), rule.algorithm.Size()/4, rule.algorithm)
+			e.fail("phashes", "%q is not the %d hex digits of a %s; see the field algorithm",
+				text.Clip(digits, 70), rule.algorithm.Size()/4, rule.algorithm)
 		} else if rule.algorithm.LooksFlat(hash, rule.distance) {
 			e.warn("%s is the hash of a flat picture, and will match unrelated ones", digits)
 		}
@@ -45,7 +47,8 @@ func parseImageRule(e *entry) imageRule {
 	e.optionalText("description")
 	rule.ContentRule = e.contentRule([]any{rule.algorithm, rule.distance, rule.hashes},
 		labelPost, reportPost, effectFlag{"takedownPost", model.Takedown, true, false},
-		effectFlag{"labelAcct", model.AddLabel, false, false}, reportAcct, commentAcct, effectFlag{"takedownAcct", model.Takedown, false, false})
+		effectFlag{"labelAcct", model.AddLabel, false, false}, reportAcct, commentAcct,
+		effectFlag{"takedownAcct", model.Takedown, false, false})
 	return rule
 }
 
@@ -76,7 +79,8 @@ func (set *Set) ImageMatcher() ImageMatcher {
 		known := cmp.Or(matcher[rule.algorithm], &knownHashes{})
 		for _, digits := range rule.hashes {
 			hash, _ := rule.algorithm.Parse(digits)
-			known.hashes, known.digits, known.rules = append(known.hashes, hash), append(known.digits, digits), append(known.rules, &set.images[i])
+			known.hashes, known.digits, known.rules = append(known.hashes, hash), append(known.digits, digits),
+				append(known.rules, &set.images[i])
 		}
 		matcher[rule.algorithm], known.distance = known, max(known.distance, rule.distance)
 	}
@@ -100,7 +104,8 @@ func (m ImageMatcher) Match(image Image) (matches []model.Match) {
 			}
 			match := model.Match{
 				Rule: rule.ID, Source: model.ByImage, Label: rule.Label, URI: image.URI, DID: image.DID, BlobCID: image.BlobCID,
-				Field: strings.Replace(image.Kind, "post", "image", 1), Hash: algorithm.Of(image.Hashes), RuleHash: known.digits[i], Distance: distance,
+				Field: strings.Replace(image.Kind, "post", "image", 1), Hash: algorithm.Of(image.Hashes), RuleHash: known.digits[i],
+				Distance: distance,
 			}
 			if at := slices.IndexFunc(matches, func(m model.Match) bool { return m.Rule == rule.ID }); at < 0 {
 				matches = append(matches, match)

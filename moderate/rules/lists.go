@@ -23,9 +23,12 @@ type List struct {
 }
 
 func parseList(e *entry) List {
-	rule := List{Labels: e.labels("label", "labels"), Rkey: strings.TrimSpace(e.text("rkey")), Prune: e.flag(false, "prune")}
+	rule := List{
+		Labels: e.labels("label", "labels"), Rkey: strings.TrimSpace(e.text("rkey")), Prune: e.flag(false, "prune"),
+	}
 	var isList bool
-	if rule.owner, rule.Rkey, isList = splitList(rule.Rkey); !isList {
+	rule.owner, rule.Rkey, isList = splitList(rule.Rkey)
+	if !isList {
 		e.fail("rkey", "must be the list's link, or the last part of that, such as 3l4xjy5dxyz2a")
 	}
 	if name := e.optionalText("labeler"); strings.TrimSpace(name) != "" {
@@ -50,7 +53,8 @@ func splitList(given string) (owner syntax.AtIdentifier, rkey string, isList boo
 	return name.Account, name.Rkey, err == nil && name.Collection == model.ListCollection
 }
 
-// pausePruning keeps the members of an entry that is switched off, or only tried, from being pruned by the list's others.
+// pausePruning keeps the members of an entry that is switched off, or only tried, from being pruned by the list's
+// others.
 func pausePruning(lists []List, disabled []*entry) {
 	paused := map[string]bool{}
 	for _, e := range disabled {

@@ -106,8 +106,8 @@ func (set *Set) ContentRules() []ContentRule {
 	return all
 }
 
-// IDsNamed returns the ids, as in actions.rule, of the content rules and thresholds that have this name or id. It leaves
-// out an id that an entry of another name has too.
+// IDsNamed returns the ids, as in actions.rule, of the content rules and thresholds that have this name or id. It
+// leaves out an id that an entry of another name has too.
 func (set *Set) IDsNamed(name string) (ids []string) {
 	var others []string
 	sort := func(id string, rule Options) {

@@ -36,7 +36,8 @@ func (set *Set) warnOfStrays() {
 	rulesDir := config.Absolute(s.Dir)
 	folders := []string{rulesDir, filepath.Dir(rulesDir), config.Absolute("."), config.Absolute(filepath.Dir(s.EnvFile))}
 	for _, folder := range folders[1:] {
-		folders = append(folders, filepath.Join(folder, "rules"), filepath.Join(folder, "Rules"), filepath.Join(folder, "rule"))
+		folders = append(folders, filepath.Join(folder, "rules"), filepath.Join(folder, "Rules"),
+			filepath.Join(folder, "rule"))
 	}
 	for _, folder := range slices.Compact(slices.Sorted(slices.Values(folders))) {
 		files, _ := os.ReadDir(folder) // most of these do not exist
@@ -49,14 +50,16 @@ func (set *Set) warnOfStrays() {
 			if meant := meantFile(stem, slices.Sorted(maps.Keys(homes))); meant != "" {
 				set.warnOfStray(path, "if it holds rules, move it to "+config.Absolute(homes[meant]))
 			} else if folder == rulesDir && folder != config.Absolute(".") {
-				set.warnOfStray(path, "the rule files in that folder are allow.json, blobs.json, posts.json, handles.json and profiles.json")
+				set.warnOfStray(path,
+					"the rule files in that folder are allow.json, blobs.json, posts.json, handles.json and profiles.json")
 			}
 		}
 	}
 }
 
 func (set *Set) warnOfStray(path, advice string) {
-	set.Warnings = slices.Insert(set.Warnings, 0, fmt.Sprintf("%s looks like a rule file, and is not read: %s", text.Printable(path), advice))
+	set.Warnings = slices.Insert(set.Warnings, 0,
+		fmt.Sprintf("%s looks like a rule file, and is not read: %s", text.Printable(path), advice))
 }
 
 func meantFile(stem string, names []string) string {

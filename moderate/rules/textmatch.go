@@ -61,7 +61,9 @@ type ruleGroup struct {
 func (set *Set) TextMatcher() *TextMatcher {
 	m := &TextMatcher{timeouts: map[*textRule]int{}, matched: map[*textRule]int{}}
 	for i, rule := range set.texts {
-		at := slices.IndexFunc(m.groups, func(g *ruleGroup) bool { return g.target == rule.target && g.normalize == rule.normalize })
+		at := slices.IndexFunc(m.groups, func(g *ruleGroup) bool {
+			return g.target == rule.target && g.normalize == rule.normalize
+		})
 		if at < 0 {
 			at, m.groups = len(m.groups), append(m.groups, &ruleGroup{target: rule.target, normalize: rule.normalize})
 		}
@@ -136,8 +138,12 @@ func (m *TextMatcher) apply(rule *textRule, t Text, fields []field) (f Finding, 
 		}
 		return "", "", false
 	}
-	f = Finding{Rule: rule.ID, Where: rule.asNamed, fullPath: rule.Where, Label: rule.Label, DryRun: rule.DryRun, TimedOut: m.timeouts[rule] >= maxTimeouts}
-	if f.Field, f.Text, found = search(rule.check); !found && !f.TimedOut {
+	f = Finding{
+		Rule: rule.ID, Where: rule.asNamed, fullPath: rule.Where, Label: rule.Label, DryRun: rule.DryRun,
+		TimedOut: m.timeouts[rule] >= maxTimeouts,
+	}
+	f.Field, f.Text, found = search(rule.check)
+	if !found && !f.TimedOut {
 		return f, false
 	}
 	f.Actions = rule.describe()
@@ -166,10 +172,13 @@ func (r *textRule) fitsLanguage(t Text, matchedField string) bool {
 		return true
 	}
 	samples := []string{t.prose}
-	if at := slices.IndexFunc(t.fields, func(f field) bool { return f.name == matchedField }); t.fields[at].text != t.prose {
+	at := slices.IndexFunc(t.fields, func(f field) bool { return f.name == matchedField })
+	if t.fields[at].text != t.prose {
 		samples = append(samples, t.fields[at].text)
 	}
-	return slices.ContainsFunc(languagesOf(t.Langs, samples...), func(code string) bool { return slices.Contains(r.languages, code) })
+	return slices.ContainsFunc(languagesOf(t.Langs, samples...), func(code string) bool {
+		return slices.Contains(r.languages, code)
+	})
 }
 
 func (r *ContentRule) describe() []string {

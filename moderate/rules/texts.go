@@ -32,7 +32,8 @@ func (t Target) parse(e *entry) textRule {
 	rule := textRule{target: t, normalize: e.flag(false, "normalize")}
 	rule.check, rule.whitelist = e.pattern("check", check), e.pattern("whitelist", whitelist)
 	for _, code := range e.texts("language", "languages") {
-		if rule.languages = append(rule.languages, baseLanguage(code)); baseLanguage(code) == "" {
+		rule.languages = append(rule.languages, baseLanguage(code))
+		if baseLanguage(code) == "" {
 			e.fail("language", "%q is not a language code such as en or eng", code)
 		}
 	}
@@ -55,7 +56,10 @@ func (t Target) parse(e *entry) textRule {
 		rule.reads, matched = chosen, append(matched, chosen)
 	}
 
-	flags := []effectFlag{reportAcct, commentAcct, {"toLabel labelAcct", model.AddLabel, false, false}, {"unlabel", model.Unlabel, false, false}}
+	flags := []effectFlag{
+		reportAcct, commentAcct, {"toLabel labelAcct", model.AddLabel, false, false},
+		{"unlabel", model.Unlabel, false, false},
+	}
 	if t == Posts {
 		flags = []effectFlag{reportAcct, commentAcct, labelPost, reportPost, {"trackOnly", Track, true, false}}
 	}
@@ -101,7 +105,8 @@ func (e *entry) pattern(field, source string) *jsregex.Pattern {
 
 // postParts is the fields of a post that each value of "fields" stands for.
 var postParts = map[string][]string{
-	"text": {"text"}, "links": {"link", "card link"}, "alt": {"alt text"}, "card": {"card link", "card title", "card description"},
+	"text": {"text"}, "links": {"link", "card link"}, "alt": {"alt text"},
+	"card": {"card link", "card title", "card description"},
 }
 
 func (e *entry) postFields() (names []string) {
@@ -110,7 +115,8 @@ func (e *entry) postFields() (names []string) {
 		e.fail("fields", "is empty, which leaves nothing to test")
 	}
 	for _, part := range parts {
-		if names = append(names, postParts[strings.ToLower(part)]...); postParts[strings.ToLower(part)] == nil {
+		names = append(names, postParts[strings.ToLower(part)]...)
+		if postParts[strings.ToLower(part)] == nil {
 			e.fail("fields", "%q is none of text, links, alt and card", part)
 		}
 	}

@@ -15,11 +15,18 @@ type limit struct {
 	without string
 }
 
-var exemption = limit{[]string{"ignoreDID", "ignoreDIDs", "ignoredDIDs"}, regexp.MustCompile(`ignore|exempt|allow|except|exclu|skip|trust|whitelist`), "it exempts nobody"}
+var exemption = limit{
+	[]string{"ignoreDID", "ignoreDIDs", "ignoredDIDs"},
+	regexp.MustCompile(`ignore|exempt|allow|except|exclu|skip|trust|whitelist`), "it exempts nobody",
+}
 
 var limits = []limit{
 	{[]string{"maxPerDay"}, regexp.MustCompile(`perday|daily|^(cap|limit|max)$`), "it has no daily limit of its own"},
-	{[]string{"windowDays", "window"}, regexp.MustCompile(`day|hour|minute|second|week|month|period|within|time|window|span|interval|duration`), "its window is unlimited, and it counts the posts of all time"},
+	{
+		[]string{"windowDays", "window"},
+		regexp.MustCompile(`day|hour|minute|second|week|month|period|within|time|window|span|interval|duration`),
+		"its window is unlimited, and it counts the posts of all time",
+	},
 	{[]string{"duration"}, regexp.MustCompile(`hour|day|expir|ttl|until|temporar`), "its label never expires"},
 	exemption,
 	{[]string{"language", "languages"}, regexp.MustCompile(`^lang|locale`), "it applies to every language"},
@@ -62,7 +69,8 @@ func (e *entry) checkUnused() {
 			e.failed = false
 			e.fail(text.Excerpt(key.Str), "no such field: did you mean %s?", e.asked[slices.Index(known, meant)])
 		} else if effect := e.widening(key.Str); effect != "" {
-			e.warn("the field %s is unknown, and is ignored, so the rule is wider than you may have meant: %s", text.Excerpt(key.Str), effect)
+			e.warn("the field %s is unknown, and is ignored, so the rule is wider than you may have meant: %s",
+				text.Excerpt(key.Str), effect)
 		} else {
 			e.warn("the field %s is unknown, and is ignored", text.Excerpt(key.Str))
 		}

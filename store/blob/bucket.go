@@ -43,7 +43,8 @@ func (s Storage) OpenBucket(ctx context.Context, name string) (*Bucket, error) {
 	}
 	client := s3.NewFromConfig(cfg, func(o *s3.Options) {
 		o.Retryer = retry.AddWithMaxBackoffDelay(retry.NewStandard(), 500*time.Millisecond)
-		o.APIOptions = append(o.APIOptions, omitAcceptEncoding, awsmiddleware.AddUserAgentKeyValue("skywatch", build.Version()))
+		o.APIOptions = append(o.APIOptions, omitAcceptEncoding,
+			awsmiddleware.AddUserAgentKeyValue("skywatch", build.Version()))
 		if s.Endpoint != "" {
 			// Other makers' servers seldom have a host name for each bucket, or AWS's trailing checksums.
 			o.BaseEndpoint, o.UsePathStyle = &s.Endpoint, true
@@ -54,8 +55,8 @@ func (s Storage) OpenBucket(ctx context.Context, name string) (*Bucket, error) {
 	return &Bucket{client: client, name: name}, nil
 }
 
-// omitAcceptEncoding leaves out a header that the SDK would sign. Google Cloud Storage changes it on the way in, and then
-// refuses the signature.
+// omitAcceptEncoding leaves out a header that the SDK would sign. Google Cloud Storage changes it on the way in, and
+// then refuses the signature.
 func omitAcceptEncoding(stack *middleware.Stack) error {
 	_, _ = stack.Finalize.Remove("DisableAcceptEncodingGzip") // not every operation has it
 	return nil
@@ -112,7 +113,8 @@ func (b *Bucket) Delete(ctx context.Context, key string) error {
 
 // List returns the keys under a prefix, less the empty objects that some tools make for folders.
 func (b *Bucket) List(ctx context.Context, prefix string) (keys []string, err error) {
-	for pages := s3.NewListObjectsV2Paginator(b.client, &s3.ListObjectsV2Input{Bucket: &b.name, Prefix: &prefix}); pages.HasMorePages(); {
+	for pages := s3.NewListObjectsV2Paginator(b.client,
+		&s3.ListObjectsV2Input{Bucket: &b.name, Prefix: &prefix}); pages.HasMorePages(); {
 		page, err := pages.NextPage(ctx)
 		if err != nil {
 			return nil, fmt.Errorf("list S3 bucket %s: %w", b.name, err)

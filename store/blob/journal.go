@@ -13,8 +13,8 @@ import (
 	"skywatch/internal/model"
 )
 
-// Journal is a file that lists the blobs that were stored since the last commit. A blob is written before its row, so a killed run
-// leaves files that only this can tell of. Whoever uses it holds the database's lock.
+// Journal is a file that lists the blobs that were stored since the last commit. A blob is written before its row, so a
+// killed run leaves files that only this can tell of. Whoever uses it holds the database's lock.
 type Journal string
 
 func (j Journal) note(file model.StoredFile) error {
@@ -38,7 +38,8 @@ func (j Journal) Files() (files []model.StoredFile, err error) {
 	}
 	for line := range strings.Lines(string(data)) {
 		var file model.StoredFile
-		if json.Unmarshal([]byte(line), &file) == nil && digest.MatchString(file.SHA256) && strings.HasSuffix(file.StoragePath, file.SHA256) {
+		if json.Unmarshal([]byte(line), &file) == nil && digest.MatchString(file.SHA256) &&
+			strings.HasSuffix(file.StoragePath, file.SHA256) {
 			files = append(files, file)
 		}
 	}

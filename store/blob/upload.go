@@ -57,12 +57,16 @@ func (b *Bucket) uploadInParts(ctx context.Context, key string, body *io.Section
 	if err != nil { // or the server keeps the parts, out of sight
 		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 5*time.Second)
 		defer cancel()
-		_, _ = b.client.AbortMultipartUpload(ctx, &s3.AbortMultipartUploadInput{Bucket: &b.name, Key: &key, UploadId: begun.UploadId})
+		_, _ = b.client.AbortMultipartUpload(ctx, &s3.AbortMultipartUploadInput{
+			Bucket: &b.name, Key: &key, UploadId: begun.UploadId,
+		})
 	}
 	return err
 }
 
-func (b *Bucket) sendParts(ctx context.Context, part s3.UploadPartInput, body *io.SectionReader) (sent []types.CompletedPart, err error) {
+func (b *Bucket) sendParts(
+	ctx context.Context, part s3.UploadPartInput, body *io.SectionReader,
+) (sent []types.CompletedPart, err error) {
 	// An upload that began without a checksum refuses a part that has one.
 	noChecksum := func(o *s3.Options) { o.RequestChecksumCalculation = aws.RequestChecksumCalculationWhenRequired }
 	size := max(partBytes, body.Size()/mostParts+1)

@@ -87,6 +87,7 @@ func (d *Drain) reportDown(followers []*follower) {
 		}
 	}
 	if len(dead) > 0 {
-		d.Report.Degrade(fmt.Errorf("these labelers are still down: %s. `skywatch sync --retry-now` waits for them, and says why", strings.Join(dead, ", ")))
+		d.Report.Degrade(fmt.Errorf("these labelers are still down: %s. `skywatch sync --retry-now` waits for them, "+
+			"and says why", strings.Join(dead, ", ")))
 	}
 }

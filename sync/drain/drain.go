@@ -72,7 +72,8 @@ func (d *Drain) Read(ctx context.Context, stored model.Streams) (model.Streams, 
 func (d *Drain) collect(f *follower, into *Drained) {
 	stream := f.stream
 	if stream.Stopped == model.Reset {
-		d.Report.Reset(fmt.Errorf("labeler %s was reset (%w). To read it again from the start, keeping the labels that you have, run `%s`",
+		d.Report.Reset(fmt.Errorf("labeler %s was reset (%w). To read it again from the start, "+
+			"keeping the labels that you have, run `%s`",
 			stream.URL, f.err, stream.ReplayCommand()))
 		// Nothing that it sent is kept, and its cursor stays, until the operator has decided.
 		stream = d.known.At(stream.URL)
@@ -89,14 +90,17 @@ func (d *Drain) collect(f *follower, into *Drained) {
 		into.Skipped.merge(f.skipped)
 		into.Malformed = append(into.Malformed, f.malformed...)
 		if len(f.malformed) > 0 {
-			d.Report.Warn("labeler %s sent %d malformed labels, kept in malformed_labels; the first: %s", stream.URL, len(f.malformed), f.malformed[0].Reason)
+			d.Report.Warn("labeler %s sent %d malformed labels, kept in malformed_labels; the first: %s",
+				stream.URL, len(f.malformed), f.malformed[0].Reason)
 		}
 	}
 	// Silence alone may be a stall. Silence twice at the same place is the end.
-	stream.Settled = stream.Stopped == model.CaughtUp || stream.Stopped == model.Live || stream.Stopped == model.Idle && f.idleAt == stream.Cursor
+	stream.Settled = stream.Stopped == model.CaughtUp || stream.Stopped == model.Live ||
+		stream.Stopped == model.Idle && f.idleAt == stream.Cursor
 	stream.UpdatedAt = d.Report.Now()
 	into.Midway = into.Midway || !stream.Settled && f.advanced
 	into.Streams = append(into.Streams, stream)
 	d.Report.Stream(stream)
-	d.Report.Log.Debug("drained", "stream", stream.URL, "labels", len(f.labels), "cursor", stream.Cursor, "stopped", stream.Stopped)
+	d.Report.Log.Debug("drained", "stream", stream.URL, "labels", len(f.labels), "cursor", stream.Cursor, "stopped",
+		stream.Stopped)
 }

@@ -51,7 +51,8 @@ func (f *follower) read(ctx context.Context) {
 }
 
 func (f *follower) follow(ctx context.Context) {
-	f.stream.Stopped, f.err = service.Follow(ctx, f.Report, &f.position, func() (model.Stop, error) { return f.connect(ctx) })
+	f.stream.Stopped, f.err = service.Follow(ctx, f.Report, &f.position,
+		func() (model.Stop, error) { return f.connect(ctx) })
 }
 
 // connect reads on the open connection, or on a new one. It leaves that open if only a budget stopped it.
@@ -64,7 +65,8 @@ func (f *follower) connect(ctx context.Context) (stop model.Stop, err error) {
 		f.socket.Outlast()
 	}
 	stop, err = f.listen(ctx)
-	isSpent := stop == model.MaxLabels || stop == model.BatchFull || stop == model.MaxDuration || errors.Is(err, errNothingShown)
+	isSpent := stop == model.MaxLabels || stop == model.BatchFull || stop == model.MaxDuration ||
+		errors.Is(err, errNothingShown)
 	if isUnreadable := !f.hasShown && len(f.malformed) > 0; isUnreadable && stop != model.Interrupted {
 		stop, err, isSpent = model.Down, fmt.Errorf("none of its messages can be read: %s", f.malformed[0].Reason), false
 	}
@@ -75,7 +77,8 @@ func (f *follower) connect(ctx context.Context) (stop model.Stop, err error) {
 }
 
 func (f *follower) beyondHead() (model.Stop, error) {
-	return model.Reset, fmt.Errorf("FutureCursor: its labels now end before number %d, which skywatch had reached", f.stream.Cursor)
+	return model.Reset,
+		fmt.Errorf("FutureCursor: its labels now end before number %d, which skywatch had reached", f.stream.Cursor)
 }
 
 // take handles one frame, whole, and says whether to stop after it.
@@ -164,7 +167,8 @@ func (f *follower) budgetStop() model.Stop {
 
 // isLive reports whether the stream has for a while brought only labels issued since the run began.
 func (f *follower) isLive(frame fetch.Frame, now time.Time) bool {
-	if len(frame.Labels) == 0 || !frame.Labels[0].Cts.After(f.Report.Summary.StartedAt) || frame.Labels[0].Cts.After(now.Add(time.Second)) {
+	if len(frame.Labels) == 0 || !frame.Labels[0].Cts.After(f.Report.Summary.StartedAt) ||
+		frame.Labels[0].Cts.After(now.Add(time.Second)) {
 		f.liveSince = time.Time{}
 		return false
 	}

@@ -77,7 +77,9 @@ const (
 // admit judges a frame and remembers it.
 func (o *overlap) admit(frame fetch.Frame, cursor int64, now time.Time) verdict {
 	this := mark{frame.Seq, fingerprint(frame)}
-	at, marked := slices.BinarySearchFunc(o.Marks, frame.Seq, func(m mark, seq int64) int { return cmp.Compare(m.Seq, seq) })
+	at, marked := slices.BinarySearchFunc(o.Marks, frame.Seq, func(m mark, seq int64) int {
+		return cmp.Compare(m.Seq, seq)
+	})
 	switch {
 	case marked && this.Print != 0 && o.Marks[at].Print != 0 && this != o.Marks[at]:
 		return contradiction
@@ -114,7 +116,8 @@ func (o *overlap) fill(seq int64) bool {
 	}
 	whole := o.Gaps[at]
 	parts := []gap{{whole.After, seq, whole.Until}, {seq, whole.Before, whole.Until}}
-	o.Gaps = slices.Replace(o.Gaps, at, at+1, slices.DeleteFunc(parts, func(g gap) bool { return g.Before == g.After+1 })...)
+	o.Gaps = slices.Replace(o.Gaps, at, at+1,
+		slices.DeleteFunc(parts, func(g gap) bool { return g.Before == g.After+1 })...)
 	return true
 }
 

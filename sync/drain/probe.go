@@ -76,7 +76,8 @@ func (p prober) search(ctx context.Context, position int64, distances []int64) (
 // if it is slow to send it.
 func (p prober) descend(ctx context.Context, position int64, distances []int64) (last finding) {
 	for i, distance := range distances {
-		if last = p.ask(ctx, position, distance); last.answer == taken && i > 0 {
+		last = p.ask(ctx, position, distance)
+		if last.answer == taken && i > 0 {
 			return finding{more, position + distance}
 		} else if last.answer != beyond {
 			break

@@ -59,7 +59,8 @@ func (d *Drain) share(ctx context.Context, followers []*follower) {
 	}
 }
 
-// handOut starts the hungry followers. If there are fewer labels than followers, those that are furthest behind go first.
+// handOut starts the hungry followers. If there are fewer labels than followers, those that are furthest behind go
+// first.
 func (s *sharing) handOut(ctx context.Context) {
 	left := s.unshared.get()
 	if left.labels <= 0 || left.bytes <= 0 {
@@ -97,7 +98,8 @@ func (s *sharing) await(limit time.Duration) {
 			}
 		case <-tooLong:
 			for f := range s.reading {
-				if s.reading[f] = true; len(s.hungry) > 0 {
+				s.reading[f] = true
+				if len(s.hungry) > 0 {
 					s.unshared.add(f.allowance.takePart(2))
 				}
 			}

@@ -13,7 +13,8 @@ func (s *Skipped) add(val string, count int) {
 	if s.Values == nil {
 		s.Values = map[string]bool{}
 	}
-	if s.Count += count; len(s.Values) < maxSkippedValues {
+	s.Count += count
+	if len(s.Values) < maxSkippedValues {
 		s.Values[val] = true
 	}
 }

@@ -95,9 +95,12 @@ func (d *Drain) newFollower(stream model.Stream, trusted bool) *follower {
 	}
 	wanted := d.Captured
 	before := stream.CaptureLabels
-	widened := len(wanted) == 0 || slices.ContainsFunc(wanted, func(val string) bool { return !slices.Contains(before, val) })
+	widened := len(wanted) == 0 || slices.ContainsFunc(wanted, func(val string) bool {
+		return !slices.Contains(before, val)
+	})
 	if stream.Cursor > 0 && len(before) > 0 && widened {
-		d.Report.Warn("CAPTURE_LABELS is wider than on the last run (%s), and earlier labels of the other values were skipped: `%s` fetches them",
+		d.Report.Warn("CAPTURE_LABELS is wider than on the last run (%s), "+
+			"and earlier labels of the other values were skipped: `%s` fetches them",
 			strings.Join(before, ","), stream.ReplayCommand())
 		if !stream.HasHoles {
 			stream.HasHoles, stream.WholeLabels = true, before

@@ -71,13 +71,15 @@ func (v Verifier) Verify(ctx context.Context, labels []model.Label, backlog Back
 	})
 	for _, list := range [][]model.Label{verified.New, verified.Verdicts} {
 		for _, label := range list {
-			if label.Signature == model.Invalid {
+			switch label.Signature {
+case model.Invalid:
 				verified.Invalid++
 			}
 		}
 	}
 	if n := verified.Invalid; n > 0 {
-		v.Report.Warn("%d labels have an invalid signature: they are stored with signature = 'invalid', and count for nothing", n)
+		v.Report.Warn("%d labels have an invalid signature: they are stored with signature = 'invalid', "+
+			"and count for nothing", n)
 	}
 	return verified, nil
 }
@@ -155,9 +157,10 @@ func (v Verifier) advance(ctx context.Context, keys keyring, check *model.KeyChe
 		}
 		keys.check(ctx, page)
 		for _, label := range page {
-			if label.Signature == model.Unchecked {
+			switch label.Signature {
+			case model.Unchecked:
 				return nil
-			} else if label.Signature == model.Valid {
+			case model.Valid:
 				verified.Verdicts = append(verified.Verdicts, label)
 			}
 			check.UncheckedBelow = label.ID
@@ -169,7 +172,8 @@ func (v Verifier) advance(ctx context.Context, keys keyring, check *model.KeyChe
 
 // missKey fails the run only for a labeler that it follows: a stream may also relay the labels of others.
 func (v Verifier) missKey(src syntax.DID, cause error) {
-	err := fmt.Errorf("the key of labeler %s could not be fetched from its directory, so its labels stay unchecked until a later run: %w", src, cause)
+	err := fmt.Errorf("the key of labeler %s could not be fetched from its directory, "+
+		"so its labels stay unchecked until a later run: %w", src, cause)
 	if v.follows(src) {
 		v.Report.Degrade(err)
 	} else {
