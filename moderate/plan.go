@@ -112,6 +112,7 @@ func (p *planner) chooseAccounts(vals []string) (labelID int64, hasAny bool, err
 	size, err := store.One[struct{ Changed, LabelID, Rows int64 }](p.tx, "plan/changed", p.params)
 	if size.Changed == mostChanged {
 		p.beginAnew()
+		return p.chooseAccounts(vals)
 	}
 	steps := 1 + size.Rows/rowsPerStep
 	p.params.step = p.params.nextStep(allKeys, allKeys/steps+1)

@@ -14,7 +14,7 @@ FROM (
 WHERE did IS NOT NULL AND NOT $begins_anew
 LIMIT $most_accounts;
 
-SELECT changed, (SELECT max(id) FROM labels) AS label_id,
-    (SELECT count(*) FROM labels WHERE ($unswept > 0 OR (SELECT count(*) FROM scope) = $most_accounts) AND list_contains($vals::VARCHAR[], val))
+SELECT count(*) AS changed, (SELECT max(id) FROM labels) AS label_id,
+    (SELECT count(*) FROM labels WHERE $unswept > 0 AND list_contains($vals::VARCHAR[], val))
         + 5 * (SELECT count(*) FROM matches) + (SELECT count(*) FROM actions) AS rows
-FROM (SELECT count(*) AS changed FROM scope);
+FROM scope;
