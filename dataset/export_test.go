@@ -237,7 +237,8 @@ func TestTablesAddOnlyWhatIsNew(t *testing.T) {
 	}
 	w.Want("SELECT date, count(*), count(DISTINCT uri) FROM '"+dir+"/posts/*/*.parquet' GROUP BY ALL ORDER BY ALL", "2026-01-20|7|7", "2026-01-21|1|1")
 
-	_, err := ExportTables(t.Context(), archiveOf(newWorld(t, "").Settings()), dir)
+	other := newWorld(t, "UPDATE schema_migrations SET applied_at = '2020-01-01'")
+	_, err := ExportTables(t.Context(), archiveOf(other.Settings()), dir)
 	kit.Contains(t, fmt.Sprint(err), "another database")
 }
 

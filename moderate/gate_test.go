@@ -1,6 +1,7 @@
 package moderate_test
 
 import (
+	"fmt"
 	"net/http"
 	"testing"
 	"time"
@@ -118,6 +119,10 @@ func TestListsAreWrittenOnlyWhereTheirOwnerLives(t *testing.T) {
 	w.Drain()
 	home := w.AddPDS()
 	w.bot.Move(home)
+	w.PDS.SetFault(fakenet.When("refreshSession", func(rw http.ResponseWriter, _ *http.Request) bool { // it knows of no move
+		fmt.Fprintf(rw, `{"did":%q,"accessJwt":"access-token-0","refreshJwt":"refresh-token-0"}`, w.bot.DID)
+		return true
+	}))
 	w.Labeler.Label(fakenet.DID("b"), "spam")
 	kit.Contains(t, w.Degraded(), "set PDS="+home.URL)
 	kit.Equal(t, "logins at the new server", len(home.Requests("createSession")), 0)

@@ -27,6 +27,7 @@ func storedFiles(w story.World) int { return len(kit.Files(w.T, filepath.Join(w.
 // holdNoContent is the tables and columns that hold identifiers, counts or a labeler's own words. Every other column of
 // text gets the marker, so a new table fails this test until forget erases it or it is named here.
 var holdNoContent = strings.Fields(`
+	label_keys own_labelers rule_tallies
 	schema_migrations labels malformed_labels streams hosts runs planners threshold_rules tracked_totals write_points held_rules
 	list_reads list_items unused_blobs covered_blobs labelers label_definitions bindings list_names
 	subjects.state subjects.reason subjects.kind
