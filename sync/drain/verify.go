@@ -71,8 +71,7 @@ func (v Verifier) Verify(ctx context.Context, labels []model.Label, backlog Back
 	})
 	for _, list := range [][]model.Label{verified.New, verified.Verdicts} {
 		for _, label := range list {
-			switch label.Signature {
-			case model.Invalid:
+			if label.Signature == model.Invalid {
 				verified.Invalid++
 			}
 		}
