@@ -175,6 +175,7 @@ func TestALabelOnTheProfileRecordCoversTheAvatar(t *testing.T) {
 	w.Labeler.Label(author.SetProfile("name", "", fakenet.JPEG(1)).URI, "harmful")
 	w.Labeler.Label(author.DID, "spam")
 	w.Sync()
+	w.Sync("NEVER_FETCH_LABELS=harmful,other") // a change has the withheld blobs looked at again
 	w.Want("SELECT count(*) FROM profile_blobs", "1")
 	kit.Equal(t, "downloads", len(w.PDS.Requests("getBlob")), 0)
 }
