@@ -179,11 +179,18 @@ func (s *Session) CheckHome(ctx context.Context, home *Repo) error {
 	if !isAtHome() && !s.isFresh { // an entryway moves accounts among its own servers, and then names the new one
 		_ = s.renew(ctx)
 	}
-	if isAtHome() {
+	if isAtHome() || s.isKnownAsHome(ctx) {
 		return nil
 	}
 	return fmt.Errorf("the directory says that %s lives at %s, but the login leads to %s: set PDS=%[2]s",
 		home.DID, text.Excerpt(home.URL), text.Excerpt(s.host()))
+}
+
+// isKnownAsHome asks the server whether the directory names it. PDS may be a proxy, or another name of that server.
+func (s *Session) isKnownAsHome(ctx context.Context) bool {
+	var account struct{ ValidDID bool }
+	err := s.call(ctx, "com.atproto.server.checkAccountStatus", request{}, nil, &account)
+	return err == nil && account.ValidDID
 }
 
 // redact takes our secrets out of a server's words, in case it repeats them.

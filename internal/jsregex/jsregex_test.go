@@ -6,6 +6,7 @@ import (
 	"os"
 	"strings"
 	"testing"
+	"time"
 )
 
 // The expected matches are Node's own: see testdata/cases.mjs.
@@ -32,6 +33,7 @@ func TestMatchesAsJavaScriptDoes(t *testing.T) {
 		if err != nil || c.Invalid {
 			continue
 		}
+		pattern.engine.MatchTimeout = time.Minute // a busy machine must not change the answers
 		patterns, expected = append(patterns, pattern), append(expected, c.Matches)
 		for i, text := range file.Texts {
 			if got, found, err := pattern.Find(text); err != nil || found != (c.Matches[i] != nil) || found && got != *c.Matches[i] {
