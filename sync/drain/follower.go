@@ -137,7 +137,7 @@ func (f *follower) keep(frame fetch.Frame) int {
 		if label.Cts.After(f.stream.NewestLabelAt) && label.Cts.Before(now.Add(time.Hour)) {
 			f.stream.NewestLabelAt = label.Cts
 		}
-		if !f.keeps(label.Val) {
+		if f.skipped.Values[label.Val] || !f.keeps(label.Val) { // looking for a slip is slow, and values repeat
 			f.skipped.add(label.Val, 1)
 		} else {
 			label.Stream, label.ReceivedAt = f.stream.URL, now
