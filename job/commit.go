@@ -38,7 +38,8 @@ func (j *Job) GoOn(isLeft func() bool, step, last store.Step) error {
 	if !j.IsRehearsal {
 		return repeat(j.write)
 	}
-	return j.Commit(func(tx *store.Tx) error { return repeat(tx.InOrder) })
+	j.unsaved = append(j.unsaved, func(tx *store.Tx) error { return repeat(tx.InOrder) })
+	return nil
 }
 
 func (j *Job) write(steps ...store.Step) error { return j.DB.Write(j.Grace, j.counted(steps)) }
